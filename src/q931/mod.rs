@@ -1,0 +1,1 @@
+//! The Q.931 information elements that ISUP carries.
