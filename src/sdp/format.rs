@@ -1,0 +1,268 @@
+//! Media formats and their RTP payload types (RFC 3551 section 6, RFC 8866 section 6.6).
+
+use serde::{Deserialize, Serialize};
+
+use super::{line::Lines, named};
+
+/// An encoding that the gateway can negotiate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// G.711 A-law.
+    #[serde(rename = "PCMA")]
+    Pcma,
+    /// G.711 µ-law.
+    #[serde(rename = "PCMU")]
+    Pcmu,
+    /// G.722.
+    #[serde(rename = "G722")]
+    G722,
+    /// A transparent 64 kbit/s channel (RFC 4040).
+    #[serde(rename = "CLEARMODE")]
+    Clearmode,
+    /// AMR (RFC 4867).
+    #[serde(rename = "AMR")]
+    Amr,
+    /// Wideband AMR (RFC 4867).
+    #[serde(rename = "AMR-WB")]
+    AmrWb,
+    /// DTMF and other events (RFC 4733).
+    #[serde(rename = "telephone-event")]
+    TelephoneEvent,
+    /// T.38 fax relay (RFC 3362), which does not run over RTP here.
+    #[serde(rename = "t38")]
+    T38,
+}
+
+impl Encoding {
+    const OVER_RTP: [Self; 7] = [
+        Self::Pcma,
+        Self::Pcmu,
+        Self::G722,
+        Self::Clearmode,
+        Self::Amr,
+        Self::AmrWb,
+        Self::TelephoneEvent,
+    ];
+
+    /// The registered name.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Pcma => "PCMA",
+            Self::Pcmu => "PCMU",
+            Self::G722 => "G722",
+            Self::Clearmode => "CLEARMODE",
+            Self::Amr => "AMR",
+            Self::AmrWb => "AMR-WB",
+            Self::TelephoneEvent => "telephone-event",
+            Self::T38 => "t38",
+        }
+    }
+
+    /// The payload type of RFC 3551 table 4, if the encoding has one.
+    pub const fn static_payload_type(self) -> Option<u8> {
+        match self {
+            Self::Pcmu => Some(0),
+            Self::Pcma => Some(8),
+            Self::G722 => Some(9),
+            _ => None,
+        }
+    }
+
+    /// The RTP clock rate in hertz. That of G.722 is half its sampling rate (RFC 3551 section
+    /// 4.5.2), and telephone events may also take the rate of the audio that they go with.
+    pub const fn clock_rate(self) -> u32 {
+        match self {
+            Self::AmrWb => 16_000,
+            _ => 8_000,
+        }
+    }
+}
+
+/// One entry of a stream's format list, with its `rtpmap` and `fmtp` attributes.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Format {
+    kind: Kind,
+    fmtp: Option<Box<str>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+enum Kind {
+    Rtp {
+        payload_type: u8,
+        encoding: Encoding,
+        clock_rate: u32,
+    },
+    UnknownRtp {
+        payload_type: u8,
+        rtpmap: Option<Box<str>>,
+    },
+    T38,
+    Unknown(Box<str>),
+}
+
+impl Format {
+    /// The format `t38`.
+    pub const T38: Self = Self::of(Kind::T38);
+
+    const fn of(kind: Kind) -> Self {
+        Self { kind, fmtp: None }
+    }
+
+    /// An encoding at its usual clock rate. T.38 takes no payload type and ignores this one.
+    pub const fn new(encoding: Encoding, payload_type: u8) -> Self {
+        Self::of(match encoding {
+            Encoding::T38 => Kind::T38,
+            _ => Kind::Rtp {
+                payload_type,
+                encoding,
+                clock_rate: encoding.clock_rate(),
+            },
+        })
+    }
+
+    /// Telephone events at the clock rate of the audio that they go with (RFC 4733 section 2.1).
+    pub const fn telephone_event(payload_type: u8, clock_rate: u32) -> Self {
+        Self::of(Kind::Rtp {
+            payload_type,
+            encoding: Encoding::TelephoneEvent,
+            clock_rate,
+        })
+    }
+
+    /// The same format with these parameters; an empty text removes them.
+    #[must_use]
+    pub fn with_fmtp(mut self, parameters: &str) -> Self {
+        let parameters = parameters.trim();
+        self.fmtp = (!parameters.is_empty()).then(|| parameters.into());
+        self
+    }
+
+    /// The encoding. It is unknown also when a known name has a wrong rate or several channels.
+    pub fn encoding(&self) -> Option<Encoding> {
+        match self.kind {
+            Kind::Rtp { encoding, .. } => Some(encoding),
+            Kind::T38 => Some(Encoding::T38),
+            Kind::UnknownRtp { .. } | Kind::Unknown(_) => None,
+        }
+    }
+
+    /// The payload type of a format that runs over RTP.
+    pub fn payload_type(&self) -> Option<u8> {
+        match self.kind {
+            Kind::Rtp { payload_type, .. } | Kind::UnknownRtp { payload_type, .. } => {
+                Some(payload_type)
+            }
+            Kind::T38 | Kind::Unknown(_) => None,
+        }
+    }
+
+    /// The clock rate, in hertz, of a known encoding that runs over RTP.
+    pub fn clock_rate(&self) -> Option<u32> {
+        match self.kind {
+            Kind::Rtp { clock_rate, .. } => Some(clock_rate),
+            _ => None,
+        }
+    }
+
+    /// What the peer called an unknown format: its `rtpmap` text or, outside RTP, its token.
+    pub fn unknown_token(&self) -> Option<&str> {
+        match &self.kind {
+            Kind::UnknownRtp { rtpmap, .. } => rtpmap.as_deref(),
+            Kind::Unknown(token) => Some(token),
+            Kind::Rtp { .. } | Kind::T38 => None,
+        }
+    }
+
+    /// The text of the `fmtp` attribute, after the payload type.
+    pub fn fmtp(&self) -> Option<&str> {
+        self.fmtp.as_deref()
+    }
+
+    /// The value of one `name=value` parameter of the `fmtp` attribute, such as `octet-align`.
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        let pairs = self.fmtp()?.split(';');
+        pairs
+            .filter_map(|pair| pair.split_once('='))
+            .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.trim().trim_matches('"'))
+    }
+
+    /// An `rtpmap` outranks the static assignment (RFC 3551 section 3).
+    pub(super) fn from_payload_type(payload_type: u8, rtpmap: Option<&str>) -> Self {
+        let known = match rtpmap {
+            Some(rtpmap) => resolve(rtpmap),
+            None => Encoding::OVER_RTP
+                .into_iter()
+                .find(|encoding| encoding.static_payload_type() == Some(payload_type))
+                .map(|encoding| (encoding, encoding.clock_rate())),
+        };
+        Self::of(match known {
+            Some((encoding, clock_rate)) => Kind::Rtp {
+                payload_type,
+                encoding,
+                clock_rate,
+            },
+            None => Kind::UnknownRtp {
+                payload_type,
+                rtpmap: rtpmap.map(Box::from),
+            },
+        })
+    }
+
+    pub(super) fn from_token(token: &str) -> Self {
+        if token.eq_ignore_ascii_case(Encoding::T38.name()) {
+            Self::T38
+        } else {
+            Self::of(Kind::Unknown(token.into()))
+        }
+    }
+
+    pub(super) fn write_token(&self, out: &mut Lines) {
+        match &self.kind {
+            Kind::Rtp { payload_type, .. } | Kind::UnknownRtp { payload_type, .. } => {
+                out.number(*payload_type)
+            }
+            Kind::T38 => out.literal(Encoding::T38.name()),
+            Kind::Unknown(token) => out.word(token),
+        };
+    }
+
+    pub(super) fn write_attributes(&self, out: &mut Lines) {
+        let Some(payload_type) = self.payload_type() else {
+            return;
+        };
+        if let Kind::Rtp {
+            encoding,
+            clock_rate,
+            ..
+        } = self.kind
+        {
+            out.literal("a=rtpmap:").number(payload_type).space();
+            out.literal(encoding.name()).literal("/");
+            out.number(clock_rate).end();
+        } else if let Some(rtpmap) = self.unknown_token() {
+            out.literal("a=rtpmap:").number(payload_type).space();
+            out.text(rtpmap).end();
+        }
+        if let Some(fmtp) = self.fmtp() {
+            out.literal("a=fmtp:").number(payload_type).space();
+            out.text(fmtp).end();
+        }
+    }
+}
+
+/// Reads `name/rate[/channels]`. Some equipment leaves the rate out.
+fn resolve(rtpmap: &str) -> Option<(Encoding, u32)> {
+    let mut parts = rtpmap.splitn(3, '/').map(str::trim);
+    let encoding = named(&Encoding::OVER_RTP, |known| known.name(), parts.next()?)?;
+    let clock_rate = match parts.next() {
+        Some(rate) => rate.parse().ok()?,
+        None => encoding.clock_rate(),
+    };
+    let rate_fits = match encoding {
+        Encoding::TelephoneEvent => clock_rate > 0,
+        _ => clock_rate == encoding.clock_rate(),
+    };
+    (rate_fits && matches!(parts.next(), None | Some("1"))).then_some((encoding, clock_rate))
+}
