@@ -1,0 +1,231 @@
+//! Writing header values so that text stays text.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+use std::net::{IpAddr, SocketAddr};
+
+use super::syntax::{Charset, TOKEN, is_token_char, push_escaped};
+use super::{
+    HeaderName, Method, NameAddr, NameAddrBuf, Parameterized, Transport, Uri, UriBuf, Via,
+};
+
+/// Every visible ASCII character but `<`, `>` and `"`.
+static URI: Charset = Charset::alphanumeric_and("!#$%&'()*+,-./:;=?@[\\]^_`{|}~");
+
+/// What can be written as a header's value.
+///
+/// It stands in for `Display`, which masks numbers and names. Text, numbers, `format_args!` and this module's types
+/// have it. A tuple is written member by member, and `None` as nothing:
+///
+/// ```
+/// # use mgcf::sip::{Content, HeaderName, Param, Reason};
+/// let mut content = Content::default();
+/// content.header(HeaderName::REASON, (Reason::q850(17), Param("text", Some("User busy"))));
+/// assert_eq!(content.get(HeaderName::REASON), Some(r#"Q.850;cause=17;text="User busy""#));
+/// ```
+pub trait HeaderValue {
+    /// Writes the unmasked value.
+    fn write_to(&self, out: &mut ValueWriter<'_>);
+}
+
+/// The line that a [`HeaderValue`] is written to. Nothing written can end the line.
+pub struct ValueWriter<'a>(&'a mut String);
+
+impl<'a> ValueWriter<'a> {
+    pub(super) fn new(line: &'a mut String) -> Self {
+        Self(line)
+    }
+
+    /// Appends a value.
+    pub fn push(&mut self, value: impl HeaderValue) {
+        value.write_to(self);
+    }
+
+    /// Appends `text` with a space for each control character but the tab.
+    fn push_text(&mut self, text: &str) {
+        let is_control = |octet: u8| octet.is_ascii_control() & (octet != b'\t');
+        if text
+            .bytes()
+            .fold(false, |found, octet| found | is_control(octet))
+        {
+            self.0.extend(text.chars().map(|c| {
+                if u8::try_from(c).is_ok_and(is_control) {
+                    ' '
+                } else {
+                    c
+                }
+            }));
+        } else {
+            self.0.push_str(text);
+        }
+    }
+
+    /// Appends `text` with a hyphen for each character that a token cannot hold.
+    fn push_token(&mut self, text: &str) {
+        if TOKEN.spells(text) {
+            self.0.push_str(text);
+        } else {
+            self.0
+                .extend(text.chars().map(|c| if is_token_char(c) { c } else { '-' }));
+        }
+    }
+
+    /// Appends a whole URI, escaping whatever would end it.
+    pub(super) fn push_uri(&mut self, uri: &str) {
+        push_escaped(self.0, uri, &URI);
+    }
+}
+
+impl Write for ValueWriter<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.push_text(text);
+        Ok(())
+    }
+}
+
+/// Appends the line `name: value`.
+pub(super) fn push_header(out: &mut String, name: HeaderName<'_>, value: impl HeaderValue) {
+    ValueWriter(out).push_token(name.as_str());
+    out.push_str(": ");
+    ValueWriter(out).push(value);
+    out.push_str("\r\n");
+}
+
+/// Whether an application may write this header. Those that frame the body come from the body alone.
+pub(super) fn is_writable(name: HeaderName<'_>) -> bool {
+    !name.as_str().is_empty()
+        && name != HeaderName::CONTENT_LENGTH
+        && name != HeaderName::CONTENT_TYPE
+}
+
+/// Text written as a quoted string.
+#[derive(Clone, Copy)]
+pub struct Quoted<'a>(pub &'a str);
+
+impl HeaderValue for Quoted<'_> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        out.0.push('"');
+        for piece in self.0.split_inclusive(['"', '\\']) {
+            match piece.strip_suffix(['"', '\\']) {
+                Some(plain) => out.push((plain, "\\", piece.get(plain.len()..))),
+                None => out.push(piece),
+            }
+        }
+        out.0.push('"');
+    }
+}
+
+/// A header parameter, written as `;name` or `;name=value`. A value that is not a token is quoted.
+#[derive(Clone, Copy)]
+pub struct Param<'a>(pub &'a str, pub Option<&'a str>);
+
+impl HeaderValue for Param<'_> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        let Self(name, value) = *self;
+        if name.is_empty() {
+            return;
+        }
+        out.0.push(';');
+        out.push_token(name);
+        match value {
+            Some(token) if TOKEN.spells(token) => out.push(("=", token)),
+            Some(text) => out.push(("=", Quoted(text))),
+            None => {}
+        }
+    }
+}
+
+impl HeaderValue for str {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        out.push_text(self);
+    }
+}
+
+impl HeaderValue for Cow<'_, str> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        out.push_text(self);
+    }
+}
+
+impl<T: HeaderValue + ?Sized> HeaderValue for &T {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        T::write_to(self, out);
+    }
+}
+
+impl<T: HeaderValue + ?Sized> HeaderValue for Box<T> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        T::write_to(self, out);
+    }
+}
+
+impl<T: HeaderValue> HeaderValue for Option<T> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        if let Some(value) = self {
+            out.push(value);
+        }
+    }
+}
+
+macro_rules! written_by_as_str {
+    ($($type:ty),*) => {$(
+        impl HeaderValue for $type {
+            fn write_to(&self, out: &mut ValueWriter<'_>) {
+                out.push_text(self.as_str());
+            }
+        }
+    )*};
+}
+
+written_by_as_str!(
+    String,
+    Method,
+    Transport,
+    Uri<'_>,
+    UriBuf,
+    NameAddr<'_>,
+    NameAddrBuf,
+    Via<'_>,
+    Parameterized<'_>
+);
+
+macro_rules! written_by_display {
+    ($($type:ty),*) => {$(
+        impl HeaderValue for $type {
+            fn write_to(&self, out: &mut ValueWriter<'_>) {
+                // The line takes any text, so only a faulty `Display` can fail; what it wrote stays.
+                let _ = write!(out, "{self}");
+            }
+        }
+    )*};
+}
+
+written_by_display!(
+    u8,
+    u16,
+    u32,
+    u64,
+    usize,
+    i32,
+    char,
+    IpAddr,
+    SocketAddr,
+    fmt::Arguments<'_>
+);
+
+macro_rules! written_in_sequence {
+    () => {};
+    ($first:ident $($rest:ident)*) => {
+        impl<$first: HeaderValue, $($rest: HeaderValue),*> HeaderValue for ($first, $($rest),*) {
+            #[allow(non_snake_case, reason = "each member is named after its type")]
+            fn write_to(&self, out: &mut ValueWriter<'_>) {
+                let ($first, $($rest),*) = self;
+                out.push($first);
+                $(out.push($rest);)*
+            }
+        }
+        written_in_sequence!($($rest)*);
+    };
+}
+
+written_in_sequence!(A B C D E F G H);

@@ -1,0 +1,220 @@
+//! A parsed message and its accessors.
+
+use std::fmt;
+
+use bytes::Bytes;
+
+use super::index::Index;
+use super::parse::StartLine;
+use super::syntax::{decimal, split_list};
+use super::{
+    BodyError, CSeq, HeaderName, Method, NameAddr, Parameterized, Parts, Privacy, RAck, Reason,
+    Status, Uri, Via, body,
+};
+
+/// A request or response, sharing the octets that it was read from.
+///
+/// Header values come trimmed and unfolded, with U+FFFD in place of what is not UTF-8. A typed accessor answers
+/// `None` when its header is absent or malformed; [`Message::header`] tells the two apart.
+#[derive(Clone)]
+pub struct Message {
+    pub(super) bytes: Bytes,
+    pub(super) start_line: StartLine,
+    pub(super) index: Index,
+    pub(super) body: Bytes,
+}
+
+impl Message {
+    /// The method, if this is a request.
+    pub fn method(&self) -> Option<Method> {
+        match self.start_line {
+            StartLine::Request { method, .. } => Some(method),
+            StartLine::Response { .. } => None,
+        }
+    }
+
+    /// The method as written, if this is a request.
+    pub fn method_name(&self) -> Option<&str> {
+        match self.start_line {
+            StartLine::Request { name, .. } => Some(name.text(&self.bytes)),
+            StartLine::Response { .. } => None,
+        }
+    }
+
+    /// The Request-URI, if this is a request and the URI is well formed.
+    pub fn request_uri(&self) -> Option<Uri<'_>> {
+        Uri::parse(self.request_uri_text()?)
+    }
+
+    /// The Request-URI as written, if this is a request.
+    pub fn request_uri_text(&self) -> Option<&str> {
+        match self.start_line {
+            StartLine::Request { uri, .. } => Some(uri.text(&self.bytes)),
+            StartLine::Response { .. } => None,
+        }
+    }
+
+    /// The status, if this is a response.
+    pub fn status(&self) -> Option<Status> {
+        match self.start_line {
+            StartLine::Request { .. } => None,
+            StartLine::Response { status, .. } => Some(status),
+        }
+    }
+
+    /// The peer's reason phrase, as far as it is UTF-8, if this is a response.
+    pub fn reason_phrase(&self) -> Option<&str> {
+        match self.start_line {
+            StartLine::Request { .. } => None,
+            StartLine::Response { phrase, .. } => Some(phrase.text(&self.bytes)),
+        }
+    }
+
+    /// The value of the first header called `name`.
+    pub fn header<'n>(&self, name: impl Into<HeaderName<'n>>) -> Option<&str> {
+        self.index.values(name.into()).next()
+    }
+
+    /// The value of each header called `name`, in order.
+    pub fn headers<'n>(&self, name: impl Into<HeaderName<'n>>) -> impl Iterator<Item = &str> {
+        self.index.values(name.into())
+    }
+
+    /// Every header, in order.
+    pub fn all_headers(&self) -> impl Iterator<Item = (HeaderName<'_>, &str)> {
+        self.index.iter()
+    }
+
+    /// The comma-separated elements of all headers called `name`, in order.
+    pub fn list<'n>(&self, name: impl Into<HeaderName<'n>>) -> impl Iterator<Item = &str> {
+        self.headers(name).flat_map(split_list)
+    }
+
+    /// Whether an element of the list `name` is `token`, in any case and whatever its parameters.
+    pub fn has_token<'n>(&self, name: impl Into<HeaderName<'n>>, token: &str) -> bool {
+        self.list(name)
+            .any(|element| Parameterized::parse(element).is(token))
+    }
+
+    /// The well-formed addresses in the list `name`, such as Contact, Record-Route or History-Info.
+    pub fn addresses<'n>(
+        &self,
+        name: impl Into<HeaderName<'n>>,
+    ) -> impl Iterator<Item = NameAddr<'_>> {
+        self.list(name).filter_map(NameAddr::parse)
+    }
+
+    /// The Call-ID, unless it is empty.
+    pub fn call_id(&self) -> Option<&str> {
+        self.header(HeaderName::CALL_ID).filter(|id| !id.is_empty())
+    }
+
+    /// The CSeq.
+    pub fn cseq(&self) -> Option<CSeq> {
+        CSeq::parse(self.header(HeaderName::CSEQ)?)
+    }
+
+    /// The From address.
+    pub fn from(&self) -> Option<NameAddr<'_>> {
+        NameAddr::parse(self.header(HeaderName::FROM)?)
+    }
+
+    /// The To address.
+    pub fn to(&self) -> Option<NameAddr<'_>> {
+        NameAddr::parse(self.header(HeaderName::TO)?)
+    }
+
+    /// The first Contact address.
+    pub fn contact(&self) -> Option<NameAddr<'_>> {
+        NameAddr::parse(self.list(HeaderName::CONTACT).next()?)
+    }
+
+    /// The topmost Via.
+    pub fn top_via(&self) -> Option<Via<'_>> {
+        Via::parse(self.list(HeaderName::VIA).next()?)
+    }
+
+    /// Max-Forwards.
+    pub fn max_forwards(&self) -> Option<u32> {
+        decimal(self.header(HeaderName::MAX_FORWARDS)?)
+    }
+
+    /// RSeq (RFC 3262 §7.1).
+    pub fn rseq(&self) -> Option<u32> {
+        decimal(self.header(HeaderName::RSEQ)?)
+    }
+
+    /// RAck (RFC 3262 §7.2).
+    pub fn rack(&self) -> Option<RAck> {
+        RAck::parse(self.header(HeaderName::RACK)?)
+    }
+
+    /// The well-formed identities of all P-Asserted-Identity headers (RFC 3325 §9.1).
+    pub fn asserted_identities(&self) -> impl Iterator<Item = NameAddr<'_>> {
+        self.list(HeaderName::P_ASSERTED_IDENTITY)
+            .filter_map(NameAddr::parse_identity)
+    }
+
+    /// Everything that any Privacy header asks for.
+    pub fn privacy(&self) -> Privacy {
+        self.headers(HeaderName::PRIVACY)
+            .map(Privacy::parse)
+            .collect()
+    }
+
+    /// The well-formed values of all Reason headers.
+    pub fn reasons(&self) -> impl Iterator<Item = Reason> {
+        self.list(HeaderName::REASON).filter_map(Reason::parse)
+    }
+
+    /// The body, which may be binary.
+    pub fn body(&self) -> &Bytes {
+        &self.body
+    }
+
+    /// The message as it came, from its start line to the end of its body.
+    pub fn bytes(&self) -> &Bytes {
+        &self.bytes
+    }
+
+    /// The body's leaves: none if it is empty, one if it is plain, and those of every level if it is multipart.
+    ///
+    /// At most 4 levels and 32 parts are read.
+    pub fn parts(&self) -> Result<Parts, BodyError> {
+        body::leaves(&self.index, &self.body)
+    }
+
+    /// The first leaf of this media type, such as `application/sdp`. A malformed body has none.
+    pub fn part(&self, media_type: &str) -> Option<Bytes> {
+        let part = self
+            .parts()
+            .ok()?
+            .into_iter()
+            .find(|part| part.is(media_type))?;
+        Some(part.into_body())
+    }
+}
+
+/// `INVITE`, or `180 Ringing (INVITE)`. None of the text is the peer's.
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.start_line, self.cseq()) {
+            (StartLine::Request { method, .. }, _) => write!(f, "{method}"),
+            (StartLine::Response { status, .. }, Some(cseq)) => {
+                write!(f, "{status} ({})", cseq.method)
+            }
+            (StartLine::Response { status, .. }, None) => write!(f, "{status}"),
+        }
+    }
+}
+
+impl fmt::Debug for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Message")
+            .field("line", &format_args!("{self}"))
+            .field("request_uri", &self.request_uri())
+            .field("cseq", &self.cseq())
+            .field("body_len", &self.body.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,182 @@
+//! Reads the start line and checks a message's framing (RFC 3261 §7, §18.3).
+
+use bytes::{Buf, Bytes};
+use serde::{Deserialize, Serialize};
+
+use super::index::{Index, MAX_INDEXED, Scan, Span};
+use super::syntax::{TOKEN, cut, decimal};
+use super::{Message, Method, ParseError, ParseErrorKind, Status};
+
+/// How much a peer may send in one message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most octets, body included. The default, 65,535, admits any datagram (RFC 3261 §18.1.1).
+    pub max_size: usize,
+    /// The most header fields; 256 by default.
+    pub max_headers: usize,
+}
+
+impl Limits {
+    /// Limits of `max_size` octets and `max_headers` header fields.
+    pub const fn new(max_size: usize, max_headers: usize) -> Self {
+        Self {
+            max_size,
+            max_headers,
+        }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new(65_535, 256)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum StartLine {
+    Request {
+        method: Method,
+        name: Span,
+        uri: Span,
+    },
+    Response {
+        status: Status,
+        phrase: Span,
+    },
+}
+
+impl StartLine {
+    /// Reads `line`, and with it any fault that still leaves it recognisable as SIP.
+    pub(super) fn read(line: &[u8]) -> Option<(Self, Option<ParseErrorKind>)> {
+        let line = line.trim_ascii_end();
+        // Only a reason phrase may lie beyond the valid UTF-8, and nothing depends on it.
+        let text = str::from_utf8(line)
+            .ok()
+            .or_else(|| Some(line.utf8_chunks().next()?.valid()))?;
+        let (first, rest) = cut(text, b' ')?;
+        if let Some(version) = version_number(first) {
+            let rest = rest.trim_ascii_start();
+            let (code, phrase) = cut(rest, b' ').unwrap_or((rest, ""));
+            let status = Status::new(decimal(code).filter(|_| code.len() == 3)?)?;
+            let phrase = Span::new(text.len() - phrase.len(), text.len());
+            return Some((Self::Response { status, phrase }, version_fault(version)));
+        }
+        if !TOKEN.spells(first) || text.len() != line.len() {
+            return None;
+        }
+        let (uri, version) = rest.rsplit_once(' ')?;
+        let request = Self::Request {
+            method: Method::from_name(first),
+            name: Span::new(0, first.len()),
+            uri: Span::new(first.len(), first.len() + 1 + uri.len()),
+        };
+        let uri = uri.trim_ascii();
+        let malformed = uri.is_empty()
+            || uri
+                .bytes()
+                .fold(false, |found, octet| found | (octet <= b' '));
+        let fault = version_fault(version_number(version)?);
+        Some((
+            request,
+            fault.or(malformed.then_some(ParseErrorKind::StartLine)),
+        ))
+    }
+}
+
+fn version_number(word: &str) -> Option<&str> {
+    let (name, number) = word.split_at_checked("SIP/".len())?;
+    name.eq_ignore_ascii_case("SIP/").then_some(number)
+}
+
+fn version_fault(number: &str) -> Option<ParseErrorKind> {
+    (number != "2.0").then_some(ParseErrorKind::Version)
+}
+
+impl Message {
+    /// Reads one datagram, or one frame of a stream, under the default [`Limits`].
+    ///
+    /// Only the framing is checked. Whether the mandatory headers are there and well formed shows when they are
+    /// asked for. Without Content-Length the body is the rest of the input; with it, any excess is dropped.
+    pub fn parse(input: Bytes) -> Result<Self, ParseError> {
+        Self::parse_with_limits(input, Limits::default())
+    }
+
+    /// Like [`Message::parse`], under the given limits.
+    pub fn parse_with_limits(mut input: Bytes, limits: Limits) -> Result<Self, ParseError> {
+        let limit = limits.max_size.min(MAX_INDEXED);
+        let too_large =
+            (input.len() > limit).then_some((ParseErrorKind::TooLarge { limit }, limit));
+        input.truncate(limit);
+        let unreadable = |kind, offset| {
+            let (kind, offset) = too_large.unwrap_or((kind, offset));
+            ParseError {
+                kind,
+                offset,
+                partial: None,
+            }
+        };
+
+        // RFC 3261 §7.5: line ends before the start line are ignored.
+        let skipped = input
+            .iter()
+            .position(|octet| !matches!(octet, b'\r' | b'\n'));
+        let skipped = skipped.ok_or_else(|| unreadable(ParseErrorKind::Empty, 0))?;
+        input.advance(skipped);
+        let line_end = memchr::memchr(b'\n', &input).unwrap_or(input.len());
+        let start_line = input.get(..line_end).and_then(StartLine::read);
+        let (start_line, line_fault) =
+            start_line.ok_or_else(|| unreadable(ParseErrorKind::StartLine, skipped))?;
+
+        let scan = Index::scan(input.clone(), line_end + 1, limits.max_headers);
+        let body = line_fault
+            .map_or_else(|| locate_body(&scan, input.len()), |kind| Err((kind, 0)))
+            .map_err(|(kind, offset)| (kind, skipped + offset));
+        match too_large.map_or(body, Err) {
+            Ok((start, end)) => {
+                input.truncate(end);
+                Ok(Self {
+                    body: input.slice(start..),
+                    bytes: input,
+                    start_line,
+                    index: scan.index,
+                })
+            }
+            Err((kind, offset)) => {
+                let has_headers = scan.index.iter().next().is_some();
+                let partial = Self {
+                    body: Bytes::new(),
+                    bytes: input,
+                    start_line,
+                    index: scan.index,
+                };
+                Err(ParseError {
+                    kind,
+                    offset,
+                    partial: has_headers.then(|| Box::new(partial)),
+                })
+            }
+        }
+    }
+}
+
+/// Where the body starts and ends in a message of `size` octets, or else the fault and its offset.
+fn locate_body(scan: &Scan, size: usize) -> Result<(usize, usize), (ParseErrorKind, usize)> {
+    if let Some(fault) = scan.fault {
+        return Err(fault);
+    }
+    let start = scan
+        .body_start
+        .ok_or((ParseErrorKind::UnterminatedHeaders, size))?;
+    let present = size - start;
+    let declared = scan
+        .index
+        .content_length()
+        .map_err(|kind| (kind, start))?
+        .unwrap_or(present);
+    if declared > present {
+        return Err((ParseErrorKind::TruncatedBody { declared, present }, size));
+    }
+    Ok((start, start + declared))
+}

@@ -1,0 +1,152 @@
+//! Writing messages.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use bytes::Bytes;
+use memchr::memmem;
+
+use super::header_value::{is_writable, push_header};
+use super::{Content, HeaderName, HeaderValue, Method, Part, Status, ValueWriter};
+
+/// Room for most messages without growing.
+const USUAL_SIZE: usize = 768;
+const BOUNDARY_PREFIX: &str = "boundary-";
+const BOUNDARY_DIGITS: usize = 8;
+
+/// Writes one message: its start line, headers in the order given, then its [`Content`].
+///
+/// No argument can add a line: control characters become spaces in a value and escapes in the Request-URI.
+#[derive(Clone)]
+#[must_use]
+pub struct Writer {
+    head: String,
+}
+
+impl Writer {
+    /// Begins a request to a [`UriBuf`](super::UriBuf), a [`Uri`](super::Uri) or a URI in text.
+    pub fn request(method: Method, uri: impl AsRef<str>) -> Self {
+        let mut head = String::with_capacity(USUAL_SIZE);
+        head.extend([method.as_str(), " "]);
+        ValueWriter::new(&mut head).push_uri(uri.as_ref());
+        head.push_str(" SIP/2.0\r\n");
+        Self { head }
+    }
+
+    /// Begins a response with the usual reason phrase.
+    pub fn response(status: Status) -> Self {
+        Self::response_with_phrase(status, status.reason_phrase())
+    }
+
+    /// Begins a response with a reason phrase of the caller's.
+    pub fn response_with_phrase(status: Status, phrase: &str) -> Self {
+        let mut head = String::with_capacity(USUAL_SIZE);
+        ValueWriter::new(&mut head).push(("SIP/2.0 ", status.code(), " ", phrase));
+        head.push_str("\r\n");
+        Self { head }
+    }
+
+    /// Adds a header. Content-Type and Content-Length are ignored, because [`Writer::finish`] writes them.
+    pub fn header<'n>(
+        &mut self,
+        name: impl Into<HeaderName<'n>>,
+        value: impl HeaderValue,
+    ) -> &mut Self {
+        let name = name.into();
+        if is_writable(name) {
+            push_header(&mut self.head, name, value);
+        }
+        self
+    }
+
+    /// Adds `content` and ends the message. One part is the body itself; several make a `multipart/mixed` body.
+    pub fn finish(mut self, content: &Content) -> Bytes {
+        for (name, value) in content.headers() {
+            self.header(name, value);
+        }
+        match content.parts() {
+            [] => self.end_with(&[]),
+            [part] => {
+                describe(&mut self.head, part);
+                self.end_with(part.body())
+            }
+            parts => {
+                let boundary = unused_boundary(parts);
+                push_header(&mut self.head, HeaderName::MIME_VERSION, "1.0");
+                push_header(
+                    &mut self.head,
+                    HeaderName::CONTENT_TYPE,
+                    ("multipart/mixed;boundary=", &boundary),
+                );
+                self.end_with(&multipart(parts, &boundary))
+            }
+        }
+    }
+
+    fn end_with(mut self, body: &[u8]) -> Bytes {
+        push_header(&mut self.head, HeaderName::CONTENT_LENGTH, body.len());
+        // An exact copy: transactions keep their messages, and `Bytes` would keep the spare room too.
+        [self.head.as_bytes(), b"\r\n", body].concat().into()
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer")
+            .field("len", &self.head.len())
+            .finish_non_exhaustive()
+    }
+}
+
+fn describe(out: &mut String, part: &Part) {
+    push_header(out, HeaderName::CONTENT_TYPE, part.content_type());
+    if let Some(disposition) = part.disposition() {
+        push_header(out, HeaderName::CONTENT_DISPOSITION, disposition);
+    }
+}
+
+fn multipart(parts: &[Part], boundary: &str) -> Vec<u8> {
+    let mut body = Vec::with_capacity(USUAL_SIZE);
+    let mut head = String::new();
+    for part in parts {
+        head.clear();
+        head.extend(["--", boundary, "\r\n"]);
+        describe(&mut head, part);
+        for octets in [head.as_bytes(), b"\r\n", part.body(), b"\r\n"] {
+            body.extend_from_slice(octets);
+        }
+    }
+    for text in ["--", boundary, "--\r\n"] {
+        body.extend_from_slice(text.as_bytes());
+    }
+    body
+}
+
+/// The lowest-numbered boundary that occurs in no part. One pass notes the numbers in use, so that a part which
+/// holds many candidates cannot make the search quadratic.
+fn unused_boundary(parts: &[Part]) -> String {
+    let texts = parts.iter().flat_map(|part| {
+        let disposition = part
+            .disposition()
+            .map_or("", |disposition| disposition.as_str());
+        [
+            part.content_type().as_str().as_bytes(),
+            disposition.as_bytes(),
+            part.body(),
+        ]
+    });
+    let used: BTreeSet<u32> = texts
+        .flat_map(|text| {
+            memmem::find_iter(text, BOUNDARY_PREFIX).filter_map(|at| {
+                let digits = text
+                    .get(at + BOUNDARY_PREFIX.len()..)?
+                    .get(..BOUNDARY_DIGITS)?;
+                u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+            })
+        })
+        .collect();
+    let number = (0..=u32::MAX)
+        .find(|number| !used.contains(number))
+        .unwrap_or_default();
+    format!("{BOUNDARY_PREFIX}{number:0BOUNDARY_DIGITS$x}")
+}
