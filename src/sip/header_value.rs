@@ -60,13 +60,14 @@ impl<'a> ValueWriter<'a> {
         }
     }
 
-    /// Appends `text` with a hyphen for each character that a token cannot hold.
+    /// Appends `text` with an underscore for each character that a token cannot hold. A hyphen could complete a
+    /// name that means something, as in `Content Length`.
     fn push_token(&mut self, text: &str) {
         if TOKEN.spells(text) {
             self.0.push_str(text);
         } else {
             self.0
-                .extend(text.chars().map(|c| if is_token_char(c) { c } else { '-' }));
+                .extend(text.chars().map(|c| if is_token_char(c) { c } else { '_' }));
         }
     }
 

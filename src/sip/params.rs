@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::syntax::{cut, cut_unquoted, decimal, inside_quotes, items, unescape, unquote};
+use super::syntax::{TOKEN, cut, cut_unquoted, decimal, inside_quotes, items, unescape, unquote};
 
 /// The grammar that a parameter list follows.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,7 +111,7 @@ impl<'a> Parameterized<'a> {
     /// Reads one header value, or one element of a list. Any text has a reading.
     pub fn parse(text: &'a str) -> Self {
         let (value, params) = match cut_unquoted(text, b';').unwrap_or((text, "")) {
-            (first, _) if cut_unquoted(first, b'=').is_some() => ("", text),
+            (first, _) if is_assignment(first) => ("", text),
             (first, rest) => (first.trim_ascii(), rest),
         };
         Self {
@@ -151,6 +151,11 @@ impl<'a> Parameterized<'a> {
     pub fn as_str(self) -> &'a str {
         self.text
     }
+}
+
+/// Whether `text` begins with `token=`.
+fn is_assignment(text: &str) -> bool {
+    cut(text, b'=').is_some_and(|(name, _)| TOKEN.spells(name.trim_ascii()))
 }
 
 impl fmt::Debug for Parameterized<'_> {
