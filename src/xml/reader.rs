@@ -1,0 +1,167 @@
+//! Reads a body into a small tree of local names.
+
+use quick_xml::{
+    NsReader, XmlVersion,
+    escape::resolve_xml_entity,
+    events::{BytesRef, BytesStart, Event},
+    name::ResolveResult,
+};
+
+use super::{Error, MAX_DEPTH, MAX_LENGTH};
+
+/// An element with its unescaped text, and those children that are in no foreign namespace.
+pub(super) struct Element {
+    name: Box<str>,
+    namespace: Namespace,
+    attributes: Vec<(Box<str>, Box<str>)>,
+    text: String,
+    children: Vec<Element>,
+}
+
+/// An extension may reuse one of our local names in its own namespace.
+#[derive(PartialEq)]
+enum Namespace {
+    Own,
+    Foreign,
+}
+
+impl Element {
+    /// Reads a document whose root has this local name.
+    pub(super) fn parse(body: &[u8], root: &'static str) -> Result<Self, Error> {
+        if body.len() > MAX_LENGTH {
+            return Err(Error::TooLong { length: body.len() });
+        }
+        // Every value that we act on is ASCII, so a name in Latin-1 need not cost the body.
+        let text = String::from_utf8_lossy(body);
+        let mut reader = NsReader::from_str(text.trim_start_matches('\u{feff}'));
+        reader.config_mut().expand_empty_elements = true;
+        let found = document(&mut reader)?;
+        if *found.name != *root {
+            return Err(Error::Missing { element: root });
+        }
+        Ok(found)
+    }
+
+    pub(super) fn children(&self, name: &str) -> impl Iterator<Item = &Self> {
+        self.children
+            .iter()
+            .filter(move |child| *child.name == *name)
+    }
+
+    pub(super) fn child(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find(|child| *child.name == *name)
+    }
+
+    /// The text without the white space around it.
+    pub(super) fn text(&self) -> &str {
+        self.text.trim_ascii()
+    }
+
+    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
+        let (_, value) = self.attributes.iter().find(|(key, _)| **key == *name)?;
+        Some(value.trim_ascii())
+    }
+
+    /// The value of a child that may be absent.
+    pub(super) fn optional<T>(
+        &self,
+        element: &'static str,
+        read: impl Fn(&str) -> Option<T>,
+    ) -> Result<Option<T>, Error> {
+        let value = |child: &Self| read(child.text()).ok_or(Error::Invalid { element });
+        self.child(element).map(value).transpose()
+    }
+
+    /// The value of a child that must be there.
+    pub(super) fn required<T>(
+        &self,
+        element: &'static str,
+        read: impl Fn(&str) -> Option<T>,
+    ) -> Result<T, Error> {
+        self.optional(element, read)?
+            .ok_or(Error::Missing { element })
+    }
+
+    fn open(start: &BytesStart, namespace: Namespace) -> Option<Self> {
+        let mut attributes = Vec::new();
+        for attribute in start.attributes().with_checks(false) {
+            let attribute = attribute.ok()?;
+            let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok()?;
+            attributes.push((attribute.key.into_inner().into(), value.into()));
+        }
+        Some(Self {
+            name: start.local_name().into_inner().into(),
+            namespace,
+            attributes,
+            text: String::new(),
+            children: Vec::new(),
+        })
+    }
+}
+
+/// Reads up to the end of the root element.
+fn document(reader: &mut NsReader<&[u8]>) -> Result<Element, Error> {
+    let mut open: Vec<Element> = Vec::new();
+    let mut own_namespace: Option<Box<str>> = None;
+    loop {
+        let offset = reader.buffer_position();
+        let malformed = Error::Malformed { offset };
+        let (resolved, event) = reader.read_resolved_event().map_err(|_| malformed)?;
+        match (event, open.last_mut()) {
+            (Event::Start(start), parent) => {
+                let mut namespace = Namespace::Own;
+                if let ResolveResult::Bound(bound) = resolved {
+                    let bound = bound.into_inner();
+                    if parent.is_none() {
+                        own_namespace = Some(bound.into());
+                    } else if own_namespace.as_deref().is_some_and(|own| own != bound) {
+                        namespace = Namespace::Foreign;
+                    }
+                }
+                if open.len() == MAX_DEPTH {
+                    return Err(Error::TooDeep);
+                }
+                open.push(Element::open(&start, namespace).ok_or(malformed)?);
+            }
+            (Event::End(_), _) => {
+                let closed = open.pop().ok_or(malformed)?;
+                match open.last_mut() {
+                    None => return Ok(closed),
+                    Some(parent) if closed.namespace == Namespace::Own => {
+                        parent.children.push(closed);
+                    }
+                    Some(_) => {}
+                }
+            }
+            (Event::Text(text), Some(element)) => element.text.push_str(&text),
+            (Event::CData(text), Some(element)) => element.text.push_str(&text),
+            (Event::GeneralRef(name), Some(element)) => {
+                element.text.push(character(&name).ok_or(malformed)?);
+            }
+            (Event::DocType(_), _) => return Err(Error::Dtd),
+            (Event::Eof, _) => return Err(malformed),
+            _ => {}
+        }
+    }
+}
+
+/// Resolves a character reference or one of the five predefined entities.
+fn character(reference: &BytesRef) -> Option<char> {
+    let numeric = reference.resolve_char_ref().ok()?;
+    numeric.or_else(|| resolve_xml_entity(reference)?.chars().next())
+}
+
+/// Reads an `xs:boolean`.
+pub(super) fn boolean(text: &str) -> Option<bool> {
+    match text {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// Reads digits, without a sign, whose value fits in `width` bits.
+pub(super) fn digits(text: &str, radix: u32, width: u8) -> Option<u16> {
+    let value = u16::from_str_radix(text, radix).ok()?;
+    (!text.starts_with('+') && u32::from(value) >> width == 0).then_some(value)
+}
