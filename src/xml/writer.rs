@@ -29,9 +29,8 @@ impl Writer {
     /// Leaves out what XML can't hold, and line ends, which could start a MIME boundary.
     pub(super) fn text(&mut self, name: &'static str, text: &str) {
         let is_allowed = |c: &char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
-        self.element(name, |out| {
-            out.0.extend(escape(text).chars().filter(is_allowed));
-        });
+        let text: String = text.chars().filter(is_allowed).collect();
+        self.element(name, |out| out.0.push_str(&escape(&text)));
     }
 
     /// The low `width` bits of a value, as binary digits.
