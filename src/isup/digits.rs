@@ -1,0 +1,199 @@
+//! The address signals of a number (Q.763 3.9 e).
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+const ST: u8 = b'F';
+
+/// Up to [`CAPACITY`](Self::CAPACITY) address signals, stored inline.
+///
+/// Each is written as a hexadecimal digit: `B` and `C` are codes 11 and 12, and `F` is the end of
+/// pulsing signal, ST. `Debug` and `Display` mask them; [`as_str`](Self::as_str) shows them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Digits {
+    /// ASCII, and zero from `len` on.
+    text: [u8; Self::CAPACITY],
+    len: u8,
+}
+
+/// Why signals make no [`Digits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DigitsError {
+    /// There are more than [`Digits::CAPACITY`].
+    #[error("more than {} address signals", Digits::CAPACITY)]
+    TooMany,
+    /// A character is no hexadecimal digit.
+    #[error("the character at position {position} is no address signal")]
+    Invalid {
+        /// The number of signals before it.
+        position: usize,
+    },
+}
+
+impl Digits {
+    /// The most signals that a number can have. A longer one is refused, never cut short.
+    pub const CAPACITY: usize = 32;
+
+    /// The end of pulsing signal.
+    pub const ST: char = ST as char;
+
+    /// No signals.
+    pub const fn new() -> Self {
+        Self {
+            text: [0; Self::CAPACITY],
+            len: 0,
+        }
+    }
+
+    /// Reads `0` to `9` and `A` to `F`, in either case.
+    pub fn parse(text: &str) -> Result<Self, DigitsError> {
+        let mut digits = Self::new();
+        digits.push_str(text)?;
+        Ok(digits)
+    }
+
+    /// The signals as `0` to `9` and `A` to `F`.
+    pub fn as_str(&self) -> &str {
+        str::from_utf8(self.as_bytes()).unwrap_or_default()
+    }
+
+    fn as_bytes(&self) -> &[u8] {
+        self.text.get(..self.len()).unwrap_or_default()
+    }
+
+    /// The number of signals, counting any ST.
+    pub const fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    /// Whether there is no signal.
+    pub const fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Whether every signal is a decimal digit.
+    pub fn is_decimal(&self) -> bool {
+        self.as_bytes().iter().all(u8::is_ascii_digit)
+    }
+
+    /// Whether the last signal is ST.
+    pub fn ends_with_st(&self) -> bool {
+        self.as_bytes().last() == Some(&ST)
+    }
+
+    /// The signals without a final ST.
+    #[must_use]
+    pub fn without_st(mut self) -> Self {
+        if self.ends_with_st() {
+            self.len -= 1;
+            self.text
+                .iter_mut()
+                .skip(self.len.into())
+                .for_each(|signal| *signal = 0);
+        }
+        self
+    }
+
+    /// Appends one signal.
+    pub fn push(&mut self, signal: char) -> Result<(), DigitsError> {
+        let position = self.len();
+        if !signal.is_ascii_hexdigit() {
+            return Err(DigitsError::Invalid { position });
+        }
+        let slot = self.text.get_mut(position).ok_or(DigitsError::TooMany)?;
+        *slot = signal.to_ascii_uppercase() as u8;
+        self.len += 1;
+        Ok(())
+    }
+
+    /// Appends all of `text`, or nothing.
+    pub fn push_str(&mut self, text: &str) -> Result<(), DigitsError> {
+        let mut longer = *self;
+        text.chars().try_for_each(|signal| longer.push(signal))?;
+        *self = longer;
+        Ok(())
+    }
+
+    /// Appends all of `more`, or nothing.
+    pub fn extend(&mut self, more: &Self) -> Result<(), DigitsError> {
+        self.push_str(more.as_str())
+    }
+
+    /// Reads two signals an octet, low half first. With `odd`, the last half is filler.
+    pub(super) fn unpack(octets: &[u8], odd: bool) -> Result<Self, DigitsError> {
+        let len = (octets.len() * 2).saturating_sub(odd.into());
+        if len > Self::CAPACITY {
+            return Err(DigitsError::TooMany);
+        }
+        let mut text = [0; Self::CAPACITY];
+        let signals = octets
+            .iter()
+            .flat_map(|octet| [octet & 0x0f, octet >> 4])
+            .take(len);
+        for (slot, signal) in text.iter_mut().zip(signals) {
+            *slot = if signal < 10 {
+                b'0' + signal
+            } else {
+                b'A' + signal - 10
+            };
+        }
+        Ok(Self {
+            text,
+            len: len as u8,
+        })
+    }
+
+    /// Writes two signals an octet, with a filler after an odd number of them.
+    pub(super) fn pack(&self, out: &mut Vec<u8>) {
+        let signal = |text: Option<&u8>| {
+            text.and_then(|text| char::from(*text).to_digit(16))
+                .unwrap_or(0) as u8
+        };
+        let pairs = self.as_bytes().chunks(2);
+        out.extend(pairs.map(|pair| signal(pair.first()) | signal(pair.get(1)) << 4));
+    }
+}
+
+impl Default for Digits {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl FromStr for Digits {
+    type Err = DigitsError;
+
+    fn from_str(text: &str) -> Result<Self, DigitsError> {
+        Self::parse(text)
+    }
+}
+
+impl TryFrom<String> for Digits {
+    type Error = DigitsError;
+
+    fn try_from(text: String) -> Result<Self, DigitsError> {
+        Self::parse(&text)
+    }
+}
+
+impl From<Digits> for String {
+    fn from(digits: Digits) -> Self {
+        digits.as_str().to_owned()
+    }
+}
+
+impl fmt::Display for Digits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let end = if self.ends_with_st() { "+ST" } else { "" };
+        write!(f, "<{} digits{end}>", self.without_st().len())
+    }
+}
+
+impl fmt::Debug for Digits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,312 @@
+//! A whole message: circuit, type and parameters.
+
+use bytes::{Buf, Bytes};
+use serde::{Deserialize, Serialize};
+
+use super::frame::{self, Buffer, Reader};
+use super::layout::Layout;
+use super::list::{Entries, List};
+use super::{
+    Cic, DecodeError, EncodeError, FormatFault, MessageType, Parameter, ParameterCode,
+    ParameterError, RawParameter, Variant,
+};
+
+const CIC_OCTETS: usize = 2;
+
+/// An ISUP message, from its circuit identification code on.
+///
+/// A decoded message re-encodes to the very same octets. Changing its parameters keeps the content
+/// and order of the others, and drops octets that belong to no parameter.
+///
+/// Two messages are equal when their circuits, types and parameters are; the order among different
+/// parameters has no meaning (Q.763 1.7). `Display` and `Debug` mask numbers and user data.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Message {
+    cic: Cic,
+    /// The bits of the CIC field above the code, in place.
+    spare: u16,
+    message_type: MessageType,
+    body: Body,
+}
+
+/// What follows the message type.
+#[derive(Clone, Serialize, Deserialize)]
+enum Body {
+    /// As received, with its framing proven for the variant.
+    Framed(Variant, #[serde(with = "octets")] Bytes),
+    /// As received, in a format that we do not know.
+    Opaque(#[serde(with = "octets")] Bytes),
+    Built(List),
+}
+
+impl Message {
+    /// A message on CIC 0 with no parameters yet.
+    pub fn new(message_type: MessageType) -> Self {
+        Self {
+            cic: Cic::new(0),
+            spare: 0,
+            message_type,
+            body: Body::Built(List::default()),
+        }
+    }
+
+    /// Checks the framing of a message that starts at its CIC, without copying or allocating.
+    ///
+    /// A message of unknown type never fails. It has the parameters of its optional part if it
+    /// consists of one, and none otherwise.
+    pub fn decode(mut octets: Bytes, variant: Variant) -> Result<Self, DecodeError> {
+        let field = octets
+            .try_get_u16_le()
+            .map_err(|_| truncated(None, octets.len()))?;
+        let mask = variant.max_cic().value();
+        let message = Self::decode_from_type(octets, variant, Some(Cic::new(field & mask)))?;
+        Ok(Self {
+            spare: field & !mask,
+            ..message
+        })
+    }
+
+    /// Decodes a message that starts at its type, as in a SIP body (RFC 3204). Its CIC is 0.
+    pub fn decode_without_cic(octets: Bytes, variant: Variant) -> Result<Self, DecodeError> {
+        Self::decode_from_type(octets, variant, None)
+    }
+
+    fn decode_from_type(
+        mut octets: Bytes,
+        variant: Variant,
+        cic: Option<Cic>,
+    ) -> Result<Self, DecodeError> {
+        let type_offset = cic.map_or(0, |_| CIC_OCTETS);
+        let code = octets
+            .try_get_u8()
+            .map_err(|_| truncated(cic, type_offset))?;
+        let message_type = MessageType::from_bits(code);
+        let body = match Reader::new(&octets, variant.layout(message_type)).check() {
+            _ if matches!(message_type, MessageType::PAM | MessageType::CRG) => {
+                Body::Opaque(octets)
+            }
+            Ok(()) => Body::Framed(variant, octets),
+            Err(_) if !variant.knows(message_type) => Body::Opaque(octets),
+            Err(broken) => {
+                return Err(DecodeError {
+                    cic,
+                    message_type: Some(message_type),
+                    parameter: broken.parameter,
+                    offset: type_offset + 1 + broken.offset,
+                    fault: broken.fault,
+                });
+            }
+        };
+        Ok(Self {
+            cic: cic.unwrap_or_default(),
+            spare: 0,
+            message_type,
+            body,
+        })
+    }
+
+    /// The message's octets, from its CIC on. MTP's limit on their number is the host's concern.
+    pub fn encode(&self, variant: Variant) -> Result<Bytes, EncodeError> {
+        if self.cic > variant.max_cic() {
+            return Err(EncodeError::Cic(self.cic));
+        }
+        let field = self.cic.value() | (self.spare & !variant.max_cic().value());
+        self.encode_after(&field.to_le_bytes(), variant)
+    }
+
+    /// The message's octets from its type on, as in a SIP body (RFC 3204).
+    pub fn encode_without_cic(&self, variant: Variant) -> Result<Bytes, EncodeError> {
+        self.encode_after(&[], variant)
+    }
+
+    fn encode_after(&self, cic: &[u8], variant: Variant) -> Result<Bytes, EncodeError> {
+        let mut out = Buffer::from_slice(cic);
+        out.push(self.message_type.value());
+        match &self.body {
+            Body::Framed(own, octets) if *own == variant => out.extend_from_slice(octets),
+            Body::Opaque(octets) => out.extend_from_slice(octets),
+            _ => frame::write(
+                self.parameters(),
+                variant.layout(self.message_type),
+                &mut out,
+            )?,
+        }
+        Ok(Bytes::copy_from_slice(&out))
+    }
+
+    /// The circuit.
+    pub fn cic(&self) -> Cic {
+        self.cic
+    }
+
+    /// Moves the message to another circuit.
+    pub fn set_cic(&mut self, cic: Cic) {
+        self.cic = cic;
+    }
+
+    /// The message on another circuit.
+    #[must_use]
+    pub fn with_cic(self, cic: Cic) -> Self {
+        Self { cic, ..self }
+    }
+
+    /// The message type.
+    pub fn message_type(&self) -> MessageType {
+        self.message_type
+    }
+
+    /// The octets after the type, if they were not split into parameters: those of a pass-along or
+    /// charge information message, or of an unknown type with no readable optional part.
+    pub fn opaque_body(&self) -> Option<&[u8]> {
+        match &self.body {
+            Body::Opaque(octets) => Some(octets),
+            _ => None,
+        }
+    }
+
+    /// Every parameter, mandatory or optional, known or not, in the order received or added.
+    pub fn parameters(&self) -> impl Iterator<Item = RawParameter<'_>> + Clone {
+        let nothing = Reader::new(&[], Layout::EMPTY);
+        let (received, built) = match &self.body {
+            Body::Framed(variant, octets) => (
+                Reader::new(octets, variant.layout(self.message_type)),
+                Entries::default(),
+            ),
+            Body::Opaque(_) => (nothing, Entries::default()),
+            Body::Built(list) => (nothing, list.iter()),
+        };
+        received.chain(built)
+    }
+
+    /// The content of the first parameter with this code.
+    pub fn raw(&self, code: ParameterCode) -> Option<&[u8]> {
+        self.contents(code).next()
+    }
+
+    fn contents(&self, code: ParameterCode) -> impl Iterator<Item = &[u8]> {
+        self.parameters()
+            .filter(move |raw| raw.code == code)
+            .map(|raw| raw.octets)
+    }
+
+    /// Whether a parameter with this code is present, well-formed or not.
+    pub fn contains(&self, code: ParameterCode) -> bool {
+        self.raw(code).is_some()
+    }
+
+    /// The first parameter of type `P`, telling a malformed one from an absent one.
+    pub fn get<P: Parameter>(&self) -> Result<Option<P>, ParameterError> {
+        let parameter = self.raw(P::CODE).map(P::decode).transpose();
+        parameter.map_err(|fault| ParameterError {
+            parameter: P::CODE,
+            fault,
+        })
+    }
+
+    /// The first parameter of type `P`. A malformed one counts as absent.
+    pub fn find<P: Parameter>(&self) -> Option<P> {
+        P::decode(self.raw(P::CODE)?).ok()
+    }
+
+    /// Every well-formed parameter of type `P`, in order.
+    pub fn all<P: Parameter>(&self) -> impl Iterator<Item = P> {
+        self.contents(P::CODE)
+            .filter_map(|octets| P::decode(octets).ok())
+    }
+
+    /// The message with `parameter` [pushed](Self::push).
+    #[must_use]
+    pub fn with<P: Parameter>(mut self, parameter: P) -> Self {
+        self.push(parameter);
+        self
+    }
+
+    /// Adds a parameter after any others, even those of its own type.
+    pub fn push<P: Parameter>(&mut self, parameter: P) {
+        self.push_with(P::CODE, |out| parameter.encode(out));
+    }
+
+    /// Adds a parameter by its code and content.
+    pub fn push_raw(&mut self, code: ParameterCode, octets: &[u8]) {
+        self.push_with(code, |out| out.extend_from_slice(octets));
+    }
+
+    fn push_with(&mut self, code: ParameterCode, write: impl FnOnce(&mut Vec<u8>)) {
+        if !matches!(self.body, Body::Built(_)) {
+            self.body = Body::Built(self.parameters().collect());
+        }
+        if let Body::Built(list) = &mut self.body {
+            list.push_with(code, write);
+        }
+    }
+
+    /// Makes `parameter` the only one of its type, in the place of the first that it replaces.
+    pub fn set<P: Parameter>(&mut self, parameter: P) {
+        if !self.contains(P::CODE) {
+            return self.push(parameter);
+        }
+        let mut list = List::default();
+        let mut replacement = Some(parameter);
+        for raw in self.parameters() {
+            if raw.code != P::CODE {
+                list.push(raw);
+            } else if let Some(parameter) = replacement.take() {
+                list.push_with(P::CODE, |out| parameter.encode(out));
+            }
+        }
+        self.body = Body::Built(list);
+    }
+
+    /// Removes every parameter with this code, and tells whether there was one.
+    pub fn remove(&mut self, code: ParameterCode) -> bool {
+        let present = self.contains(code);
+        if present {
+            self.retain(|raw| raw.code != code);
+        }
+        present
+    }
+
+    /// Keeps the parameters that `keep` accepts, and no other octet of the body.
+    pub fn retain(&mut self, mut keep: impl FnMut(RawParameter<'_>) -> bool) {
+        self.body = Body::Built(self.parameters().filter(|raw| keep(*raw)).collect());
+    }
+}
+
+fn truncated(cic: Option<Cic>, offset: usize) -> DecodeError {
+    DecodeError {
+        cic,
+        message_type: None,
+        parameter: None,
+        offset,
+        fault: FormatFault::Truncated,
+    }
+}
+
+impl PartialEq for Message {
+    fn eq(&self, other: &Self) -> bool {
+        fn by_code(message: &Message) -> Vec<RawParameter<'_>> {
+            let mut parameters: Vec<_> = message.parameters().collect();
+            parameters.sort_by_key(|raw| raw.code);
+            parameters
+        }
+        (self.cic, self.message_type) == (other.cic, other.message_type)
+            && self.opaque_body().unwrap_or_default() == other.opaque_body().unwrap_or_default()
+            && by_code(self) == by_code(other)
+    }
+}
+
+impl Eq for Message {}
+
+/// Serde for shared octets.
+mod octets {
+    use bytes::Bytes;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(octets: &Bytes, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(octets.iter())
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Bytes, D::Error> {
+        Vec::deserialize(deserializer).map(Bytes::from)
+    }
+}
