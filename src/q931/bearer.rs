@@ -2,9 +2,9 @@
 
 use smallvec::smallvec;
 
-use super::CodingStandard;
 use super::code_list::code_list;
-use super::octets::{LAST, content, group_start, groups, has_octet_4};
+use super::octets::{LAST, content, group_start, groups};
+use super::{CodingStandard, Error};
 
 /// Bits 7 and 6 of the octets from 5 on name the layer that they describe.
 const LAYER: u8 = 0x60;
@@ -62,18 +62,32 @@ code_list! {
 
 content! {
     /// The bearer service that a call asks of the network; ISUP's user service information.
-    BearerCapability = BEARER_CAPABILITY, has_octet_4
+    BearerCapability = BEARER_CAPABILITY, check
 }
 
 content! {
     /// The lower layers that the calling terminal expects of the called one.
-    LowLayerCompatibility = LOW_LAYER_COMPATIBILITY, has_octet_4
+    LowLayerCompatibility = LOW_LAYER_COMPATIBILITY, check
 }
 
-/// The groups from octet 5 on, which follow the rate multiplier if there is one.
-fn layers(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// Octet groups 3 and 4, and the rate multiplier of a multirate bearer.
+fn mandatory_groups(octets: &[u8]) -> usize {
     let multirate = TransferRate::from_bits(group_start(octets, 1)) == TransferRate::MULTIRATE;
-    groups(octets).skip(2 + usize::from(multirate))
+    2 + usize::from(multirate)
+}
+
+fn check(octets: &[u8]) -> Result<(), Error> {
+    if groups(octets).count() < mandatory_groups(octets) {
+        return Err(Error::Truncated {
+            offset: octets.len(),
+        });
+    }
+    Ok(())
+}
+
+/// The groups from octet 5 on.
+fn layers(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
+    groups(octets).skip(mandatory_groups(octets))
 }
 
 fn is_layer_1(group: &[u8]) -> bool {
@@ -97,6 +111,10 @@ macro_rules! bearer_fields {
                 let start = self.0.len() - layers(&self.0).map(<[u8]>::len).sum::<usize>();
                 let old = layers(&self.0).next().filter(|group| is_layer_1(group));
                 self.0.drain(start..start + old.map_or(0, <[u8]>::len));
+                // The group before may have lacked its closing bit.
+                if let Some(octet) = self.0.iter_mut().take(start).next_back() {
+                    *octet |= LAST;
+                }
                 self.0.insert(start, LAST | LAYER_1 | protocol.value());
                 self.0.truncate(u8::MAX.into());
                 self

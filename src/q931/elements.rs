@@ -129,11 +129,11 @@ impl Elements {
             .filter_map(|(_, content)| E::from_octets(content).ok())
     }
 
-    /// Adds an element after the others of codeset 0.
+    /// Adds an element after the others of codeset 0, and before any locking shift.
     pub fn push<E: Element>(&mut self, element: &E) {
-        let is_shift = |id| LOCKING_SHIFT.contains(&id) || NON_LOCKING_SHIFT.contains(&id);
         let end = entries(&self.0)
-            .filter(|entry| entry.codeset == 0 && !is_shift(entry.id))
+            .take_while(|entry| !LOCKING_SHIFT.contains(&entry.id))
+            .filter(|entry| entry.codeset == 0 && !NON_LOCKING_SHIFT.contains(&entry.id))
             .last()
             .map_or(0, |entry| entry.span.end);
         let content = element.octets();
