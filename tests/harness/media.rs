@@ -1,0 +1,135 @@
+//! A model of the media gateway, driven by the core's commands.
+
+use std::net::SocketAddr;
+
+use mgcf::CallId;
+use mgcf::media::MediaCommand;
+use mgcf::sdp::{Direction, Encoding};
+
+use super::{mismatch, same};
+
+/// One circuit of the media gateway, and the RTP endpoint that is joined to it.
+#[derive(Clone, Debug, Default)]
+pub struct Endpoint {
+    pub reserved: bool,
+    /// The call that it is reserved for.
+    pub call: Option<CallId>,
+    pub local: Option<SocketAddr>,
+    pub remote: Option<SocketAddr>,
+    pub codec: Option<Encoding>,
+    pub payload_type: Option<u8>,
+    pub format_parameters: Option<String>,
+    pub telephone_event: Option<u8>,
+    /// `None` until the core sets one.
+    pub direction: Option<Direction>,
+    pub ringing_tone: bool,
+    pub looped: bool,
+    pub check_tone: bool,
+}
+
+impl Endpoint {
+    /// Obeys a command, and fails on one that a real gateway would have to refuse.
+    #[track_caller]
+    pub(super) fn obey(&mut self, call: Option<CallId>, command: MediaCommand) {
+        use MediaCommand::*;
+        match command {
+            Reserve { .. } => self.require(!self.reserved, "a free circuit for Reserve"),
+            Connect { .. } | SetDirection { .. } | PlayRingingTone | Release => {
+                self.require(self.reserved, &format!("a reservation before {command:?}"))
+            }
+            _ => self,
+        };
+        match command {
+            Reserve { local, codec, .. } => {
+                (self.reserved, self.call) = (true, call);
+                (self.local, self.codec) = (local, Some(codec));
+            }
+            Connect { remote, codec, payload_type, format_parameters, telephone_event, .. } => {
+                (self.remote, self.codec) = (Some(remote), Some(codec));
+                (self.payload_type, self.telephone_event) = (payload_type, telephone_event);
+                self.format_parameters = format_parameters;
+            }
+            SetDirection { direction, .. } => self.direction = Some(direction),
+            PlayRingingTone => self.ringing_tone = true,
+            StopTone => self.ringing_tone = false,
+            ConnectLoop => self.looped = true,
+            RemoveLoop => self.looped = false,
+            StartContinuityCheck => self.check_tone = true,
+            StopContinuityCheck => self.check_tone = false,
+            Release => {
+                *self = Self { looped: self.looped, check_tone: self.check_tone, ..Self::default() }
+            }
+            other => panic!("the model of the media gateway does not know {other:?}"),
+        }
+    }
+
+    #[track_caller]
+    fn require(&self, holds: bool, expected: &str) -> &Self {
+        if !holds {
+            mismatch("media gateway", expected, self);
+        }
+        self
+    }
+
+    /// The direction in which audio really passes: none before the remote end is known.
+    pub fn flow(&self) -> Direction {
+        self.remote.and(self.direction).unwrap_or(Direction::Inactive)
+    }
+
+    #[track_caller]
+    pub fn flows(&self, direction: Direction) -> &Self {
+        self.require(self.flow() == direction, &format!("audio that flows {direction:?}"))
+    }
+
+    /// The parties can talk: both directions, and no tone or loop in the way.
+    #[track_caller]
+    pub fn is_through(&self) -> &Self {
+        let clear = !(self.ringing_tone || self.looped || self.check_tone);
+        self.flows(Direction::SendRecv).require(clear, "no tone and no loop")
+    }
+
+    /// A SIP caller hears the circuit's tones and announcements, and cannot yet talk.
+    #[track_caller]
+    pub fn is_backward(&self) -> &Self {
+        self.flows(Direction::SendOnly).require(!self.check_tone, "no check tone")
+    }
+
+    /// An ISUP caller hears the SIP side's early media, and no tone of ours.
+    #[track_caller]
+    pub fn passes_early_media(&self) -> &Self {
+        let receives = matches!(self.flow(), Direction::RecvOnly | Direction::SendRecv);
+        self.require(receives, "audio from the SIP side").is_not_ringing()
+    }
+
+    #[track_caller]
+    pub fn is_ringing(&self) -> &Self {
+        self.require(self.ringing_tone, "the ringing tone")
+    }
+
+    #[track_caller]
+    pub fn is_not_ringing(&self) -> &Self {
+        self.require(!self.ringing_tone, "no ringing tone")
+    }
+
+    #[track_caller]
+    pub fn is_looped(&self, looped: bool) -> &Self {
+        same("continuity loop", looped, self.looped);
+        self
+    }
+
+    #[track_caller]
+    pub fn has_codec(&self, codec: Encoding) -> &Self {
+        same("codec of the media gateway", Some(codec), self.codec);
+        self
+    }
+
+    #[track_caller]
+    pub fn is_released(&self) -> &Self {
+        self.require(!self.reserved, "no reservation")
+    }
+
+    #[track_caller]
+    pub fn is_idle(&self) -> &Self {
+        self.is_released().require(!self.looped && !self.check_tone, "no loop and no check tone")
+    }
+}
