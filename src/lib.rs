@@ -1,7 +1,32 @@
-//! SIP/IMS to ISUP interworking as a state machine without I/O.
+//! The core of a Media Gateway Control Function (3GPP TS 29.163): it joins ISUP calls to SIP calls.
+//!
+//! It is a state machine with no sockets, threads or clock. There are three ways in:
+//!
+//! | The host has | It uses |
+//! |---|---|
+//! | Sockets and nothing else | [`Mgcf`] |
+//! | Its own SIP stack and circuit management | [`call::Call`] |
+//! | Its own call control | [`map`] and the codecs: [`isup`], [`q931`], [`sip`], [`sdp`], [`xml`] |
 
+pub mod call;
+mod command;
+pub mod config;
+pub mod event;
+mod id;
 pub mod isup;
+mod leg;
+pub mod map;
+pub mod media;
+mod number;
 pub mod q931;
 pub mod sdp;
 pub mod sip;
+mod time;
 pub mod xml;
+
+pub use crate::command::{Command, Procedure};
+pub use crate::config::{Config, ConfigError};
+pub use crate::event::Event;
+pub use crate::id::{CallId, Circuit, PeerId, TrunkId};
+pub use crate::number::{Number, Scope};
+pub use crate::time::Time;

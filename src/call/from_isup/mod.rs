@@ -1,0 +1,334 @@
+//! Set-up of a call from ISUP, where the gateway is the O-MGCF (groups 301 to 309).
+
+mod address;
+mod invite;
+mod progress;
+
+use self::address::Address;
+use self::progress::Progress;
+use super::release::{Outcome, Release};
+use super::service::Services;
+use super::{Action, Input, State, Step, Timer};
+use crate::event::CallFault;
+use crate::isup::{
+    self, CallingPartyCategory, CallingPartyNumber, Cause, ContinuityCheck,
+    InformationRequestIndicators, MessageType, NatureOfConnectionIndicators,
+};
+use crate::leg::SipEvent;
+use crate::map::{self, bearer::Bearer, identity::Caller};
+use crate::sdp::precondition::{StatusTable, Strength};
+use crate::sip::{self, Status};
+
+#[derive(Clone, Debug)]
+pub(super) struct FromIsup {
+    iam: isup::Message,
+    caller: Caller,
+    address: Address,
+    stage: Stage,
+    /// The responses that wait for the COT; `None` once it has come, or if none was announced.
+    withheld: Option<Withheld>,
+    progress: Progress,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Collecting,
+    AwaitingIdentity,
+    Routing,
+    Reserving,
+    AwaitingContinuity,
+    Inviting,
+    /// The peer has refused the number as too short.
+    AwaitingDigits,
+}
+
+/// No backward message may go before the COT (TP303024).
+#[derive(Clone, Debug, Default)]
+struct Withheld {
+    provisional: Option<sip::Message>,
+    success: Option<sip::Message>,
+}
+
+impl FromIsup {
+    pub(super) fn begin(
+        step: &mut Step<'_>,
+        services: &mut Services,
+        iam: isup::Message,
+    ) -> Outcome<Self> {
+        let caller = Caller::from_iam(&iam, step.settings);
+        step.note_caller(&caller);
+        let address = Address::from_iam(step, &iam)?;
+        let bearer = Bearer::from_iam(&iam, step.settings).ok_or_else(|| {
+            Release::for_fault(
+                Cause::BEARER_CAPABILITY_NOT_IMPLEMENTED,
+                CallFault::UnsupportedBearer,
+            )
+        })?;
+        step.call
+            .session
+            .set_bearer(bearer, map::bearer::law(&iam, step.settings));
+        let connection = iam
+            .find::<NatureOfConnectionIndicators>()
+            .unwrap_or_default();
+        let awaits_cot = matches!(
+            connection.continuity_check(),
+            ContinuityCheck::REQUIRED | ContinuityCheck::PREVIOUS_CIRCUIT
+        );
+        let mut set_up = Self {
+            progress: Progress::new(&iam),
+            iam,
+            caller,
+            address,
+            stage: Stage::Collecting,
+            withheld: awaits_cot.then(Withheld::default),
+        };
+        set_up.take_digits(step, services)?;
+        Ok(set_up)
+    }
+
+    pub(super) fn state(&self) -> State {
+        match self.stage {
+            Stage::Collecting | Stage::AwaitingIdentity | Stage::AwaitingDigits => {
+                State::Collecting
+            }
+            Stage::Routing => State::Routing,
+            Stage::Reserving | Stage::AwaitingContinuity => State::Preparing,
+            Stage::Inviting if self.progress.is_alerted => State::Alerting,
+            Stage::Inviting => State::Proceeding,
+        }
+    }
+
+    pub(super) fn handle(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        input: &Input,
+    ) -> Outcome {
+        match (input, self.stage) {
+            (Input::Routed, Stage::Routing) => self.reserve(step),
+            (Input::MediaReserved(local), Stage::Reserving) => {
+                step.stop(Timer::HostReply);
+                step.call.session.reserved(*local);
+                self.invite_when_ready(step, services)?;
+            }
+            (Input::Sip(event), Stage::Inviting) => self.take_event(step, services, event)?,
+            _ => {}
+        }
+        confirm_preconditions(step);
+        Ok(())
+    }
+
+    /// Takes a message from the exchange. Tells whether set-up had a use for it.
+    pub(super) fn receive(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        message: &isup::Message,
+    ) -> Outcome<bool> {
+        match message.message_type() {
+            MessageType::SAM if !self.address.is_complete && !self.progress.is_alerted => {
+                self.address.extend(step, message)?;
+                self.take_digits(step, services)?;
+            }
+            MessageType::INF if self.stage == Stage::AwaitingIdentity => {
+                self.take_identity(step, message)?
+            }
+            MessageType::COT if self.withheld.is_some() => self.take_continuity(step, services)?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Ti/w1 ends the number, and both it and Ti/w2 make the ACM due (TP303001, TP303007).
+    pub(super) fn expire(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        timer: Timer,
+    ) -> Outcome {
+        self.progress.is_acm_due = true;
+        if timer == Timer::Tiw1 {
+            self.address.is_complete = true;
+            return self.take_digits(step, services);
+        }
+        self.send_due_acm(step, services);
+        Ok(())
+    }
+
+    /// Goes on as far as the digits so far allow (TP301001 to TP301004, group 302).
+    fn take_digits(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
+        match self.stage {
+            Stage::Collecting if !self.address.is_routable(step) => step.start(Timer::T35),
+            Stage::Collecting if !self.address.is_complete && !step.options().overlap_to_sip => {
+                step.stop(Timer::T35);
+                step.start(Timer::Tiw1);
+            }
+            Stage::Collecting => {
+                step.stop(Timer::T35);
+                step.stop(Timer::Tiw1);
+                if step.options().request_calling_number && self.caller.asserted.is_none() {
+                    let request = InformationRequestIndicators::CALLING_PARTY_ADDRESS;
+                    step.send_isup(isup::Message::new(MessageType::INR).with(request));
+                    step.start(Timer::T33);
+                    self.stage = Stage::AwaitingIdentity;
+                } else {
+                    self.route(step)?;
+                }
+            }
+            Stage::Inviting | Stage::AwaitingDigits => self.invite_when_ready(step, services)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// TP301010.
+    fn take_identity(&mut self, step: &mut Step<'_>, inf: &isup::Message) -> Outcome {
+        step.stop(Timer::T33);
+        if let Some(calling) = inf.find::<CallingPartyNumber>() {
+            self.iam.set(calling);
+        }
+        if let Some(category) = inf.find::<CallingPartyCategory>() {
+            self.iam.set(category);
+        }
+        self.caller = Caller::from_iam(&self.iam, step.settings);
+        step.note_caller(&self.caller);
+        self.route(step)
+    }
+
+    fn route(&mut self, step: &mut Step<'_>) -> Outcome {
+        if step.options().require_calling_number && self.caller.asserted.is_none() {
+            return Err(Release::for_fault(
+                Cause::CALL_REJECTED,
+                CallFault::NoCallingNumber,
+            ));
+        }
+        let called = self.address.number(step)?;
+        step.route(called);
+        self.stage = Stage::Routing;
+        Ok(())
+    }
+
+    fn reserve(&mut self, step: &mut Step<'_>) {
+        // The COT stands for our side's resources (TP301008).
+        if self.withheld.is_some() && step.options().preconditions {
+            let table = StatusTable::segmented(Strength::Mandatory, Strength::None);
+            step.call.session.heed_preconditions(Some(table));
+        }
+        let reserve = step.call.session.reserve(step.settings);
+        step.actions.push(Action::Media(reserve));
+        step.start(Timer::HostReply);
+        self.stage = Stage::Reserving;
+    }
+
+    /// Without preconditions, the INVITE waits for the COT (TP301006).
+    fn invite_when_ready(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
+        step.stop(Timer::Tiw3);
+        if self.withheld.is_some() && !step.call.session.preconditions.is_in_use() {
+            self.stage = Stage::AwaitingContinuity;
+            return Ok(());
+        }
+        self.invite(step, services)?;
+        self.stage = Stage::Inviting;
+        step.start(Timer::NoAnswer);
+        if !step.call.address_complete {
+            step.start(Timer::Tiw2);
+        }
+        self.progress.is_acm_due |= step.options().early_acm && self.address.is_complete;
+        self.send_due_acm(step, services);
+        Ok(())
+    }
+
+    fn take_continuity(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
+        let withheld = self.withheld.take().unwrap_or_default();
+        step.call.session.preconditions.set_local_ready();
+        if self.stage == Stage::AwaitingContinuity {
+            return self.invite_when_ready(step, services);
+        }
+        confirm_preconditions(step);
+        if let Some(response) = &withheld.provisional {
+            self.provisional(step, services, response);
+        }
+        match &withheld.success {
+            Some(response) => self.success(step, services, response)?,
+            None => self.send_due_acm(step, services),
+        }
+        Ok(())
+    }
+
+    fn take_event(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        event: &SipEvent,
+    ) -> Outcome {
+        match (event, &mut self.withheld) {
+            (SipEvent::Failure(status, response), _) => {
+                return self.failure(step, services, *status, response.as_ref());
+            }
+            (SipEvent::Provisional(response), Some(withheld)) => {
+                let kept = withheld.provisional.as_ref().and_then(sip::Message::status);
+                if kept != Some(Status::RINGING) {
+                    withheld.provisional = Some(response.clone());
+                }
+            }
+            (SipEvent::Success(response), Some(withheld)) => {
+                withheld.success = Some(response.clone())
+            }
+            (SipEvent::Provisional(response), None) => self.provisional(step, services, response),
+            (SipEvent::Success(response), None) => self.success(step, services, response)?,
+            (SipEvent::Request(request), None) => self.progress.update_early_media(step, request),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Tries again where a different INVITE may succeed, and else releases (groups 308 and 309).
+    fn failure(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        status: Status,
+        response: Option<&sip::Message>,
+    ) -> Outcome {
+        let session = &mut step.call.session;
+        let has_preconditions = session.preconditions.is_in_use();
+        match status {
+            Status::NOT_FOUND | Status::ADDRESS_INCOMPLETE if !self.address.is_complete => {
+                step.stop(Timer::Tiw2);
+                step.start(Timer::Tiw3);
+                self.stage = Stage::AwaitingDigits;
+                Ok(())
+            }
+            Status::BAD_EXTENSION if has_preconditions => {
+                session.heed_preconditions(None);
+                self.invite_when_ready(step, services)
+            }
+            // A fax still works as audio where the peer has no T.38.
+            Status::NOT_ACCEPTABLE_HERE | Status::NOT_ACCEPTABLE_ANYWHERE
+                if session.bearer() == Bearer::Fax =>
+            {
+                session.fall_back(Bearer::Audio);
+                self.invite_when_ready(step, services)
+            }
+            _ => {
+                let cause = response
+                    .and_then(map::cause::from_reason)
+                    .unwrap_or(match status {
+                        Status::PRECONDITION_FAILURE if has_preconditions => {
+                            Cause::RESOURCE_UNAVAILABLE
+                        }
+                        _ => map::cause::from_status(status, step.settings),
+                    });
+                Err(Release::for_failure(cause, status, response))
+            }
+        }
+    }
+}
+
+/// Tells the peer that our side is ready, once it has answered our first offer (TP301008).
+fn confirm_preconditions(step: &mut Step<'_>) {
+    let session = &step.call.session;
+    if session.is_agreed() && session.preconditions.has_unreported_status() && !step.is_answered() {
+        step.request_offer();
+    }
+}

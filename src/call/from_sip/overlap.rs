@@ -1,0 +1,111 @@
+//! Digits that follow the first INVITE, in further INVITEs (RFC 3578) or in INFO (TS 24.229 N.3).
+
+use super::{FromSip, Stage, iam};
+use crate::call::release::{Outcome, Release};
+use crate::call::{Step, Timer};
+use crate::event::CallFault;
+use crate::isup::{self, Digits, MessageType, SubsequentNumber};
+use crate::leg::SipAction;
+use crate::map;
+use crate::number::Number;
+use crate::sip::{self, Content, HeaderName, Status};
+
+const SESSION_INFO: &str = "application/x-session-info";
+
+impl FromSip {
+    fn takes_digits(&self, step: &Step<'_>) -> bool {
+        step.options().overlap_from_sip && !matches!(self.stage, Stage::AwaitingAnswer { .. })
+    }
+
+    /// Opens the early dialog that a caller needs to send digits in INFO.
+    pub(super) fn invite_digits(&mut self, step: &mut Step<'_>) {
+        let headers = [HeaderName::SUPPORTED, HeaderName::REQUIRE];
+        if self.takes_digits(step)
+            && self.description.is_none()
+            && headers
+                .into_iter()
+                .any(|header| self.invite.has_token(header, "100rel"))
+        {
+            self.respond(step, Status::SESSION_PROGRESS, Content::new());
+        }
+    }
+
+    /// An INVITE whose number goes on from that of the pending one takes its place.
+    pub(super) fn further_invite(&mut self, step: &mut Step<'_>, invite: &sip::Message) -> Outcome {
+        let called = iam::called_number(step, invite)
+            .ok()
+            .filter(|_| self.takes_digits(step));
+        let more = called
+            .as_ref()
+            .zip(step.call.called.as_ref())
+            .and_then(|(new, old)| {
+                let more = new.digits().as_str().strip_prefix(old.digits().as_str())?;
+                Digits::parse(more)
+                    .ok()
+                    .filter(|more| !more.is_empty() && new.scope() == old.scope())
+            });
+        let Some(more) = more else {
+            step.report(CallFault::UnexpectedDigits);
+            step.send_sip(SipAction::Refuse(Status::ADDRESS_INCOMPLETE));
+            return Ok(());
+        };
+        step.send_sip(SipAction::Supersede);
+        self.invite = invite.clone();
+        self.description = None;
+        if self.attempts > 0
+            && let Some(offer) = iam::read_offer(invite).map_err(iam::refuse_media)?
+        {
+            step.call
+                .session
+                .accept(&offer, step.settings)
+                .map_err(iam::refuse_media)?;
+        }
+        self.add_digits(step, more)
+    }
+
+    /// The digits of an INFO whose body has the line `SubsequentDigit: 123`.
+    pub(super) fn further_digits(&mut self, step: &mut Step<'_>, info: &sip::Message) -> Outcome {
+        let Some(body) = info.part(SESSION_INFO) else {
+            return Ok(());
+        };
+        let lines = str::from_utf8(&body).unwrap_or_default().lines();
+        let more = lines
+            .filter_map(|line| line.split_once(':'))
+            .find_map(|(name, value)| {
+                let is_digits = name.trim().eq_ignore_ascii_case("SubsequentDigit");
+                map::number::dialled(value.trim())
+                    .ok()
+                    .filter(|_| is_digits)
+            });
+        match more.filter(|_| self.takes_digits(step)) {
+            Some(more) => self.add_digits(step, more),
+            None => {
+                step.report(CallFault::UnexpectedDigits);
+                Ok(())
+            }
+        }
+    }
+
+    fn add_digits(&mut self, step: &mut Step<'_>, more: Digits) -> Outcome {
+        let Some(called) = &mut step.call.called else {
+            return Ok(());
+        };
+        let mut digits = called.digits().clone();
+        digits
+            .extend(&more)
+            .map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
+        *called = Number::new(called.scope(), digits);
+        let (_, sent) = map::number::to_isup(called, step.settings);
+        step.settings
+            .config
+            .numbering
+            .check_length(sent.len())
+            .map_err(Release::bad_number)?;
+        iam::append_digits(&mut self.iam, more.as_str())?;
+        if self.stage == Stage::AwaitingAcm {
+            step.send_isup(isup::Message::new(MessageType::SAM).with(SubsequentNumber::new(more)));
+            step.start(Timer::T7);
+        }
+        Ok(())
+    }
+}

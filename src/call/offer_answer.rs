@@ -1,0 +1,58 @@
+//! Offers and answers after the first, in any phase (RFC 3264 section 8).
+
+use super::release::{Outcome, Release};
+use super::{Input, Step};
+use crate::event::{CallFault, Origin};
+use crate::isup::Cause;
+use crate::leg::{SipAction, SipEvent};
+use crate::sip::Status;
+
+pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
+    let Input::Sip(event) = input else {
+        return Ok(());
+    };
+    let session = &mut step.call.session;
+    match event {
+        SipEvent::Offer(sdp) => match session.accept_offer(sdp, step.settings) {
+            Ok(()) => {
+                let answer = session.write_answer();
+                step.send_sip(SipAction::Answer(answer));
+            }
+            // The session stays as it was, so a refused switch to T.38 keeps the call.
+            Err(fault) => {
+                step.report(fault);
+                step.send_sip(SipAction::Refuse(refusal(fault)));
+            }
+        },
+        SipEvent::OfferWanted => {
+            let offer = session.write_offer(step.settings);
+            step.send_sip(SipAction::Offer(offer));
+        }
+        SipEvent::Answer(sdp) => {
+            if let Err(fault) = session.accept_answer(sdp, step.settings) {
+                // Until our INVITE succeeds, another fork may still give a better answer.
+                if step.is_answered() || step.call.origin == Origin::Sip {
+                    return Err(Release::for_fault(Cause::INCOMPATIBLE_DESTINATION, fault));
+                }
+                step.report(fault);
+            }
+        }
+        SipEvent::OfferRefused(status) => {
+            session.drop_offer();
+            if *status == Status::PRECONDITION_FAILURE && !step.is_answered() {
+                return Err(Release::unmet_preconditions(CallFault::Preconditions));
+            }
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// The status that refuses an offer for `fault`.
+pub(super) fn refusal(fault: CallFault) -> Status {
+    match fault {
+        CallFault::BadSdp => Status::BAD_REQUEST,
+        CallFault::Preconditions => Status::PRECONDITION_FAILURE,
+        _ => Status::NOT_ACCEPTABLE_HERE,
+    }
+}

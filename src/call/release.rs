@@ -1,0 +1,182 @@
+//! The end of a call, from either side or from within, in any phase (groups 108 to 111 and
+//! 307 to 312).
+
+use super::service::{Service, Services};
+use super::{Action, Input, Step};
+use crate::event::{CallFault, CallRecord, Origin, Releaser};
+use crate::isup::{self, Cause, CauseIndicators, Location, MessageType};
+use crate::leg::{IsupEvent, SipAction, SipEvent};
+use crate::map;
+use crate::media::MediaCommand;
+use crate::sip::{self, Content, Status};
+
+/// How a transition ends: the call goes on, or it is released.
+pub(super) type Outcome<T = ()> = Result<T, Box<Release>>;
+
+/// Why a call ends.
+#[derive(Debug)]
+pub(super) struct Release {
+    indicators: CauseIndicators,
+    /// The INVITE's failure status, where it does not follow from the cause.
+    status: Option<Status>,
+    source: Source,
+}
+
+#[derive(Debug)]
+enum Source {
+    /// The peer's failure response, BYE or CANCEL; `None` if the INVITE got no response.
+    Sip(Option<sip::Message>),
+    /// The exchange's REL; `None` for a reset.
+    Isup(Option<isup::Message>),
+    /// Circuit supervision, which has reported why.
+    Supervision,
+    Fault(CallFault),
+    Host,
+}
+
+/// Releases the call if `input` is one of those that end it in every phase.
+pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
+    let release = match input {
+        Input::Sip(SipEvent::Ended(request)) => {
+            let cause = map::cause::from_message(request, step.settings);
+            Release::new(cause, Source::Sip(Some(request.clone())))
+                .with_status(Status::REQUEST_TERMINATED)
+        }
+        Input::Sip(SipEvent::Broken) => {
+            Release::for_fault(Cause::RECOVERY_ON_TIMER_EXPIRY, CallFault::DialogBroken)
+        }
+        Input::Isup(IsupEvent::Message(message)) if message.message_type() == MessageType::REL => {
+            step.call.has_circuit = false;
+            let mut release = Release::new(
+                Cause::NORMAL_UNSPECIFIED,
+                Source::Isup(Some(message.clone())),
+            );
+            release.indicators = message.find().unwrap_or(release.indicators);
+            release
+        }
+        Input::Isup(IsupEvent::Reset) => {
+            step.call.has_circuit = false;
+            Release::new(Cause::NORMAL_UNSPECIFIED, Source::Isup(None))
+                .with_status(step.options().reset_status)
+        }
+        Input::Isup(IsupEvent::Released(cause)) => {
+            step.call.has_circuit = false;
+            Release::new(*cause, Source::Supervision)
+        }
+        Input::NoRoute => Release::for_fault(Cause::UNALLOCATED_NUMBER, CallFault::NoRoute),
+        Input::NoCircuit => Release::no_circuit(),
+        Input::MediaFailed => {
+            Release::for_fault(Cause::RESOURCE_UNAVAILABLE, CallFault::MediaFailed)
+        }
+        Input::Release(cause) => Release::new(*cause, Source::Host),
+        _ => return Ok(()),
+    };
+    Err(release)
+}
+
+impl Release {
+    fn new(cause: Cause, source: Source) -> Box<Self> {
+        let indicators = CauseIndicators::new(cause, Location::BEYOND_INTERWORKING);
+        Box::new(Self {
+            indicators,
+            status: None,
+            source,
+        })
+    }
+
+    /// The gateway itself refuses or releases the call.
+    pub(super) fn for_fault(cause: Cause, fault: CallFault) -> Box<Self> {
+        Self::new(cause, Source::Fault(fault))
+    }
+
+    /// The peer refused our INVITE, or never answered it.
+    pub(super) fn for_failure(
+        cause: Cause,
+        status: Status,
+        response: Option<&sip::Message>,
+    ) -> Box<Self> {
+        Self::new(cause, Source::Sip(response.cloned())).with_status(status)
+    }
+
+    pub(super) fn no_circuit() -> Box<Self> {
+        Self::for_fault(Cause::NO_CIRCUIT_AVAILABLE, CallFault::NoCircuit)
+    }
+
+    pub(super) fn unmet_preconditions(fault: CallFault) -> Box<Self> {
+        Self::for_fault(Cause::RESOURCE_UNAVAILABLE, fault)
+            .with_status(Status::PRECONDITION_FAILURE)
+    }
+
+    /// The called address is no number that we can call.
+    pub(super) fn bad_number(fault: CallFault) -> Box<Self> {
+        match fault {
+            CallFault::NoNumber => Self::for_fault(Cause::UNALLOCATED_NUMBER, fault),
+            _ => Self::for_fault(Cause::INVALID_NUMBER_FORMAT, fault),
+        }
+    }
+
+    /// The same, with a status of SIP's own for this fault.
+    pub(super) fn with_status(mut self: Box<Self>, status: Status) -> Box<Self> {
+        self.status = Some(status);
+        self
+    }
+
+    pub(super) fn with_diagnostics(mut self: Box<Self>, diagnostics: &[u8]) -> Box<Self> {
+        self.indicators = self.indicators.with_diagnostics(diagnostics);
+        self
+    }
+
+    /// Frees the media first, so that nobody hears the circuit's next call, then ends both legs.
+    pub(super) fn carry_out(&self, step: &mut Step<'_>, services: &mut Services) {
+        step.call.timers.stop_all();
+        if let Source::Fault(fault) = self.source {
+            step.report(fault);
+        }
+        if step.call.session.release() {
+            step.actions.push(Action::Media(MediaCommand::Release));
+        }
+        if step.call.has_circuit {
+            let mut rel = isup::Message::new(MessageType::REL).with(self.indicators.clone());
+            if let Source::Sip(Some(message)) = &self.source {
+                services.ending_to_rel(step, message, &mut rel);
+            }
+            step.send_isup(rel);
+        }
+        let status = self
+            .status
+            .unwrap_or_else(|| map::cause::to_status(&self.indicators, step.settings));
+        if step.call.has_leg {
+            let mut content = Content::new();
+            map::cause::add_reason(self.indicators.cause(), &mut content);
+            if let Source::Isup(Some(rel)) = &self.source {
+                services.rel_to_ending(step, rel, &mut content);
+            }
+            step.send_sip(SipAction::End { status, content });
+        }
+        let record = self.record(step, status);
+        step.actions.push(Action::Ended(Box::new(record)));
+    }
+
+    fn record(&self, step: &mut Step<'_>, status: Status) -> CallRecord {
+        let call = &mut *step.call;
+        let invite_failed = call.answered.is_none()
+            && (call.origin == Origin::Sip || matches!(self.source, Source::Sip(_)));
+        CallRecord {
+            origin: call.origin,
+            called: call.called.take(),
+            calling: call.calling.take(),
+            calling_withheld: call.calling_withheld,
+            started: call.started,
+            answered: call.answered,
+            ended: step.now,
+            cause: self.indicators.cause(),
+            status: invite_failed.then_some(status),
+            released_by: match self.source {
+                Source::Sip(_) => Releaser::Sip,
+                Source::Isup(_) => Releaser::Isup,
+                Source::Supervision | Source::Fault(_) => Releaser::Gateway,
+                Source::Host => Releaser::Host,
+            },
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! A call's media: what SDP has agreed, and what the media gateway has been told.
+
+mod agreement;
+mod describe;
+mod path;
+
+use std::net::SocketAddr;
+
+use self::agreement::Agreement;
+pub(super) use self::agreement::common_codecs;
+use self::describe::Descriptions;
+use self::path::Path;
+use crate::config::{Law, Settings};
+use crate::event::CallFault;
+use crate::map::bearer::Bearer;
+use crate::media::MediaCommand;
+use crate::sdp::precondition::{StatusTable, Strength};
+use crate::sdp::{self, Direction, Encoding};
+
+/// The media of one call.
+#[derive(Clone, Debug)]
+pub(super) struct Session {
+    bearer: Bearer,
+    law: Law,
+    /// Our RTP endpoint. While a repeat attempt reserves another, it is still the old one.
+    local: Option<SocketAddr>,
+    agreement: Option<Agreement>,
+    descriptions: Descriptions,
+    path: Path,
+    turn: Turn,
+    /// Whether we have asked the SIP leg for a turn to offer.
+    is_offer_wanted: bool,
+    /// Whether the peer's `qos` attributes count.
+    heeds_preconditions: bool,
+    pub preconditions: StatusTable,
+    /// Whether the peer has said that it does not want to receive.
+    peer_holds: bool,
+    /// Whether the ISUP side holds the call, so that we do not want to receive.
+    pub isup_holds: bool,
+    /// The ways in which the call's progress lets audio pass.
+    pub through: Direction,
+    /// Whether the circuit should hear our ringing tone.
+    pub ringing: bool,
+}
+
+/// Our offer that the next answer belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Turn {
+    Idle,
+    /// We have offered of our own accord, in this direction.
+    Offered(Direction),
+    /// The peer has asked us to offer, so its answer says what it wants (RFC 6337 5.3).
+    Invited(Direction),
+}
+
+impl Session {
+    pub(super) fn new(token: u64) -> Self {
+        Self {
+            bearer: Bearer::Audio,
+            law: Law::A,
+            local: None,
+            agreement: None,
+            descriptions: Descriptions::new(token),
+            path: Path::default(),
+            turn: Turn::Idle,
+            is_offer_wanted: false,
+            heeds_preconditions: false,
+            preconditions: StatusTable::default(),
+            peer_holds: false,
+            isup_holds: false,
+            through: Direction::Inactive,
+            ringing: false,
+        }
+    }
+
+    pub(super) fn bearer(&self) -> Bearer {
+        self.bearer
+    }
+
+    pub(super) fn set_bearer(&mut self, bearer: Bearer, law: Law) {
+        (self.bearer, self.law) = (bearer, law);
+    }
+
+    /// Goes over to a narrower bearer, and to a codec for it if one was agreed.
+    pub(super) fn fall_back(&mut self, bearer: Bearer) {
+        self.bearer = bearer;
+        if let Some(agreement) = &mut self.agreement {
+            self.path.is_stale |= agreement.fall_back();
+        }
+    }
+
+    /// Whether both ends have described their media.
+    pub(super) fn is_agreed(&self) -> bool {
+        self.agreement.is_some()
+    }
+
+    /// Whether the peer holds the call.
+    pub(super) fn peer_holds(&self) -> bool {
+        self.peer_holds
+    }
+
+    pub(super) fn heed_preconditions(&mut self, table: Option<StatusTable>) {
+        self.heeds_preconditions = table.is_some();
+        self.preconditions = table.unwrap_or_default();
+    }
+
+    /// The command that reserves an endpoint.
+    pub(super) fn reserve(&mut self, settings: &Settings<'_>) -> MediaCommand {
+        let agreed = self.agreement.as_ref().map(|agreement| agreement.codec);
+        let offered = || self.bearer.offer(self.law, settings).first().copied();
+        self.path
+            .reserve(agreed.or_else(offered).unwrap_or(Encoding::Pcma))
+    }
+
+    /// Takes the reserved endpoint. Tells whether the peer knows another.
+    pub(super) fn reserved(&mut self, local: SocketAddr) -> bool {
+        self.path.reserved();
+        self.local.replace(local).is_some_and(|old| old != local) && self.descriptions.any_sent()
+    }
+
+    /// Forgets the endpoint. Tells whether there was a reservation to release.
+    pub(super) fn release(&mut self) -> bool {
+        std::mem::take(&mut self.path).is_reserved()
+    }
+
+    /// Notes that we want to offer. Tells whether the SIP leg must be asked for a turn.
+    pub(super) fn want_offer(&mut self) -> bool {
+        !std::mem::replace(&mut self.is_offer_wanted, true)
+    }
+
+    /// Our offer was refused.
+    pub(super) fn drop_offer(&mut self) {
+        self.turn = Turn::Idle;
+    }
+
+    /// The ways in which we are willing to let media flow.
+    fn wish(&self) -> Direction {
+        Direction::from_flags(true, !self.isup_holds)
+    }
+
+    /// Takes the peer's offer, or leaves the session as it was.
+    pub(super) fn accept_offer(
+        &mut self,
+        sdp: &[u8],
+        settings: &Settings<'_>,
+    ) -> Result<(), CallFault> {
+        self.accept(
+            &sdp::Session::parse(sdp).map_err(|_| CallFault::BadSdp)?,
+            settings,
+        )
+    }
+
+    /// The same, for an offer that has been read.
+    pub(super) fn accept(
+        &mut self,
+        offer: &sdp::Session,
+        settings: &Settings<'_>,
+    ) -> Result<(), CallFault> {
+        let (index, stream, mut agreement) = self.choose(offer, settings)?;
+        if self.heeds_preconditions {
+            if stream.has_unknown_mandatory_precondition() {
+                return Err(CallFault::Preconditions);
+            }
+            self.preconditions.receive(stream);
+            self.preconditions
+                .upgrade(Strength::Mandatory, Strength::None);
+        }
+        self.peer_holds = !agreement.direction.sends();
+        agreement.direction = agreement.direction.intersection(self.wish());
+        self.descriptions.keep_layout(offer, index);
+        self.turn = Turn::Idle;
+        self.agree(Some(agreement));
+        Ok(())
+    }
+
+    /// Takes the peer's answer. After a bad one there is no session.
+    pub(super) fn accept_answer(
+        &mut self,
+        sdp: &[u8],
+        settings: &Settings<'_>,
+    ) -> Result<(), CallFault> {
+        let answer = sdp::Session::parse(sdp).map_err(|_| CallFault::BadSdp);
+        let chosen = answer
+            .as_ref()
+            .map_err(|fault| *fault)
+            .and_then(|a| self.choose(a, settings));
+        let (_, stream, mut agreement) = chosen.inspect_err(|_| self.agree(None))?;
+        if self.heeds_preconditions {
+            self.preconditions.receive(stream);
+        }
+        match self.turn {
+            Turn::Invited(offered) => {
+                self.peer_holds = !agreement.direction.sends();
+                agreement.direction = agreement.direction.intersection(offered);
+            }
+            Turn::Offered(offered) => {
+                agreement.direction = agreement.direction.intersection(offered)
+            }
+            Turn::Idle => {}
+        }
+        self.agree(Some(agreement));
+        Ok(())
+    }
+
+    fn choose<'a>(
+        &self,
+        description: &'a sdp::Session,
+        settings: &Settings<'_>,
+    ) -> Result<(usize, &'a sdp::Stream, Agreement), CallFault> {
+        Agreement::choose(description, self.bearer, settings).ok_or(CallFault::UnsupportedMedia)
+    }
+
+    fn agree(&mut self, agreement: Option<Agreement>) {
+        let ends = |agreement: &Option<Agreement>| agreement.as_ref().and_then(Agreement::connect);
+        self.path.is_stale |= self.agreement.is_none() || ends(&self.agreement) != ends(&agreement);
+        self.agreement = agreement;
+    }
+
+    /// Gives the commands that bring the media gateway in line.
+    pub(super) fn update(&mut self, command: impl FnMut(MediaCommand)) {
+        let agreed = self
+            .agreement
+            .as_ref()
+            .map_or(Direction::Inactive, |a| a.direction);
+        let direction = agreed.intersection(self.through);
+        let ringing = self.ringing && !self.bearer.is_unrestricted();
+        self.path
+            .update(self.agreement.as_ref(), direction, ringing, command);
+    }
+}

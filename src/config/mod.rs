@@ -1,0 +1,318 @@
+//! The configuration of a gateway. Every key has a default, and serde reads it from any format.
+
+mod check;
+mod options;
+mod timers;
+
+use std::collections::BTreeMap;
+use std::net::{Ipv4Addr, SocketAddr};
+
+use serde::Deserialize;
+
+pub use self::check::ConfigError;
+pub use self::options::{Continuity, FaxTransport, Law, Options, Overrides};
+pub use self::timers::Timers;
+use crate::event::CallFault;
+use crate::id::{PeerId, TrunkId};
+use crate::isup::{Cause, Variant};
+use crate::sdp::Encoding;
+use crate::sip::{Status, Transport};
+
+/// Everything that an [`Mgcf`](crate::Mgcf) needs to know. Start from the default.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// Our domain, in the SIP URIs of telephone numbers.
+    pub host: String,
+    /// Where peers reach us; it goes into Via and Contact.
+    pub sip_address: SocketAddr,
+    /// Ask the host for each call's route, instead of matching prefixes.
+    pub host_routing: bool,
+    /// The numbering plan.
+    pub numbering: Numbering,
+    /// The media gateway.
+    pub media: Media,
+    /// Interworking behaviour. Trunks and peers can override it.
+    pub options: Options,
+    /// Changes to the cause tables.
+    pub causes: Causes,
+    /// Timer values.
+    pub timers: Timers,
+    /// Bounds on what peers can make us hold.
+    pub limits: Limits,
+    /// The ISUP trunks.
+    #[serde(rename = "trunk")]
+    pub trunks: Vec<Trunk>,
+    /// The SIP peers.
+    #[serde(rename = "peer")]
+    pub peers: Vec<Peer>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            host: "mgcf.example".into(),
+            sip_address: (Ipv4Addr::LOCALHOST, 5060).into(),
+            host_routing: false,
+            numbering: Numbering::default(),
+            media: Media::default(),
+            options: Options::default(),
+            causes: Causes::default(),
+            timers: Timers::default(),
+            limits: Limits::default(),
+            trunks: vec![Trunk::default()],
+            peers: vec![Peer {
+                trusted: true,
+                ..Peer::default()
+            }],
+        }
+    }
+}
+
+impl Config {
+    /// What applies to a call between `trunk` and `peer`; `None` for a side not yet chosen.
+    pub fn settings(&self, trunk: Option<TrunkId>, peer: Option<PeerId>) -> Settings<'_> {
+        let trunk = trunk.and_then(|id| self.trunks.get(id.index()));
+        let peer = peer.and_then(|id| self.peers.get(id.index()));
+        let mut options = self.options;
+        for overrides in [trunk.map(|t| &t.options), peer.map(|p| &p.options)]
+            .iter()
+            .flatten()
+        {
+            overrides.apply(&mut options);
+        }
+        Settings {
+            config: self,
+            peer,
+            options,
+        }
+    }
+}
+
+/// The configuration as it applies to one call; see [`Config::settings`].
+#[derive(Clone, Copy, Debug)]
+pub struct Settings<'a> {
+    pub(crate) config: &'a Config,
+    pub(crate) peer: Option<&'a Peer>,
+    pub(crate) options: Options,
+}
+
+impl Settings<'_> {
+    /// Whether the peer is inside the trust domain (RFC 3325).
+    pub(crate) fn trusts_peer(&self) -> bool {
+        self.peer.is_some_and(|peer| peer.trusted)
+    }
+}
+
+/// The numbering plan of the country that the gateway stands in.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Numbering {
+    /// The E.164 country code.
+    pub country_code: String,
+    /// What callers dial before a national number; empty if there is no such prefix.
+    pub national_prefix: String,
+    /// What callers dial before a country code; empty if there is no such prefix.
+    pub international_prefix: String,
+    /// The fewest digits of a called number.
+    pub min_digits: usize,
+    /// The most digits of a called number. A number from ISUP that has as many is complete.
+    pub max_digits: usize,
+    /// The number of digits at which a called number from ISUP is complete, by its first digits.
+    pub lengths: BTreeMap<String, usize>,
+    /// The calling number, with a `+`, for a SIP caller whose own is not asserted.
+    pub network_provided_number: Option<String>,
+}
+
+impl Default for Numbering {
+    fn default() -> Self {
+        Self {
+            country_code: "49".into(),
+            national_prefix: String::new(),
+            international_prefix: String::new(),
+            min_digits: 3,
+            max_digits: 15,
+            lengths: BTreeMap::new(),
+            network_provided_number: None,
+        }
+    }
+}
+
+impl Numbering {
+    /// How many digits complete a called number that begins with `digits`.
+    pub(crate) fn full_length(&self, digits: &str) -> usize {
+        let mut beginnings = (0..=digits.len())
+            .rev()
+            .filter_map(|length| digits.get(..length));
+        beginnings
+            .find_map(|first| self.lengths.get(first).copied())
+            .unwrap_or(self.max_digits)
+    }
+
+    /// Whether a called number may have this many digits.
+    pub(crate) fn check_length(&self, digits: usize) -> Result<(), CallFault> {
+        if digits < self.min_digits {
+            Err(CallFault::NumberTooShort)
+        } else if digits > self.max_digits {
+            Err(CallFault::NumberTooLong)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// What the host's media gateway can do.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Media {
+    /// Whether each circuit has a fixed port. If not, the host answers each reservation.
+    pub fixed_ports: bool,
+    /// The endpoint of the first circuit. Each further circuit is two ports higher.
+    pub first_endpoint: SocketAddr,
+    /// The codecs that it has.
+    pub codecs: Vec<Encoding>,
+}
+
+impl Default for Media {
+    fn default() -> Self {
+        use Encoding::{Clearmode, G722, Pcma, Pcmu, T38, TelephoneEvent};
+        Self {
+            fixed_ports: true,
+            first_endpoint: (Ipv4Addr::LOCALHOST, 20000).into(),
+            codecs: vec![Pcma, Pcmu, G722, Clearmode, T38, TelephoneEvent],
+        }
+    }
+}
+
+/// Entries that replace those of the built-in cause tables.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Causes {
+    /// The status for a release cause.
+    pub to_status: Vec<(Cause, Status)>,
+    /// The release cause for a status.
+    pub to_cause: Vec<(Status, Cause)>,
+}
+
+/// Bounds on what peers can make the gateway hold.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// SIP transactions at once, those that only absorb retransmissions included.
+    pub transactions: usize,
+    /// Early dialogs of one call.
+    pub early_dialogs: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            transactions: 1_000_000,
+            early_dialogs: 16,
+        }
+    }
+}
+
+/// The circuits towards one exchange.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Trunk {
+    /// Its name, for the host's use.
+    pub name: String,
+    /// Its kind of ISUP.
+    pub variant: Variant,
+    /// Its CICs, as ranges from the first to the last.
+    pub circuits: Vec<(u16, u16)>,
+    /// The order in which we seize circuits.
+    pub selection: Selection,
+    /// The circuits on which we win a dual seizure: the even ones if our point code is the higher.
+    pub controls: Parity,
+    /// The called numbers that it serves, by their beginning, such as `+4930` or `112`.
+    /// The longest match wins. Trunks that tie are tried in order.
+    pub prefixes: Vec<String>,
+    /// The fixed endpoint of its first circuit, if it does not follow the trunk before it.
+    pub first_endpoint: Option<SocketAddr>,
+    /// Options that differ on this trunk.
+    pub options: Overrides,
+}
+
+impl Default for Trunk {
+    fn default() -> Self {
+        Self {
+            name: "pstn".into(),
+            variant: Variant::Itu,
+            circuits: vec![(1, 31)],
+            selection: Selection::Ascending,
+            controls: Parity::Odd,
+            prefixes: vec![String::new()],
+            first_endpoint: None,
+            options: Overrides::default(),
+        }
+    }
+}
+
+/// The order in which circuits are seized.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Selection {
+    /// The lowest free CIC.
+    Ascending,
+    /// The highest free CIC.
+    Descending,
+    /// The longest idle of those that we control, then the latest released of the others.
+    LongestIdle,
+}
+
+/// One half of a trunk's circuits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Parity {
+    /// The even CICs.
+    Even,
+    /// The odd CICs.
+    Odd,
+}
+
+/// A SIP neighbour.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Peer {
+    /// Its name, for the host's use.
+    pub name: String,
+    /// Where we send its calls. A request is its own if it comes from this IP address;
+    /// the port only decides between peers that share one.
+    pub address: SocketAddr,
+    /// How we send its calls.
+    pub transport: Transport,
+    /// The host in the Request-URIs that we send it, if not its address.
+    pub domain: Option<String>,
+    /// Whether it is inside the trust domain (RFC 3325). If not, we do not believe the identity
+    /// that it asserts, and send it no withheld number.
+    pub trusted: bool,
+    /// The called numbers that it serves, by their beginning. The longest match wins.
+    pub prefixes: Vec<String>,
+    /// Options that differ for this peer. They win over the trunk's.
+    pub options: Overrides,
+}
+
+impl Default for Peer {
+    fn default() -> Self {
+        Self {
+            name: "ims".into(),
+            address: (Ipv4Addr::LOCALHOST, 5070).into(),
+            transport: Transport::Udp,
+            domain: None,
+            trusted: false,
+            prefixes: vec![String::new()],
+            options: Overrides::default(),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The behaviours that differ between networks.
+
+use serde::Deserialize;
+
+use crate::sip::Status;
+
+/// Declares each option once, for [`Options`] and for [`Overrides`].
+macro_rules! options {
+    ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr,)*) => {
+        /// The behaviours that differ between networks.
+        #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct Options {
+            $($(#[$doc])* pub $name: $type,)*
+        }
+
+        impl Default for Options {
+            fn default() -> Self {
+                Self { $($name: $default,)* }
+            }
+        }
+
+        /// The [`Options`] that a trunk or a peer sets for itself.
+        #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct Overrides {
+            $($(#[$doc])* pub $name: Option<$type>,)*
+        }
+
+        impl Overrides {
+            pub(super) fn apply(&self, options: &mut Options) {
+                $(options.$name = self.$name.unwrap_or(options.$name);)*
+            }
+        }
+    };
+}
+
+options! {
+    /// Negotiate QoS preconditions (RFC 3312).
+    preconditions: bool = true,
+    /// Send provisional responses reliably whenever the caller supports it (RFC 3262).
+    reliable_provisionals: bool = true,
+    /// What an IAM of ours says about continuity.
+    continuity: Continuity = Continuity::Off,
+    /// Read and send P-Early-Media (RFC 5009).
+    early_media: bool = true,
+    /// Send the ACM together with the INVITE, without waiting for the called side or Ti/w2.
+    early_acm: bool = false,
+    /// Send an INVITE as soon as the fewest digits are in, and another for each SAM.
+    /// It is read before a peer is chosen, so a peer cannot set it.
+    overlap_to_sip: bool = false,
+    /// Turn further digits from SIP, in INVITE or INFO, into SAM.
+    overlap_from_sip: bool = false,
+    /// End the called number of our IAM with the end-of-pulsing digit, unless more may follow.
+    end_of_pulsing: bool = true,
+    /// The next exchange is abroad, so every number is sent in its international form.
+    international: bool = false,
+    /// Write numbers as tel URIs instead of SIP URIs with `user=phone`.
+    tel_uris: bool = false,
+    /// Ask with INR for a calling number that the IAM lacks. A peer cannot set it.
+    request_calling_number: bool = false,
+    /// Refuse a call from ISUP that has no calling number. A peer cannot set it.
+    require_calling_number: bool = false,
+    /// Map the hop counter to and from Max-Forwards.
+    hop_counter: bool = true,
+    /// How many Max-Forwards make one hop.
+    hop_factor: u8 = 3,
+    /// The status for a call whose circuit is reset or blocked before the answer.
+    reset_status: Status = Status::TEMPORARILY_UNAVAILABLE,
+
+    /// The G.711 law of the circuits.
+    law: Law = Law::A,
+    /// Offer G.711 on dynamic payload types.
+    dynamic_g711: bool = false,
+    /// The transport of the T.38 that we offer.
+    fax_transport: FaxTransport = FaxTransport::Udptl,
+    /// Mark a 64 kbit/s unrestricted call as ISDN all the way.
+    isdn_for_64k: bool = true,
+    /// Map the PSTN XML body.
+    pstn_xml: bool = true,
+    /// Send XML bodies even to a peer that has not offered them.
+    send_xml: bool = false,
+    /// Map "64 kbit/s preferred" calls, which may fall back to speech.
+    fallback: bool = true,
+
+    /// Send the number in From as an additional calling party number.
+    additional_calling_number: bool = true,
+    /// Write a withheld caller as `anonymous@anonymous.invalid` (RFC 3323), not `unavailable@`.
+    anonymous_from: bool = false,
+    /// Map the connected line identity, with from-change (RFC 4916).
+    connected_line: bool = true,
+    /// Map subaddresses to and from `isub` (RFC 4715).
+    subaddress: bool = true,
+    /// Map call diversion to and from History-Info.
+    diversion: bool = true,
+    /// Map hold and retrieve.
+    hold: bool = true,
+    /// Make new offers in an answered call by UPDATE, where the peer allows it, not by re-INVITE.
+    offer_by_update: bool = false,
+    /// Hold and resume the SIP side when a conference isolates and reattaches it.
+    conference: bool = true,
+    /// Resume a held SIP side when it is joined to a three-party call.
+    three_party: bool = true,
+    /// Map the conference event package (RFC 4575) to ISUP notifications.
+    conference_events: bool = true,
+    /// Resume a held SIP side when its call is transferred.
+    call_transfer: bool = true,
+    /// Answer a loop prevention request with "insufficient information".
+    loop_prevention: bool = true,
+    /// Map malicious call identification: INFO to IDR and IRS to INFO, and answer an IDR.
+    malicious_call_identification: bool = true,
+    /// Map user-to-user service 1, implicit, to and from User-to-User (RFC 7433).
+    user_to_user: bool = true,
+    /// Refuse explicit requests for user-to-user services 1 to 3, instead of ignoring them.
+    refuse_explicit_user_to_user: bool = true,
+    /// Map closed user groups to and from their XML body.
+    closed_user_group: bool = true,
+    /// Indicate call completion (CCBS, CCNR) in both directions.
+    call_completion: bool = true,
+    /// Map number portability data to and from `rn` and `npdi` (RFC 4694).
+    number_portability: bool = true,
+    /// Send P-Charging-Vector to trusted peers (RFC 7315).
+    charging_vector: bool = true,
+}
+
+/// What an IAM of ours says about continuity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Continuity {
+    /// No COT is ever sent. The IAM waits until the caller's preconditions are met.
+    Off,
+    /// While preconditions are open, the IAM announces a check on a previous circuit.
+    Announce,
+    /// Every circuit is checked. The COT waits for the check and for the preconditions.
+    Check,
+}
+
+/// A G.711 companding law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Law {
+    /// A-law.
+    A,
+    /// µ-law.
+    Mu,
+}
+
+/// A transport for T.38.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FaxTransport {
+    /// UDPTL.
+    Udptl,
+    /// TCP.
+    Tcptl,
+}

@@ -1,0 +1,150 @@
+//! The record of a call, and the reasons for which the gateway refuses one.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::isup::{Cause, MessageType};
+use crate::number::Number;
+use crate::sip::Status;
+use crate::time::Time;
+
+/// The side that a call came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Origin {
+    /// It began with an INVITE: the gateway is the I-MGCF.
+    Sip,
+    /// It began with an IAM: the gateway is the O-MGCF.
+    Isup,
+}
+
+/// Who ended a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Releaser {
+    /// The SIP peer.
+    Sip,
+    /// The exchange.
+    Isup,
+    /// The gateway: a timer, a refusal or a failure.
+    Gateway,
+    /// The host, by a command.
+    Host,
+}
+
+/// What is known of a call when it ends.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct CallRecord {
+    /// The side that it came from.
+    pub origin: Origin,
+    /// The called number, if one could be read.
+    pub called: Option<Number>,
+    /// The calling number that the network vouches for, withheld or not.
+    pub calling: Option<Number>,
+    /// Whether the calling number must not be shown to the called party.
+    pub calling_withheld: bool,
+    /// When the INVITE or the IAM came.
+    pub started: Time,
+    /// When the called party answered.
+    pub answered: Option<Time>,
+    /// When it ended.
+    pub ended: Time,
+    /// The release cause.
+    pub cause: Cause,
+    /// The failure status that the INVITE got, from us or from the peer.
+    pub status: Option<Status>,
+    /// Who ended it.
+    pub released_by: Releaser,
+}
+
+impl fmt::Display for CallRecord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.origin {
+            Origin::Sip => "SIP to ISUP",
+            Origin::Isup => "ISUP to SIP",
+        })?;
+        for (word, number) in [("from", &self.calling), ("to", &self.called)] {
+            if let Some(number) = number {
+                write!(f, ", {word} {number}")?;
+            }
+        }
+        match self.answered {
+            Some(at) => write!(f, ", talked {:.1} s", self.ended.since(at).as_secs_f32())?,
+            None => f.write_str(", not answered")?,
+        }
+        let releaser = match self.released_by {
+            Releaser::Sip => "the SIP peer",
+            Releaser::Isup => "the exchange",
+            Releaser::Gateway => "the gateway",
+            Releaser::Host => "the host",
+        };
+        write!(f, ", released by {releaser}, cause {}", self.cause)
+    }
+}
+
+/// Why the gateway refused or released a call, or ignored a part of its signalling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CallFault {
+    /// The called address is no telephone number.
+    #[error("the called address is no telephone number")]
+    NoNumber,
+    /// The called number has too few digits.
+    #[error("the called number is too short")]
+    NumberTooShort,
+    /// The called number has too many digits.
+    #[error("the called number is too long")]
+    NumberTooLong,
+    /// Further digits came when none were awaited, or did not go on from the earlier ones.
+    #[error("further digits ignored")]
+    UnexpectedDigits,
+    /// No trunk or peer serves the called number.
+    #[error("no route to the called number")]
+    NoRoute,
+    /// No circuit of the route is free.
+    #[error("no circuit is free")]
+    NoCircuit,
+    /// Max-Forwards or the hop counter has run out.
+    #[error("too many hops")]
+    TooManyHops,
+    /// The configuration demands a calling number, and none came.
+    #[error("no calling number")]
+    NoCallingNumber,
+    /// The IAM asks for a bearer that no configured codec carries.
+    #[error("the bearer is not supported")]
+    UnsupportedBearer,
+    /// The SDP has no stream that fits the configured codecs and the circuit's bearer.
+    #[error("no acceptable media")]
+    UnsupportedMedia,
+    /// An SDP body could not be read, or was missing where it is required.
+    #[error("missing or malformed SDP")]
+    BadSdp,
+    /// An XML body could not be read.
+    #[error("malformed XML body")]
+    BadXml,
+    /// The caller requires preconditions that we cannot meet.
+    #[error("the preconditions cannot be met")]
+    Preconditions,
+    /// The media gateway reported a failure.
+    #[error("the media gateway failed")]
+    MediaFailed,
+    /// The SIP dialog failed.
+    #[error("the SIP peer stopped answering")]
+    DialogBroken,
+    /// The call needs this supplementary service, and the other side does not have it.
+    #[error("{0} is not available")]
+    ServiceUnavailable(&'static str),
+    /// A value of this supplementary service is malformed, inconsistent or too long.
+    #[error("bad data for {0}")]
+    BadServiceData(&'static str),
+    /// The timer with this configuration key expired.
+    #[error("timer {0} expired")]
+    Timeout(&'static str),
+    /// An ISUP message means nothing in the call's state.
+    #[error("{0} ignored")]
+    Ignored(MessageType),
+}

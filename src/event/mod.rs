@@ -1,0 +1,93 @@
+//! What the core reports to the host: one record a call, and the reason for each refusal.
+
+mod call;
+mod circuit;
+mod sip;
+
+use std::fmt;
+use std::net::SocketAddr;
+
+use serde::Serialize;
+
+pub use self::call::{CallFault, CallRecord, Origin, Releaser};
+pub use self::circuit::CircuitEvent;
+pub use self::sip::SipFault;
+use crate::id::{CallId, Circuit, PeerId, TrunkId};
+use crate::isup::Cic;
+use crate::number::Number;
+
+/// Something for the host's logs, alarms or billing. `Display` gives one line, numbers masked.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Event {
+    /// A call has ended. Every call gives exactly one.
+    #[non_exhaustive]
+    CallEnded {
+        /// The call.
+        call: CallId,
+        /// Its last circuit, if it had one.
+        circuit: Option<Circuit>,
+        /// Its SIP peer, if it had one.
+        peer: Option<PeerId>,
+        /// Its numbers, times and cause.
+        record: Box<CallRecord>,
+    },
+    /// A call waits for [`Command::RouteToTrunk`](crate::Command::RouteToTrunk) or
+    /// [`Command::RouteToPeer`](crate::Command::RouteToPeer). Only with `host_routing`.
+    #[non_exhaustive]
+    RouteWanted {
+        /// The call.
+        call: CallId,
+        /// The side that it came from.
+        origin: Origin,
+        /// The called number.
+        called: Number,
+    },
+    /// A call was refused or released by the gateway, or ignored a message.
+    #[non_exhaustive]
+    Call {
+        /// The call.
+        call: CallId,
+        /// Why.
+        fault: CallFault,
+    },
+    /// A SIP message was refused or ignored before it reached a call.
+    #[non_exhaustive]
+    Sip {
+        /// The other end.
+        remote: SocketAddr,
+        /// Why.
+        fault: SipFault,
+    },
+    /// Circuit supervision refused a message, raised an alarm or saw a change.
+    #[non_exhaustive]
+    Circuit {
+        /// The trunk.
+        trunk: TrunkId,
+        /// The circuit, or the first of a group; `None` if it is unknown or the whole trunk.
+        cic: Option<Cic>,
+        /// What happened.
+        event: CircuitEvent,
+    },
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::CallEnded { call, record, .. } => write!(f, "call {call}: {record}"),
+            Self::RouteWanted { call, called, .. } => {
+                write!(f, "call {call}: waits for a route to {called}")
+            }
+            Self::Call { call, fault } => write!(f, "call {call}: {fault}"),
+            Self::Sip { remote, fault } => write!(f, "SIP {remote}: {fault}"),
+            Self::Circuit { trunk, cic, event } => {
+                write!(f, "trunk {}", trunk.index())?;
+                if let Some(cic) = cic {
+                    write!(f, " CIC {cic}")?;
+                }
+                write!(f, ": {event}")
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The names that the host and the core share for trunks, peers, circuits and calls.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::isup::Cic;
+
+macro_rules! position {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[serde(transparent)]
+        pub struct $name(u16);
+
+        impl $name {
+            /// The first in the configuration.
+            pub const FIRST: Self = Self(0);
+
+            /// The one at `index` in the configuration, counted from 0.
+            pub const fn new(index: u16) -> Self {
+                Self(index)
+            }
+
+            /// Its place in the configuration, counted from 0.
+            pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+position! {
+    /// One of [`Config::trunks`](crate::Config::trunks).
+    TrunkId
+}
+
+position! {
+    /// One of [`Config::peers`](crate::Config::peers).
+    PeerId
+}
+
+/// A circuit: its trunk and its identification code there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Circuit {
+    /// The trunk.
+    pub trunk: TrunkId,
+    /// The circuit identification code.
+    pub cic: Cic,
+}
+
+impl Circuit {
+    /// The circuit `cic` of `trunk`.
+    pub const fn new(trunk: TrunkId, cic: Cic) -> Self {
+        Self { trunk, cic }
+    }
+}
+
+/// One call of an [`Mgcf`](crate::Mgcf). A later call never has the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct CallId(pub(crate) u64);
+
+impl fmt::Display for CallId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

@@ -1,0 +1,135 @@
+//! What a [`Call`](crate::call::Call) exchanges with its two legs.
+//!
+//! Inside an [`Mgcf`](crate::Mgcf) the built-in user agent and circuit supervision speak for
+//! the legs. A host with its own SIP stack and circuit management speaks for them itself.
+
+use bytes::Bytes;
+
+use crate::isup::{self, Cause};
+use crate::sip::{self, Content, Method, NameAddrBuf, Status, UriBuf};
+
+/// What happened on a call's SIP leg.
+///
+/// The leg hides transactions, retransmission, ACK, PRACK, forking and session refresh. It also
+/// keeps the order of offers and answers (RFC 6337), and hands over the SDP bodies that count.
+/// An SDP event comes before the event of the response that carried it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum SipEvent {
+    /// A response from 101 to 199 to our INVITE.
+    Provisional(sip::Message),
+    /// The first 2xx response to our INVITE. The leg has acknowledged it.
+    Success(sip::Message),
+    /// Our INVITE failed, and no other INVITE of this call is pending. The call may send
+    /// another. With no response at all, the status is 408 and there is no message.
+    Failure(Status, Option<sip::Message>),
+    /// While the caller's INVITE is pending, another came with the same Call-ID and From tag and
+    /// a higher CSeq (RFC 3578). The call replies at once with [`SipAction::Supersede`] or
+    /// [`SipAction::Refuse`].
+    FurtherInvite(sip::Message),
+    /// An INFO, NOTIFY, UPDATE or re-INVITE in the dialog, for its headers and other bodies.
+    /// The leg answers it. If it carries an offer or asks for one, that event follows.
+    Request(sip::Message),
+    /// The peer makes a new offer. The call replies at once with [`SipAction::Answer`] or
+    /// [`SipAction::Refuse`].
+    Offer(Bytes),
+    /// It is our turn to offer, because the call asked for it or a re-INVITE came without SDP.
+    /// The call replies at once with [`SipAction::Offer`].
+    OfferWanted,
+    /// The answer to our latest offer. After forking, it comes again for the dialog that counts.
+    Answer(Bytes),
+    /// The peer refused our new offer with this status. The session stays as it was.
+    OfferRefused(Status),
+    /// The peer ended the call with this BYE or CANCEL. The leg has answered it, and the INVITE.
+    Ended(sip::Message),
+    /// The dialog failed: no ACK, PRACK, answer or refresh came, or a request got 408 or 481.
+    Broken,
+}
+
+/// What a call wants of its SIP leg.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum SipAction {
+    /// Send an INVITE. A later one keeps the Call-ID and the From tag, and may be sent while
+    /// the earlier is pending (RFC 3578). The first 2xx wins, and the leg cancels the rest.
+    Invite(Box<Invite>),
+    /// Answer the caller's INVITE with a status from 101 to 299.
+    #[non_exhaustive]
+    Respond {
+        /// The status.
+        status: Status,
+        /// Our answer, or our offer if the INVITE had none. The leg leaves it out of a response
+        /// where RFC 6337 has no place for it.
+        sdp: Bytes,
+        /// Further headers and bodies.
+        content: Content,
+    },
+    /// Go on with the [`SipEvent::FurtherInvite`], and end the earlier INVITE with 484.
+    Supersede,
+    /// Accept the [`SipEvent::Offer`].
+    Answer(Bytes),
+    /// Refuse the [`SipEvent::Offer`] or the [`SipEvent::FurtherInvite`].
+    Refuse(Status),
+    /// Ask for a [`SipEvent::OfferWanted`] as soon as an offer may be made, and again after a 491.
+    /// Any offer that we make in the meantime fulfils the request.
+    RequestOffer,
+    /// The offer that [`SipEvent::OfferWanted`] asked for.
+    Offer(Bytes),
+    /// Send an INFO, a SUBSCRIBE or an UPDATE without SDP, as soon as the dialog allows it.
+    #[non_exhaustive]
+    Request {
+        /// The method.
+        method: Method,
+        /// Our new identity, for this request and all later ones (RFC 4916).
+        from: Option<NameAddrBuf>,
+        /// Further headers and bodies.
+        content: Content,
+    },
+    /// End the leg by whatever its state needs: a final response, CANCEL, BYE or nothing.
+    /// It is the last action, it also follows [`SipEvent::Ended`], and no event comes after it.
+    #[non_exhaustive]
+    End {
+        /// The status, if the caller's INVITE still waits for one.
+        status: Status,
+        /// Headers for the message that ends the leg, Reason among them.
+        content: Content,
+    },
+}
+
+/// What a call puts into its INVITE. The leg adds the rest.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Invite {
+    /// The Request-URI.
+    pub request_uri: UriBuf,
+    /// The To header.
+    pub to: NameAddrBuf,
+    /// The From header, without a tag.
+    pub from: NameAddrBuf,
+    /// The Max-Forwards header.
+    pub max_forwards: u8,
+    /// Our offer.
+    pub sdp: Bytes,
+    /// Further headers and bodies.
+    pub content: Content,
+}
+
+/// What happened on a call's circuit.
+///
+/// The leg hides RLC, release timers, segmentation, the compatibility procedure, reset,
+/// blocking, and the tones and timers of the continuity check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum IsupEvent {
+    /// A message for the call. After a REL the circuit is no longer the call's.
+    /// A COT is handed over only if it reports success.
+    Message(isup::Message),
+    /// The check that our IAM announced for this circuit has passed. The call sends the COT.
+    ContinuityPassed,
+    /// The circuit was taken away before any backward message: try another (Q.764 2.8.1).
+    Withdrawn,
+    /// The circuit was reset or blocked for a hardware failure, or its trunk went down.
+    Reset,
+    /// Circuit supervision gave the circuit up for this cause, and has told the exchange.
+    Released(Cause),
+}

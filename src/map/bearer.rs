@@ -1,0 +1,239 @@
+//! The bearer of a circuit against codecs (TP101012 to TP101023, TP301012 to TP301016).
+
+use smallvec::SmallVec;
+
+use crate::config::{Law, Settings};
+use crate::isup::{
+    AccessTransport, Message, TransmissionMediumRequirement as Medium,
+    TransmissionMediumRequirementPrime, UserServiceInformation, UserServiceInformationPrime,
+    UserTeleserviceInformation,
+};
+use crate::q931::{
+    BearerCapability, HighLayerCharacteristics, HighLayerCompatibility, Layer1Protocol,
+    TransferCapability, TransferMode, TransferRate,
+};
+use crate::sdp::Encoding::{self, Amr, AmrWb, Clearmode, G722, Pcma, Pcmu, T38};
+
+/// What a call's circuit carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bearer {
+    /// Speech, which may be compressed.
+    Speech,
+    /// 3.1 kHz audio: speech, a modem or a fax.
+    Audio,
+    /// 3.1 kHz audio that is known to be a fax.
+    Fax,
+    /// 64 kbit/s unrestricted.
+    Digital,
+    /// 64 kbit/s unrestricted with tones and announcements, which is 7 kHz speech.
+    Wideband,
+    /// 64 kbit/s preferred: wideband, unless the called side falls back to speech or audio.
+    Preferred,
+}
+
+const CAPABILITIES: [(TransferCapability, Bearer); 4] = [
+    (TransferCapability::SPEECH, Bearer::Speech),
+    (TransferCapability::AUDIO_3_1_KHZ, Bearer::Audio),
+    (TransferCapability::UNRESTRICTED_DIGITAL, Bearer::Digital),
+    (
+        TransferCapability::UNRESTRICTED_WITH_TONES,
+        Bearer::Wideband,
+    ),
+];
+
+impl Bearer {
+    /// The bearer that an IAM asks for; `None` if it is none of ours.
+    pub fn from_iam(iam: &Message, settings: &Settings<'_>) -> Option<Self> {
+        let has = |codec| settings.config.media.codecs.contains(&codec);
+        let service = iam
+            .find::<UserServiceInformation>()
+            .map(|usi| usi.0.transfer_capability());
+        let bearer = match iam.find::<Medium>()? {
+            Medium::SPEECH => Self::Speech,
+            Medium::AUDIO_3_1_KHZ if has(T38) && is_fax(iam) => Self::Fax,
+            Medium::AUDIO_3_1_KHZ => Self::Audio,
+            Medium::UNRESTRICTED_64K => match service {
+                Some(TransferCapability::UNRESTRICTED_WITH_TONES) => Self::Wideband,
+                None if !has(Clearmode) => Self::Wideband,
+                _ => Self::Digital,
+            },
+            Medium::PREFERRED_64K if settings.options.fallback => Self::Preferred,
+            Medium::PREFERRED_64K => Self::after_fallback(iam),
+            _ => return None,
+        };
+        (!bearer.offer(Law::A, settings).is_empty()).then_some(bearer)
+    }
+
+    /// The bearer to which a "64 kbit/s preferred" IAM falls back.
+    pub(crate) fn after_fallback(iam: &Message) -> Self {
+        match iam.find::<TransmissionMediumRequirementPrime>() {
+            Some(TransmissionMediumRequirementPrime(Medium::SPEECH)) => Self::Speech,
+            _ => Self::Audio,
+        }
+    }
+
+    /// The bearer of a Q.931 bearer capability; `None` if it is none of ours.
+    pub fn from_capability(capability: &BearerCapability) -> Option<Self> {
+        let is_one_circuit = capability.transfer_mode() == TransferMode::CIRCUIT
+            && capability.transfer_rate() == TransferRate::KBIT_64;
+        super::right_of(&CAPABILITIES, capability.transfer_capability()).filter(|_| is_one_circuit)
+    }
+
+    /// The bearer for the codecs of an offer that we have too, in the offer's order.
+    pub fn from_codecs(codecs: &[Encoding]) -> Option<Self> {
+        // Telephones list G.722 first, but their callers expect to reach any line.
+        match codecs
+            .iter()
+            .find(|codec| **codec != G722)
+            .or(codecs.first())?
+        {
+            Pcma | Pcmu | Amr | AmrWb => Some(Self::Audio),
+            T38 => Some(Self::Fax),
+            Clearmode => Some(Self::Digital),
+            G722 => Some(Self::Wideband),
+            Encoding::TelephoneEvent => None,
+        }
+    }
+
+    /// Whether the bearer can be carried in `codec`.
+    pub fn accepts(self, codec: Encoding) -> bool {
+        match self {
+            Self::Speech | Self::Audio => matches!(codec, Pcma | Pcmu | Amr | AmrWb | T38),
+            Self::Fax => matches!(codec, T38 | Pcma | Pcmu),
+            Self::Digital => codec == Clearmode,
+            Self::Wideband => matches!(codec, G722 | Clearmode),
+            Self::Preferred => {
+                codec != T38 && (Self::Wideband.accepts(codec) || Self::Speech.accepts(codec))
+            }
+        }
+    }
+
+    /// The configured codecs that we offer for the bearer. The circuit's own `law` leads.
+    pub fn offer(self, law: Law, settings: &Settings<'_>) -> SmallVec<[Encoding; 6]> {
+        let [own, other] = if law == Law::A {
+            [Pcma, Pcmu]
+        } else {
+            [Pcmu, Pcma]
+        };
+        let configured = &settings.config.media.codecs;
+        let wanted: &[Encoding] = match self {
+            Self::Speech => &[own, other, AmrWb, Amr],
+            Self::Audio => &[own, other],
+            Self::Fax => &[T38],
+            Self::Digital => &[Clearmode],
+            Self::Wideband if configured.contains(&G722) => &[G722],
+            Self::Wideband => &[Clearmode],
+            Self::Preferred if configured.contains(&Clearmode) => &[Clearmode, own, other],
+            Self::Preferred => &[G722, own, other],
+        };
+        wanted
+            .iter()
+            .copied()
+            .filter(|codec| configured.contains(codec))
+            .collect()
+    }
+
+    /// Whether the circuit is 64 kbit/s unrestricted, so that no tone or echo control may touch it.
+    pub fn is_unrestricted(self) -> bool {
+        matches!(self, Self::Digital | Self::Wideband)
+    }
+
+    /// Whether the media gateway cancels echo on it.
+    pub(crate) fn has_echo_control(self) -> bool {
+        !self.is_unrestricted() && self != Self::Fax
+    }
+
+    /// The transmission medium that it needs.
+    pub fn medium(self) -> Medium {
+        match self {
+            Self::Speech => Medium::SPEECH,
+            Self::Audio | Self::Fax => Medium::AUDIO_3_1_KHZ,
+            Self::Digital | Self::Wideband => Medium::UNRESTRICTED_64K,
+            Self::Preferred => Medium::PREFERRED_64K,
+        }
+    }
+
+    /// Its Q.931 bearer capability.
+    pub fn capability(self, law: Law) -> BearerCapability {
+        use TransferCapability as Transfer;
+        let g711 = match law {
+            Law::A => Layer1Protocol::G711_A_LAW,
+            Law::Mu => Layer1Protocol::G711_MU_LAW,
+        };
+        match self {
+            Self::Speech => BearerCapability::new(Transfer::SPEECH).with_layer1(g711),
+            Self::Audio | Self::Fax => {
+                BearerCapability::new(Transfer::AUDIO_3_1_KHZ).with_layer1(g711)
+            }
+            Self::Digital => BearerCapability::new(Transfer::UNRESTRICTED_DIGITAL),
+            Self::Wideband | Self::Preferred => {
+                BearerCapability::new(Transfer::UNRESTRICTED_WITH_TONES)
+                    .with_layer1(Layer1Protocol::H221)
+            }
+        }
+    }
+}
+
+/// The G.711 law that an IAM names, or else that of its trunk.
+pub(crate) fn law(iam: &Message, settings: &Settings<'_>) -> Law {
+    match iam
+        .find::<UserServiceInformation>()
+        .and_then(|usi| usi.0.layer1())
+    {
+        Some(Layer1Protocol::G711_A_LAW) => Law::A,
+        Some(Layer1Protocol::G711_MU_LAW) => Law::Mu,
+        _ => settings.options.law,
+    }
+}
+
+fn is_fax(iam: &Message) -> bool {
+    let carried = iam
+        .find::<AccessTransport>()
+        .and_then(|atp| atp.0.get::<HighLayerCompatibility>());
+    carried
+        .or_else(|| iam.find::<UserTeleserviceInformation>().map(|uti| uti.0))
+        .is_some_and(|high| high.characteristics() == HighLayerCharacteristics::FACSIMILE_GROUP_2_3)
+}
+
+/// Sets the bearer of an IAM from an INVITE's `codecs` and the `capabilities` of its PSTN XML.
+/// Gives `None` if the two do not fit together, or if we have no such bearer.
+pub(crate) fn add_to_iam(
+    codecs: &[Encoding],
+    capabilities: &[BearerCapability],
+    iam: &mut Message,
+    settings: &Settings<'_>,
+) -> Option<Bearer> {
+    let carries = |bearer: &Bearer| codecs.iter().any(|codec| bearer.accepts(*codec));
+    let leads = |bearer: &Bearer| codecs.first().is_some_and(|codec| bearer.accepts(*codec));
+    let stated = match capabilities {
+        [first, second, ..] if settings.options.fallback => {
+            let narrow = Bearer::from_capability(first).filter(|b| !b.is_unrestricted());
+            let wide = Bearer::from_capability(second).filter(|b| *b == Bearer::Wideband);
+            match (narrow.filter(carries), wide.filter(leads)) {
+                (Some(narrow), Some(_)) => {
+                    iam.push(TransmissionMediumRequirementPrime(narrow.medium()));
+                    iam.push(UserServiceInformationPrime(second.clone()));
+                    Some((Bearer::Preferred, first))
+                }
+                // The codecs do not bear the XML out, so they alone count (TP101018).
+                _ => None,
+            }
+        }
+        [first, ..] => Some((Bearer::from_capability(first).filter(carries)?, first)),
+        [] => None,
+    };
+    let bearer = stated
+        .map(|(bearer, _)| bearer)
+        .or_else(|| Bearer::from_codecs(codecs))?;
+    iam.set(bearer.medium());
+    match stated {
+        Some((_, capability)) => iam.push(UserServiceInformation(capability.clone())),
+        // G.711 does not say whether it is speech or a modem (TP101018).
+        None if bearer == Bearer::Audio => {}
+        None => iam.push(UserServiceInformation(
+            bearer.capability(settings.options.law),
+        )),
+    }
+    Some(bearer)
+}

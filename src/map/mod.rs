@@ -1,0 +1,36 @@
+//! The interworking rules, as pure tables and functions. One module a subject.
+//!
+//! They know nothing of state or time, so a host with its own call control can use them alone.
+//! TS 29.163 defines them; its text was not at hand, so each cites the test purposes of
+//! TS 186 009-2 that it rests on.
+//!
+//! ```
+//! use mgcf::isup::{Cause, CauseIndicators, Location};
+//! use mgcf::{Config, map, sip::Status};
+//!
+//! let config = Config::default();
+//! let busy = CauseIndicators::new(Cause::USER_BUSY, Location::USER);
+//! assert_eq!(map::cause::to_status(&busy, &config.settings(None, None)), Status::BUSY_HERE);
+//! ```
+
+pub mod bearer;
+pub mod category;
+pub mod cause;
+pub(crate) mod compatibility;
+pub mod hops;
+pub mod identity;
+pub mod number;
+pub(crate) mod progress;
+
+/// The right-hand value of the first row that has `left`.
+fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {
+    table.iter().find(|row| row.0 == left).map(|row| row.1)
+}
+
+/// The left-hand value of the first row whose right-hand text is `text`, in any case.
+fn left_of<L: Copy>(table: &[(L, &str)], text: &str) -> Option<L> {
+    table
+        .iter()
+        .find(|row| row.1.eq_ignore_ascii_case(text))
+        .map(|row| row.0)
+}
