@@ -9,6 +9,7 @@
 //! | Its own call control | [`map`] and the codecs: [`isup`], [`q931`], [`sip`], [`sdp`], [`xml`] |
 
 pub mod call;
+mod circuit;
 mod command;
 pub mod config;
 pub mod event;
@@ -30,3 +31,4 @@ pub use crate::event::Event;
 pub use crate::id::{CallId, Circuit, PeerId, TrunkId};
 pub use crate::number::{Number, Scope};
 pub use crate::time::Time;
+pub use circuit::{CircuitStatus, CircuitUse};

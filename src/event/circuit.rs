@@ -1,6 +1,11 @@
 //! What circuit supervision reports.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
+
+use crate::isup::{
+    AutomaticCongestionLevel, BlockingState, Cause, CircuitState, DecodeError, MessageType,
+    ParameterCode, Supervision,
+};
 
 /// What circuit supervision reports.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
@@ -10,4 +15,89 @@ pub enum CircuitEvent {
     /// An input named a trunk that is not configured.
     #[error("no such trunk")]
     UnknownTrunk,
+    /// A command named no circuit that is configured.
+    #[error("no such circuit")]
+    UnknownCircuit,
+    /// A message came for a circuit that is not configured.
+    #[error("{0} for an unequipped circuit")]
+    Unequipped(MessageType),
+    /// The exchange does not have this circuit (UCIC). It now counts as remotely blocked.
+    #[error("the exchange does not have this circuit")]
+    UnequippedRemotely,
+    /// A message's framing is broken.
+    #[error("{0}")]
+    Malformed(#[serde(serialize_with = "as_text")] DecodeError),
+    /// A message was ignored for the value of a parameter.
+    #[error("{message} with an invalid {parameter}")]
+    InvalidParameter {
+        /// The message.
+        message: MessageType,
+        /// The parameter.
+        parameter: ParameterCode,
+    },
+    /// A message does not fit the circuit's state.
+    #[error("unexpected {0}")]
+    Unexpected(MessageType),
+    /// A message of unknown type came.
+    #[error("unknown message {0}")]
+    UnknownMessage(MessageType),
+    /// A message held an unknown parameter. Of several, this is the one that decided its fate.
+    #[error("{message} with unknown {parameter}")]
+    UnknownParameter {
+        /// The message.
+        message: MessageType,
+        /// The parameter.
+        parameter: ParameterCode,
+    },
+    /// The exchange did not understand a message of ours (CFN), for this cause.
+    #[error("the exchange is confused: {0}")]
+    Confusion(Cause),
+    /// Alarm: a message of ours has long gone without its acknowledgement.
+    #[error("{0} is not acknowledged")]
+    Unacknowledged(MessageType),
+    /// The exchange reset the circuit, or a group that begins with it.
+    #[error("reset by the exchange")]
+    Reset,
+    /// The circuit was blocked or unblocked.
+    #[error("blocking for {reason} is now {state}")]
+    Blocking {
+        /// The kind of blocking that changed.
+        reason: Supervision,
+        /// Which ends now block the circuit for that reason.
+        state: BlockingState,
+    },
+    /// An IAM came on a circuit that we have blocked. The exchange is told again.
+    #[error("IAM on a blocked circuit")]
+    SeizedWhileBlocked,
+    /// Both ends seized a circuit that we control, so the exchange's IAM was ignored.
+    #[error("dual seizure: our call goes on")]
+    DualSeizureWon,
+    /// Both ends seized a circuit that the exchange controls, so our call gave way.
+    #[error("dual seizure: our call gives way")]
+    DualSeizureLost,
+    /// A continuity check failed, ours or the exchange's.
+    #[error("the continuity check failed")]
+    ContinuityFailed,
+    /// A continuity check of ours, outside a call, passed.
+    #[error("the continuity check passed")]
+    ContinuityPassed,
+    /// The exchange did not send this message in time (T8, T27, T34 or T36).
+    #[error("no {0} came in time")]
+    Overdue(MessageType),
+    /// A message of ours cannot be encoded, or is too long even in two segments.
+    #[error("{0} cannot be encoded")]
+    Unencodable(MessageType),
+    /// A message was not sent, or an IAM not taken, because the trunk is down.
+    #[error("{0} while the trunk is down")]
+    TrunkDown(MessageType),
+    /// A REL says that the exchange is congested.
+    #[error("the exchange is congested: {0}")]
+    Congestion(AutomaticCongestionLevel),
+    /// The circuit's state as the exchange sees it, in answer to our query.
+    #[error("the exchange sees {0:?}")]
+    RemoteState(CircuitState),
+}
+
+fn as_text<S: Serializer>(error: &DecodeError, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(error)
 }

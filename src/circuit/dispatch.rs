@@ -1,0 +1,104 @@
+//! Hands each message and each timer to its procedure, and answers the messages that fit none
+//! (Q.764 2.9.5 and 2.9.5.1, unverified).
+
+use bytes::Bytes;
+
+use super::release::{cause, rel};
+use super::request::Order;
+use super::state::{Phase, State};
+use super::supervisor::Supervisor;
+use crate::event::CircuitEvent;
+use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType};
+
+impl Supervisor<'_> {
+    pub fn receive(&mut self, octets: Bytes) {
+        match Message::decode(octets, self.variant) {
+            Ok(message) => self.dispatch(message),
+            Err(error) => self.malformed(error),
+        }
+    }
+
+    fn dispatch(&mut self, message: Message) {
+        use MessageType as M;
+        let cic = message.cic();
+        match message.message_type() {
+            // A group may begin with a circuit that we do not have.
+            M::GRS => self.receive_grs(&message),
+            M::GRA => self.receive_gra(&message),
+            M::CGB | M::CGU | M::CGBA | M::CGUA => self.receive_group_blocking(&message),
+            M::CQM => self.receive_cqm(&message),
+            M::CQR => self.receive_cqr(&message),
+            other if !self.trunk.pool.has(cic) => self.refuse_unequipped(cic, other),
+            M::IAM => self.receive_iam(message),
+            M::REL => self.receive_rel(message),
+            M::RLC => self.receive_rlc(cic),
+            M::RSC => self.receive_rsc(cic),
+            M::BLO => self.receive_blo(cic),
+            M::UBL => self.receive_ubl(cic),
+            M::BLA => self.receive_blocking_acknowledgement(cic, M::BLA, Order::BLOCK),
+            M::UBA => self.receive_blocking_acknowledgement(cic, M::UBA, Order::UNBLOCK),
+            M::COT => self.receive_cot(message),
+            M::CCR => self.receive_ccr(cic),
+            M::LPA => self.receive_lpa(cic),
+            M::SGM => self.receive_sgm(message),
+            M::UCIC => self.receive_ucic(cic),
+            M::UPT => self.signal(cic, M::UPA),
+            M::UPA => self.report(cic, CircuitEvent::Unexpected(M::UPA)),
+            M::CFN => {
+                let cause = message.find::<CauseIndicators>().map(|cause| cause.cause());
+                self.report(
+                    cic,
+                    CircuitEvent::Confusion(cause.unwrap_or(Cause::PROTOCOL_ERROR)),
+                );
+            }
+            other if self.variant.knows(other) => self.receive_for_call(message),
+            _ => self.receive_unknown(&message),
+        }
+    }
+
+    /// A broken message is dropped, unless that would leave a circuit busy at either end.
+    fn malformed(&mut self, error: DecodeError) {
+        self.shared
+            .outbox
+            .report(self.id, error.cic, CircuitEvent::Malformed(error));
+        let (Some(cic), Some(message_type)) = (error.cic, error.message_type) else {
+            return;
+        };
+        match message_type {
+            MessageType::IAM | MessageType::REL if !self.trunk.pool.has(cic) => {
+                self.refuse_unequipped(cic, message_type);
+            }
+            MessageType::IAM => self.refuse_malformed_iam(cic),
+            MessageType::REL => {
+                self.receive_rel(rel(cause(Cause::NORMAL_UNSPECIFIED)).with_cic(cic))
+            }
+            MessageType::RLC => {
+                self.complete_release(cic);
+            }
+            _ => {}
+        }
+    }
+
+    /// The two ends disagree about the circuit. Unless a call is well under way, or the circuit is
+    /// being cleared anyway, a reset brings them together.
+    pub fn unexpected(&mut self, cic: Cic, message_type: MessageType) {
+        self.report(cic, CircuitEvent::Unexpected(message_type));
+        match self.state(cic) {
+            State::Seized(seizure) if seizure.phase != Phase::Initial => {}
+            State::Releasing { .. } | State::Resetting { .. } | State::Testing(_) => {}
+            State::Idle | State::Reserved(_) | State::Seized(_) => self.reset_after_fault(cic),
+        }
+    }
+
+    pub fn circuit_expired(&mut self, cic: Cic) {
+        match self.state(cic) {
+            State::Seized(seizure) => match &seizure.first_segment {
+                Some(first) if first.t34 <= self.now => self.t34_expired(cic),
+                _ => self.check_expired(cic, seizure.check),
+            },
+            State::Releasing { rel, retry } => self.release_expired(cic, rel, retry),
+            State::Testing(test) => self.test_expired(cic, test),
+            State::Idle | State::Reserved(_) | State::Resetting { .. } => {}
+        }
+    }
+}

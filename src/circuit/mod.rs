@@ -1,0 +1,229 @@
+//! Circuit supervision (ITU-T Q.764): what happens to a circuit before, beside and after its calls.
+//!
+//! Each procedure has a file, and is a set of methods on the [`Supervisor`] of one trunk.
+//! Unverified: the text of Q.764 was not at hand. Its procedures and clause numbers are recalled;
+//! formats and code points are those of Q.763.
+
+mod availability;
+mod blocking;
+mod compatibility;
+mod continuity;
+mod dispatch;
+mod outbox;
+mod pool;
+mod query;
+mod release;
+mod request;
+mod reset;
+mod segmentation;
+mod setup;
+mod state;
+mod status;
+mod supervisor;
+#[cfg(test)]
+mod tests;
+mod unequipped;
+
+use bytes::Bytes;
+
+use self::blocking::Reason;
+pub(crate) use self::outbox::CircuitOutput;
+use self::outbox::Next;
+use self::state::State;
+pub use self::status::{CircuitStatus, CircuitUse};
+use self::supervisor::{Shared, Supervisor, TimerOwner, TrunkState};
+use crate::command::Procedure;
+use crate::config::Config;
+use crate::event::CircuitEvent;
+use crate::id::{CallId, Circuit, TrunkId};
+use crate::isup::{Cic, Message};
+use crate::time::Time;
+
+/// The circuits of every trunk.
+#[derive(Clone, Debug)]
+pub(crate) struct Circuits {
+    trunks: Vec<TrunkState>,
+    shared: Shared,
+}
+
+impl Circuits {
+    /// Every circuit is idle and unblocked.
+    pub(crate) fn new(config: &Config) -> Self {
+        let trunks = config.trunks.iter().map(TrunkState::new).collect();
+        Self {
+            trunks,
+            shared: Shared::default(),
+        }
+    }
+
+    /// A message from the exchange, from its CIC on.
+    pub(crate) fn receive(&mut self, now: Time, config: &Config, trunk: TrunkId, message: Bytes) {
+        self.on(now, config, trunk, |supervisor| supervisor.receive(message));
+    }
+
+    /// Names the call that a [`CircuitOutput::Incoming`] has started.
+    pub(crate) fn attach(&mut self, circuit: Circuit, call: CallId) {
+        if let Some(trunk) = self.trunks.get_mut(circuit.trunk.index()) {
+            trunk.pool.update(circuit.cic, |slot| slot.attach(call));
+        }
+        self.shared.outbox.attach(circuit, call);
+    }
+
+    /// Reserves a circuit for `call`, whose IAM may follow much later.
+    pub(crate) fn seize(
+        &mut self,
+        config: &Config,
+        trunk: TrunkId,
+        call: CallId,
+    ) -> Option<Circuit> {
+        let state = self
+            .trunks
+            .get(trunk.index())
+            .filter(|state| state.reachable)?;
+        let cic = state.pool.select()?;
+        // A reservation starts no timer, so any time will do.
+        self.on(Time::ZERO, config, trunk, |supervisor| {
+            supervisor.enter(cic, State::Reserved(call))
+        });
+        Some(Circuit::new(trunk, cic))
+    }
+
+    /// Sends a call's message on its circuit, unless the call has lost it. A REL gives it up.
+    pub(crate) fn send(
+        &mut self,
+        now: Time,
+        config: &Config,
+        circuit: Circuit,
+        call: CallId,
+        message: Message,
+    ) {
+        let message = message.with_cic(circuit.cic);
+        self.on(now, config, circuit.trunk, |supervisor| {
+            supervisor.send_for_call(call, message)
+        });
+    }
+
+    /// Runs an operator's procedure on those circuits from `first` to `last` that exist.
+    pub(crate) fn supervise(
+        &mut self,
+        now: Time,
+        config: &Config,
+        procedure: Procedure,
+        trunk: TrunkId,
+        first: Cic,
+        last: Cic,
+    ) {
+        self.on(now, config, trunk, |supervisor| {
+            let circuits = supervisor.trunk.pool.between(first, last);
+            if circuits.is_empty() {
+                return supervisor.report(first, CircuitEvent::UnknownCircuit);
+            }
+            match procedure {
+                Procedure::Reset => supervisor.reset(&circuits),
+                Procedure::Block => supervisor.block(Reason::Maintenance, &circuits),
+                Procedure::Unblock => supervisor.unblock(Reason::Maintenance, &circuits),
+                Procedure::BlockForHardware => supervisor.block(Reason::Hardware, &circuits),
+                Procedure::UnblockForHardware => supervisor.unblock(Reason::Hardware, &circuits),
+                Procedure::Query => supervisor.query(&circuits),
+                Procedure::CheckContinuity => supervisor.check_idle(&circuits),
+            }
+        });
+    }
+
+    pub(crate) fn reset_trunk(&mut self, now: Time, config: &Config, trunk: TrunkId) {
+        self.on(now, config, trunk, |supervisor| {
+            supervisor.reset(&supervisor.trunk.pool.all())
+        });
+    }
+
+    pub(crate) fn trunk_down(&mut self, now: Time, config: &Config, trunk: TrunkId) {
+        self.on(now, config, trunk, |supervisor| supervisor.pause());
+    }
+
+    pub(crate) fn trunk_up(&mut self, now: Time, config: &Config, trunk: TrunkId) {
+        self.on(now, config, trunk, |supervisor| supervisor.resume());
+    }
+
+    /// The media gateway's answer to `StartContinuityCheck`.
+    pub(crate) fn continuity_result(
+        &mut self,
+        now: Time,
+        config: &Config,
+        circuit: Circuit,
+        passed: bool,
+    ) {
+        self.on(now, config, circuit.trunk, |supervisor| {
+            supervisor.checked(circuit.cic, passed)
+        });
+    }
+
+    /// The next output. Act on each before taking the next: a circuit that a call has lost can be
+    /// seized again only once that call has been told.
+    pub(crate) fn poll(&mut self) -> Option<CircuitOutput> {
+        loop {
+            match self.shared.outbox.pop()? {
+                Next::Output(output) => return Some(output),
+                Next::Vacated(Circuit { trunk, cic }) => {
+                    if let Some(trunk) = self.trunks.get_mut(trunk.index()) {
+                        trunk.pool.update(cic, |slot| slot.vacating = false);
+                    }
+                }
+            }
+        }
+    }
+
+    pub(crate) fn next_deadline(&self) -> Option<Time> {
+        self.shared.schedule.first().map(|(at, _)| at)
+    }
+
+    /// Fires the earliest timer, if it is due.
+    pub(crate) fn expire(&mut self, now: Time, config: &Config) {
+        let Some((_, (trunk, owner))) = self.shared.schedule.first().filter(|(at, _)| *at <= now)
+        else {
+            return;
+        };
+        self.on(now, config, trunk, |supervisor| match owner {
+            TimerOwner::Circuit(cic) => supervisor.circuit_expired(cic),
+            TimerOwner::Request(key) => supervisor.request_expired(key),
+        });
+    }
+
+    /// How many circuits a call or its release still holds.
+    pub(crate) fn busy(&self) -> usize {
+        self.shared.busy
+    }
+
+    /// The circuit's index among those of its trunk, ascending by CIC.
+    pub(crate) fn position(&self, circuit: Circuit) -> Option<usize> {
+        self.trunks
+            .get(circuit.trunk.index())?
+            .pool
+            .position(circuit.cic)
+    }
+
+    pub(crate) fn status(&self, circuit: Circuit) -> Option<CircuitStatus> {
+        self.trunks
+            .get(circuit.trunk.index())?
+            .pool
+            .slot(circuit.cic)
+            .map(CircuitStatus::of)
+    }
+
+    fn on(&mut self, now: Time, config: &Config, id: TrunkId, step: impl FnOnce(&mut Supervisor)) {
+        let shared = &mut self.shared;
+        match (
+            self.trunks.get_mut(id.index()),
+            config.trunks.get(id.index()),
+        ) {
+            (Some(trunk), Some(configured)) => step(&mut Supervisor {
+                now,
+                timers: &config.timers,
+                variant: configured.variant,
+                id,
+                trunk,
+                shared,
+            }),
+            _ => shared.outbox.report(id, None, CircuitEvent::UnknownTrunk),
+        }
+    }
+}

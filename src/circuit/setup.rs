@@ -1,0 +1,187 @@
+//! Seizure from either end, dual seizure, and the messages of a call (Q.764 2.1 and 2.9.1,
+//! unverified).
+
+use super::blocking::{Blocks, Reason};
+use super::compatibility::Verdict;
+use super::outbox::CircuitOutput;
+use super::release::{cause, rel};
+use super::segmentation;
+use super::state::{Direction, Phase, Seizure, State};
+use super::supervisor::Supervisor;
+use crate::event::CircuitEvent;
+use crate::id::CallId;
+use crate::isup::{CallingPartyCategory, Cause, Cic, Message, MessageType};
+use crate::leg::IsupEvent;
+
+impl Supervisor<'_> {
+    pub fn receive_iam(&mut self, mut iam: Message) {
+        let cic = iam.cic();
+        let is_test = iam.find() == Some(CallingPartyCategory::TEST_CALL);
+        if !self.admit(cic, is_test) {
+            return;
+        }
+        match self.screen(&mut iam) {
+            Verdict::Accept => {
+                let seizure = Seizure::new(None, Direction::Incoming, self.incoming_check(&iam));
+                self.accept(seizure, iam);
+            }
+            Verdict::Discard => {}
+            Verdict::Release(cause) => self.release(cic, rel(cause)),
+        }
+    }
+
+    pub fn refuse_malformed_iam(&mut self, cic: Cic) {
+        if self.admit(cic, false) {
+            self.release(cic, rel(cause(Cause::INVALID_MESSAGE)));
+        }
+    }
+
+    /// Makes the circuit idle for the exchange's IAM, or turns that IAM down.
+    fn admit(&mut self, cic: Cic, is_test: bool) -> bool {
+        if !self.give_way(cic) {
+            return false;
+        }
+        if !self.trunk.reachable {
+            self.report(cic, CircuitEvent::TrunkDown(MessageType::IAM));
+            self.reset_after_fault(cic);
+            return false;
+        }
+        // Test calls pass a maintenance block, and leave it in place (2.8.2.1).
+        let barring = if is_test {
+            Reason::Hardware.local()
+        } else {
+            Blocks::LOCAL
+        };
+        if self.blocks(cic).intersects(barring) {
+            self.report(cic, CircuitEvent::SeizedWhileBlocked);
+            self.repeat_local_blocks(&[cic]);
+            return false;
+        }
+        if !is_test {
+            self.set_blocks(cic, Blocks::REMOTE, false);
+        }
+        true
+    }
+
+    /// Ends our own use of a circuit that the exchange seizes, if the exchange has the right to it.
+    fn give_way(&mut self, cic: Cic) -> bool {
+        match self.state(cic) {
+            State::Idle => return true,
+            State::Reserved(_) | State::Testing(_) => {}
+            State::Seized(seizure) if seizure.awaits_backward_message() => {
+                if self.trunk.pool.controls(cic) {
+                    self.report(cic, CircuitEvent::DualSeizureWon);
+                    return false;
+                }
+                self.report(cic, CircuitEvent::DualSeizureLost);
+            }
+            State::Seized(_) | State::Releasing { .. } | State::Resetting { .. } => {
+                self.unexpected(cic, MessageType::IAM);
+                return false;
+            }
+        }
+        self.evict(cic, State::Idle);
+        true
+    }
+
+    /// Any message that is the call's business rather than the circuit's.
+    pub fn receive_for_call(&mut self, mut message: Message) {
+        let (cic, message_type) = (message.cic(), message.message_type());
+        self.forgo_second_segment(cic);
+        let mut seizure = match self.state(cic) {
+            State::Seized(seizure) if is_reasonable(&seizure, message_type) => seizure,
+            _ => return self.unexpected(cic, message_type),
+        };
+        match self.screen(&mut message) {
+            Verdict::Accept => {
+                if seizure.direction == Direction::Outgoing {
+                    seizure.phase = seizure.phase.after_backward(message_type);
+                }
+                self.accept(seizure, message);
+            }
+            Verdict::Discard => {}
+            Verdict::Release(cause) => self.abort_call(cic, cause),
+        }
+    }
+
+    /// Enters the state that a message leads to, and hands it over as soon as it is whole.
+    fn accept(&mut self, seizure: Seizure, message: Message) {
+        if segmentation::is_announced(&message) {
+            self.await_second_segment(seizure, message);
+        } else {
+            self.deliver(seizure, message);
+        }
+    }
+
+    pub fn deliver(&mut self, seizure: Seizure, message: Message) {
+        let (cic, call) = (message.cic(), seizure.call);
+        self.enter(cic, State::Seized(seizure));
+        if message.message_type() == MessageType::IAM {
+            let circuit = self.circuit(cic);
+            self.shared.outbox.push(CircuitOutput::Incoming {
+                circuit,
+                iam: message,
+            });
+        } else {
+            self.tell(cic, call, IsupEvent::Message(message));
+        }
+    }
+
+    pub fn send_for_call(&mut self, call: CallId, message: Message) {
+        let (cic, message_type) = (message.cic(), message.message_type());
+        match self.state(cic) {
+            State::Reserved(holder) if holder == call => match message_type {
+                MessageType::IAM => self.send_iam(call, &message),
+                MessageType::REL => self.enter(cic, State::Idle),
+                _ => {}
+            },
+            State::Seized(seizure) if seizure.call == Some(call) => match message_type {
+                MessageType::REL => self.release(cic, message),
+                _ => self.send_in_call(seizure, &message),
+            },
+            _ => {}
+        }
+    }
+
+    fn send_iam(&mut self, call: CallId, iam: &Message) {
+        if self.send_segmented(iam) {
+            let seizure = Seizure::new(Some(call), Direction::Outgoing, self.outgoing_check(iam));
+            self.enter(iam.cic(), State::Seized(seizure));
+        } else {
+            self.vacate(
+                iam.cic(),
+                State::Idle,
+                IsupEvent::Released(Cause::PROTOCOL_ERROR),
+            );
+        }
+    }
+
+    fn send_in_call(&mut self, mut seizure: Seizure, message: &Message) {
+        if !self.send_segmented(message) {
+            self.abort_call(message.cic(), cause(Cause::PROTOCOL_ERROR));
+        } else if seizure.direction == Direction::Incoming {
+            seizure.phase = seizure.phase.after_backward(message.message_type());
+            self.enter(message.cic(), State::Seized(seizure));
+        }
+    }
+}
+
+impl Phase {
+    fn after_backward(self, message_type: MessageType) -> Self {
+        match message_type {
+            MessageType::ANM | MessageType::CON => Self::Answered,
+            _ => self.max(Self::Proceeding),
+        }
+    }
+}
+
+/// Whether a message can belong to this call at all. The call judges the finer points.
+fn is_reasonable(seizure: &Seizure, message_type: MessageType) -> bool {
+    use MessageType as M;
+    match message_type {
+        M::ACM | M::CON | M::ANM => seizure.direction == Direction::Outgoing,
+        M::SAM | M::SDN | M::FOT => seizure.direction == Direction::Incoming,
+        M::SUS | M::RES | M::INF | M::IRS => seizure.phase != Phase::Initial,
+        _ => true,
+    }
+}

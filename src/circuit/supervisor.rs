@@ -1,0 +1,172 @@
+//! One trunk during one input: the steps that every procedure is made of.
+
+use std::collections::BTreeMap;
+
+use bytes::Bytes;
+
+use super::blocking::Blocks;
+use super::outbox::{CircuitOutput, Outbox};
+use super::pool::Pool;
+use super::request::{Request, RequestKey};
+use super::state::{CheckDevice, State};
+use crate::config::{Timers, Trunk};
+use crate::event::CircuitEvent;
+use crate::id::{CallId, Circuit, TrunkId};
+use crate::isup::{Cic, Message, MessageType, Variant};
+use crate::leg::IsupEvent;
+use crate::media::MediaCommand;
+use crate::time::{Schedule, Time};
+
+#[derive(Clone, Debug)]
+pub(super) struct TrunkState {
+    pub pool: Pool,
+    /// Our supervision messages that wait for their acknowledgement.
+    pub requests: BTreeMap<RequestKey, Request>,
+    pub reachable: bool,
+}
+
+impl TrunkState {
+    pub fn new(trunk: &Trunk) -> Self {
+        Self {
+            pool: Pool::new(trunk),
+            requests: BTreeMap::new(),
+            reachable: true,
+        }
+    }
+}
+
+/// What all trunks have in common.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shared {
+    pub schedule: Schedule<(TrunkId, TimerOwner)>,
+    pub outbox: Outbox,
+    pub busy: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum TimerOwner {
+    Circuit(Cic),
+    Request(RequestKey),
+}
+
+pub(super) struct Supervisor<'a> {
+    pub now: Time,
+    pub timers: &'a Timers,
+    pub variant: Variant,
+    pub id: TrunkId,
+    pub trunk: &'a mut TrunkState,
+    pub shared: &'a mut Shared,
+}
+
+impl Supervisor<'_> {
+    pub fn circuit(&self, cic: Cic) -> Circuit {
+        Circuit::new(self.id, cic)
+    }
+
+    /// A copy of the circuit's state. [`Self::enter`] puts a changed one back.
+    pub fn state(&self, cic: Cic) -> State {
+        self.trunk
+            .pool
+            .slot(cic)
+            .map_or(State::Idle, |slot| slot.state().clone())
+    }
+
+    pub fn blocks(&self, cic: Cic) -> Blocks {
+        self.trunk
+            .pool
+            .slot(cic)
+            .map_or(Blocks::empty(), |slot| slot.blocks)
+    }
+
+    /// The only way to change a circuit's state. The timer, the count of busy circuits, the check
+    /// loop and the check tone follow from it.
+    pub fn enter(&mut self, cic: Cic, next: State) {
+        let (deadline, busy, device) = (next.deadline(), next.is_busy(), next.check_device());
+        let Some(old) = self.trunk.pool.update(cic, |slot| slot.replace(next)) else {
+            return;
+        };
+        self.shared.schedule.update(
+            (self.id, TimerOwner::Circuit(cic)),
+            old.deadline(),
+            deadline,
+        );
+        self.shared.busy = self.shared.busy + usize::from(busy) - usize::from(old.is_busy());
+        if old.check_device() == device {
+            return;
+        }
+        let stop = old.check_device().map(|device| match device {
+            CheckDevice::Loop => MediaCommand::RemoveLoop,
+            CheckDevice::Tone => MediaCommand::StopContinuityCheck,
+        });
+        let start = device.map(|device| match device {
+            CheckDevice::Loop => MediaCommand::ConnectLoop,
+            CheckDevice::Tone => MediaCommand::StartContinuityCheck,
+        });
+        for command in stop.into_iter().chain(start) {
+            self.shared.outbox.push(CircuitOutput::Media {
+                circuit: self.circuit(cic),
+                command,
+            });
+        }
+    }
+
+    /// Enters `next`. A call that holds the circuit loses it, and hears `event`.
+    pub fn vacate(&mut self, cic: Cic, next: State, event: IsupEvent) {
+        let call = match self.state(cic) {
+            State::Reserved(call) => Some(call),
+            State::Seized(seizure) => seizure.call,
+            _ => return self.enter(cic, next),
+        };
+        self.trunk.pool.update(cic, |slot| slot.vacating = true);
+        self.enter(cic, next);
+        self.tell(cic, call, event);
+        self.shared.outbox.vacated(self.circuit(cic));
+    }
+
+    /// Enters `next` for a fault of the circuit. Its call tries another if it still can (2.8.1).
+    pub fn evict(&mut self, cic: Cic, next: State) {
+        let repeat = self.state(cic).allows_repeat_attempt();
+        self.vacate(
+            cic,
+            next,
+            if repeat {
+                IsupEvent::Withdrawn
+            } else {
+                IsupEvent::Reset
+            },
+        );
+    }
+
+    pub fn tell(&mut self, cic: Cic, call: Option<CallId>, event: IsupEvent) {
+        self.shared.outbox.tell(self.circuit(cic), call, event);
+    }
+
+    pub fn report(&mut self, cic: Cic, event: CircuitEvent) {
+        self.shared.outbox.report(self.id, Some(cic), event);
+    }
+
+    /// Sends a message that has no parameters.
+    pub fn signal(&mut self, cic: Cic, message_type: MessageType) {
+        self.send(cic, Message::new(message_type));
+    }
+
+    /// Sends one of supervision's own messages.
+    pub fn send(&mut self, cic: Cic, message: Message) {
+        let message_type = message.message_type();
+        match message.with_cic(cic).encode(self.variant) {
+            Ok(octets) => self.transmit(cic, message_type, octets),
+            Err(_) => self.report(cic, CircuitEvent::Unencodable(message_type)),
+        }
+    }
+
+    pub fn transmit(&mut self, cic: Cic, message_type: MessageType, message: Bytes) {
+        if self.trunk.reachable {
+            self.shared.outbox.push(CircuitOutput::Send {
+                trunk: self.id,
+                message,
+            });
+        } else {
+            self.report(cic, CircuitEvent::TrunkDown(message_type));
+        }
+    }
+}
