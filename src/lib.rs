@@ -23,6 +23,7 @@ pub mod q931;
 pub mod sdp;
 pub mod sip;
 mod time;
+mod ua;
 pub mod xml;
 
 pub use crate::command::{Command, Procedure};

@@ -42,6 +42,9 @@ options! {
     preconditions: bool = true,
     /// Send provisional responses reliably whenever the caller supports it (RFC 3262).
     reliable_provisionals: bool = true,
+    /// The session interval that we ask for, in seconds (RFC 4028); at least 90 is used.
+    /// With 0, a session has a timer only if the peer asks for one.
+    session_expires: u32 = 0,
     /// What an IAM of ours says about continuity.
     continuity: Continuity = Continuity::Off,
     /// Read and send P-Early-Media (RFC 5009).

@@ -1,5 +1,6 @@
 //! What can be wrong with a message, a body or a stream.
 
+use serde::Serialize;
 use thiserror::Error;
 
 use super::{Message, Status};
@@ -18,7 +19,8 @@ pub struct ParseError {
 }
 
 /// The cause of a [`ParseError`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ParseErrorKind {
     /// There is nothing but line ends, as in a keep-alive.
@@ -73,7 +75,8 @@ impl ParseErrorKind {
 }
 
 /// Why a body cannot be divided into parts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum BodyError {
     /// There is a body but no Content-Type (RFC 3261 §20.15).

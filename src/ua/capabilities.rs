@@ -1,0 +1,68 @@
+//! What we understand, and how we and the peer say so.
+
+use bytes::Bytes;
+
+use crate::config::Config;
+use crate::sip::{Content, HeaderName, Message, Transport, Writer};
+
+pub(super) const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, PRACK, UPDATE, INFO, NOTIFY";
+
+/// Every option tag that a request may require.
+pub(super) const SUPPORTED: &str = "100rel, precondition, from-change, histinfo, timer";
+
+/// Every body that a request may carry.
+pub(super) const ACCEPT: &str = "application/sdp, multipart/mixed, \
+    application/vnd.etsi.pstn+xml, application/vnd.etsi.cug+xml, application/vnd.etsi.mcid+xml, \
+    application/conference-info+xml, application/x-session-info, application/isup";
+
+/// The bodies that are of use in reply to our INVITE.
+pub(super) const ACCEPT_IN_INVITE: &str = "application/sdp, multipart/mixed, application/vnd.etsi.pstn+xml, application/vnd.etsi.mcid+xml";
+
+/// The one event package that we take notifications of (RFC 4575).
+pub(super) const EVENT_PACKAGE: &str = "conference";
+
+const SDP: &str = "application/sdp";
+
+/// The elements of one of the lists above.
+pub(super) fn elements(list: &'static str) -> impl Iterator<Item = &'static str> {
+    list.split(',').map(str::trim_ascii_start)
+}
+
+/// Whether the sender supports or requires an extension.
+pub(super) fn supports(message: &Message, option_tag: &str) -> bool {
+    message.has_token(HeaderName::SUPPORTED, option_tag)
+        || message.has_token(HeaderName::REQUIRE, option_tag)
+}
+
+/// Whether the sender takes UPDATE, if it says. Preconditions imply it (RFC 3312 §11).
+pub(super) fn allows_update(message: &Message) -> Option<bool> {
+    match message.header(HeaderName::ALLOW) {
+        Some(_) => Some(message.list(HeaderName::ALLOW).any(|method| method == "UPDATE")),
+        None => supports(message, "precondition").then_some(true),
+    }
+}
+
+/// Writes our Contact, which never holds a number, and Allow.
+pub(super) fn introduce(writer: &mut Writer, config: &Config, transport: Transport) {
+    let parameter = (transport == Transport::Tcp).then_some(";transport=tcp");
+    writer.header(HeaderName::CONTACT, ("<sip:", config.sip_address, parameter, ">"));
+    writer.header(HeaderName::ALLOW, ALLOW);
+}
+
+/// The offer or answer in a message. SDP with another disposition is neither (RFC 3959).
+pub(super) fn session_description(message: &Message) -> Option<Bytes> {
+    let part = message.parts().ok()?.into_iter().find(|part| {
+        part.is(SDP) && part.disposition().is_none_or(|disposition| disposition.is("session"))
+    })?;
+    Some(part.into_body()).filter(|sdp| !sdp.is_empty())
+}
+
+/// `content`, with `sdp` as its first part unless that is empty.
+pub(super) fn with_sdp(sdp: Bytes, content: Content) -> Content {
+    if sdp.is_empty() {
+        return content;
+    }
+    let mut whole = Content::new();
+    whole.part(SDP, None, sdp).extend(content);
+    whole
+}

@@ -1,0 +1,334 @@
+//! Client transactions (RFC 3261 §17.1, RFC 6026), with CANCEL (§9.1) and the repetition of ACKs.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use bytes::Bytes;
+
+use super::LegId;
+use super::context::Context;
+use super::dialog::DialogId;
+use super::hop::Hop;
+use super::timing::{Timing, timeout};
+use super::token::Token;
+use crate::event::SipFault;
+use crate::sip::{CSeq, Content, HeaderName, Limits, Message, Method, Status, Via, Writer};
+use crate::time::{Schedule, Time};
+
+/// The Max-Forwards of a request that we originate (§8.1.1.6).
+pub(super) const MAX_FORWARDS: u8 = 70;
+const TIMER_D: Duration = Duration::from_secs(32);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ClientId(u64);
+
+/// Why a leg sent a request.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// To set the call up.
+    Invite,
+    /// To use a dialog that was early at the time.
+    Early(DialogId),
+    /// To use the confirmed dialog.
+    Confirmed(DialogId),
+}
+
+/// Who hears how a transaction goes.
+#[derive(Clone, Copy)]
+pub(super) struct Owner {
+    pub(super) leg: LegId,
+    pub(super) purpose: Purpose,
+}
+
+/// News of a transaction for its owner.
+pub(super) struct Notice {
+    pub(super) owner: Owner,
+    pub(super) id: ClientId,
+    pub(super) cseq: CSeq,
+    pub(super) outcome: Outcome,
+}
+
+pub(super) enum Outcome {
+    /// A response that is no retransmission. With no message, the transaction timed out.
+    Response(Status, Option<Message>),
+    /// No further 2xx to the INVITE can come: timer M.
+    Over,
+}
+
+impl Notice {
+    /// Whether the owner hears no more of this transaction.
+    pub(super) fn is_last(&self) -> bool {
+        match self.outcome {
+            Outcome::Response(status, _) if status.is_success() => {
+                self.cseq.method != Method::Invite
+            }
+            Outcome::Response(status, _) => status.is_final(),
+            Outcome::Over => true,
+        }
+    }
+}
+
+/// A request that is being written.
+pub(super) struct Draft {
+    pub(super) writer: Writer,
+    pub(super) hop: Hop,
+    branch: Token,
+    cseq: CSeq,
+}
+
+impl Draft {
+    /// Begins a request with its Via, Max-Forwards and CSeq.
+    pub(super) fn new(cx: &mut Context<'_>, hop: Hop, uri: &str, cseq: CSeq, hops: u8) -> Self {
+        let branch = cx.stack.token();
+        let mut writer = Writer::request(cseq.method, uri);
+        let sent_by = ("SIP/2.0/", hop.transport, " ", cx.config.sip_address);
+        writer.header(HeaderName::VIA, (sent_by, ";branch=", Via::MAGIC_COOKIE, branch, ";rport"));
+        writer.header(HeaderName::MAX_FORWARDS, hops);
+        writer.header(HeaderName::CSEQ, cseq);
+        Self { writer, hop, branch, cseq }
+    }
+
+    /// Sends the request and starts its transaction.
+    pub(super) fn send(
+        self,
+        cx: &mut Context<'_>,
+        content: &Content,
+        owner: Option<Owner>,
+    ) -> ClientId {
+        let Self { writer, hop, branch, cseq } = self;
+        let request = writer.finish(content);
+        cx.send(hop, request.clone());
+        let timing = if hop.transport.is_reliable() {
+            Timing::until(cx.now + timeout(&cx.config.timers))
+        } else {
+            Timing::repeating(cx.now, &cx.config.timers)
+        };
+        let clients = &mut cx.stack.clients;
+        clients.serial += 1;
+        let id = ClientId(clients.serial);
+        let state = State::Calling { request, cancel: None };
+        clients.table.insert(id, Box::new(Transaction { branch, cseq, hop, owner, state, timing }));
+        clients.by_branch.insert((branch, cseq.method), id);
+        clients.schedule.update(id, None, timing.deadline());
+        id
+    }
+}
+
+enum State {
+    /// No response yet, so a CANCEL has to wait: timers A and B, or E and F.
+    Calling { request: Bytes, cancel: Option<Box<Content>> },
+    /// An INVITE has had a provisional response.
+    Proceeding { request: Bytes },
+    /// Our CANCEL is out, and the final response has 64*T1 to come.
+    Cancelled { request: Bytes },
+    /// A final response came other than a 2xx to INVITE: timer D or K.
+    Completed { ack: Option<Bytes> },
+    /// A 2xx to INVITE came: timer M.
+    Accepted(Vec<Ack>),
+}
+
+/// The ACK of one dialog's 2xx.
+struct Ack {
+    to_tag: Box<str>,
+    hop: Hop,
+    message: Bytes,
+}
+
+struct Transaction {
+    branch: Token,
+    cseq: CSeq,
+    hop: Hop,
+    owner: Option<Owner>,
+    state: State,
+    timing: Timing,
+}
+
+/// Every client transaction.
+#[derive(Default)]
+pub(super) struct Clients {
+    serial: u64,
+    table: BTreeMap<ClientId, Box<Transaction>>,
+    by_branch: BTreeMap<(Token, Method), ClientId>,
+    schedule: Schedule<ClientId>,
+}
+
+impl Clients {
+    pub(super) fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    pub(super) fn deadline(&self) -> Option<Time> {
+        self.schedule.first().map(|(at, _)| at)
+    }
+
+    /// The transaction that a response belongs to (§17.1.3).
+    pub(super) fn find(&self, response: &Message) -> Option<ClientId> {
+        let branch = response.top_via()?.branch()?.strip_prefix(Via::MAGIC_COOKIE)?;
+        let cseq = response.cseq()?;
+        let id = *self.by_branch.get(&(Token::parse(branch)?, cseq.method))?;
+        (self.table.get(&id)?.cseq == cseq).then_some(id)
+    }
+
+    fn enter(&mut self, id: ClientId, state: State, timing: Timing) {
+        if let Some(transaction) = self.table.get_mut(&id) {
+            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
+            (transaction.state, transaction.timing) = (state, timing);
+        }
+    }
+
+    fn remove(&mut self, id: ClientId) -> Option<Box<Transaction>> {
+        let transaction = self.table.remove(&id)?;
+        self.schedule.update(id, transaction.timing.deadline(), None);
+        self.by_branch.remove(&(transaction.branch, transaction.cseq.method));
+        Some(transaction)
+    }
+}
+
+/// The To tag of a response; empty from an RFC 2543 peer that sends none.
+pub(super) fn to_tag(response: &Message) -> &str {
+    response.to().and_then(|to| to.tag()).unwrap_or_default()
+}
+
+/// Takes a response of transaction `id`.
+pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> Option<Notice> {
+    let status = response.status()?;
+    let transaction = cx.stack.clients.table.get(&id)?;
+    let Transaction { cseq, hop, owner, .. } = **transaction;
+    match &transaction.state {
+        State::Completed { ack } => {
+            let ack = ack.clone().filter(|_| status.is_final() && !status.is_success());
+            cx.send(hop, ack?);
+            return None;
+        }
+        State::Accepted(_) if !status.is_success() => return None,
+        State::Accepted(acks) => {
+            let tag = to_tag(&response);
+            if let Some(ack) = acks.iter().find(|ack| *ack.to_tag == *tag) {
+                let (hop, message) = (ack.hop, ack.message.clone());
+                cx.send(hop, message);
+                return None;
+            }
+            if acks.len() > cx.config.limits.early_dialogs {
+                cx.report(hop, SipFault::TooManyDialogs);
+                return None;
+            }
+        }
+        _ if status.is_provisional() => proceed(cx, id),
+        _ if status.is_success() && cseq.method == Method::Invite => {
+            let timing = Timing::until(cx.now + timeout(&cx.config.timers));
+            cx.stack.clients.enter(id, State::Accepted(Vec::new()), timing);
+        }
+        State::Calling { request, .. }
+        | State::Proceeding { request }
+        | State::Cancelled { request } => {
+            let ack = (cseq.method == Method::Invite)
+                .then(|| sibling(request, Method::Ack, response.header(HeaderName::TO)))
+                .flatten();
+            complete(cx, id, hop, ack.map(|ack| ack.finish(&Content::new())));
+        }
+    }
+    Some(Notice { owner: owner?, id, cseq, outcome: Outcome::Response(status, Some(response)) })
+}
+
+fn proceed(cx: &mut Context<'_>, id: ClientId) {
+    let Some(transaction) = cx.stack.clients.table.get_mut(&id) else { return };
+    let State::Calling { request, cancel: held } = &mut transaction.state else { return };
+    if transaction.cseq.method != Method::Invite {
+        return transaction.timing.slow_down(cx.config.timers.sip_t2);
+    }
+    // The call bounds its own INVITE. Nothing else would end a re-INVITE that stays here.
+    let timing = match transaction.owner.map(|owner| owner.purpose) {
+        Some(Purpose::Invite) => Timing::default(),
+        _ => Timing::until(cx.now + cx.config.timers.no_answer),
+    };
+    let (request, held) = (request.clone(), held.take());
+    cx.stack.clients.enter(id, State::Proceeding { request }, timing);
+    if let Some(content) = held {
+        cancel(cx, id, &content);
+    }
+}
+
+fn complete(cx: &mut Context<'_>, id: ClientId, hop: Hop, ack: Option<Bytes>) {
+    let wait = match &ack {
+        Some(ack) => {
+            cx.send(hop, ack.clone());
+            TIMER_D.max(timeout(&cx.config.timers))
+        }
+        None => cx.config.timers.sip_t4,
+    };
+    if hop.transport.is_reliable() {
+        cx.stack.clients.remove(id);
+    } else {
+        cx.stack.clients.enter(id, State::Completed { ack }, Timing::until(cx.now + wait));
+    }
+}
+
+/// Cancels an INVITE as soon as that is allowed, unless it has its final response.
+pub(super) fn cancel(cx: &mut Context<'_>, id: ClientId, content: &Content) {
+    let Some(transaction) = cx.stack.clients.table.get_mut(&id) else { return };
+    let Transaction { branch, cseq, hop, .. } = **transaction;
+    match &mut transaction.state {
+        State::Calling { cancel, .. } => *cancel = Some(Box::new(content.clone())),
+        State::Proceeding { request } => {
+            let request = request.clone();
+            if let Some(writer) = sibling(&request, Method::Cancel, None) {
+                let cseq = CSeq::new(cseq.number, Method::Cancel);
+                Draft { writer, hop, branch, cseq }.send(cx, content, None);
+            }
+            let timing = Timing::until(cx.now + timeout(&cx.config.timers));
+            cx.stack.clients.enter(id, State::Cancelled { request }, timing);
+        }
+        State::Cancelled { .. } | State::Completed { .. } | State::Accepted(_) => {}
+    }
+}
+
+/// Begins the CANCEL of an INVITE (§9.1), or the ACK of its failure (§17.1.1.3).
+fn sibling(invite: &Bytes, method: Method, to: Option<&str>) -> Option<Writer> {
+    let limits = Limits::new(usize::MAX, usize::MAX);
+    let invite = Message::parse_with_limits(invite.clone(), limits).ok()?;
+    let mut writer = Writer::request(method, invite.request_uri_text()?);
+    for name in [HeaderName::VIA, HeaderName::ROUTE, HeaderName::FROM, HeaderName::CALL_ID] {
+        for value in invite.headers(name) {
+            writer.header(name, value);
+        }
+    }
+    writer.header(HeaderName::TO, to.or(invite.header(HeaderName::TO)));
+    writer.header(HeaderName::CSEQ, CSeq::new(invite.cseq()?.number, method));
+    writer.header(HeaderName::MAX_FORWARDS, MAX_FORWARDS);
+    Some(writer)
+}
+
+/// Sends the ACK of a 2xx, now and whenever that 2xx comes again (§13.2.2.4).
+pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message, ack: Draft) {
+    let (hop, message) = (ack.hop, ack.writer.finish(&Content::new()));
+    cx.send(hop, message.clone());
+    if let Some(State::Accepted(acks)) = cx.stack.clients.table.get_mut(&id).map(|t| &mut t.state) {
+        acks.reserve_exact(1);
+        acks.push(Ack { to_tag: to_tag(response).into(), hop, message });
+    }
+}
+
+/// Fires the earliest timer.
+pub(super) fn expire(cx: &mut Context<'_>) -> Option<Notice> {
+    let clients = &mut cx.stack.clients;
+    let (due, id) = clients.schedule.first()?;
+    let transaction = clients.table.get_mut(&id)?;
+    let Transaction { cseq, hop, owner, .. } = **transaction;
+    if transaction.timing.ends_next() {
+        let outcome = match clients.remove(id)?.state {
+            State::Completed { .. } => return None,
+            State::Accepted(_) => Outcome::Over,
+            _ => Outcome::Response(Status::REQUEST_TIMEOUT, None),
+        };
+        return Some(Notice { owner: owner?, id, cseq, outcome });
+    }
+    let longest =
+        if cseq.method == Method::Invite { Duration::MAX } else { cx.config.timers.sip_t2 };
+    transaction.timing.back_off(cx.now, longest);
+    clients.schedule.update(id, Some(due), transaction.timing.deadline());
+    if let State::Calling { request, .. } = &transaction.state {
+        let request = request.clone();
+        cx.send(hop, request);
+    }
+    None
+}

@@ -1,0 +1,75 @@
+//! What all legs share, and what one step of any procedure is given.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use bytes::Bytes;
+use rand_chacha::ChaCha12Rng;
+use rand_chacha::rand_core::Rng;
+
+use super::client::Clients;
+use super::hop::Hop;
+use super::index::{Index, Secret};
+use super::server::Servers;
+use super::token::Token;
+use super::{LegId, UaOutput};
+use crate::config::Config;
+use crate::event::SipFault;
+use crate::time::Time;
+
+/// The layers below the legs.
+pub(super) struct Stack {
+    rng: ChaCha12Rng,
+    pub(super) secret: Secret,
+    pub(super) servers: Servers,
+    pub(super) clients: Clients,
+    /// Each leg, by our tag.
+    pub(super) tags: BTreeMap<Token, LegId>,
+    /// The legs whose caller waits for a final response, by Call-ID and From tag.
+    pub(super) callers: Index,
+    pub(super) outputs: VecDeque<UaOutput>,
+}
+
+impl Stack {
+    pub(super) fn new(mut rng: ChaCha12Rng) -> Self {
+        Self {
+            secret: Secret([rng.next_u64(), rng.next_u64()]),
+            rng,
+            servers: Servers::default(),
+            clients: Clients::default(),
+            tags: BTreeMap::new(),
+            callers: Index::default(),
+            outputs: VecDeque::new(),
+        }
+    }
+
+    pub(super) fn token(&mut self) -> Token {
+        Token(self.rng.next_u64())
+    }
+
+    /// A number from `low` to `high`, both included.
+    pub(super) fn random(&mut self, low: u32, high: u32) -> u32 {
+        low + self.rng.next_u32() % (high - low + 1)
+    }
+
+    pub(super) fn transactions(&self) -> usize {
+        self.servers.len() + self.clients.len()
+    }
+}
+
+/// The time, the configuration and the shared layers.
+pub(super) struct Context<'a> {
+    pub(super) now: Time,
+    pub(super) config: &'a Config,
+    pub(super) stack: &'a mut Stack,
+}
+
+impl Context<'_> {
+    pub(super) fn send(&mut self, hop: Hop, message: Bytes) {
+        let Hop { address: to, transport } = hop;
+        self.stack.outputs.push_back(UaOutput::Send { to, transport, message });
+    }
+
+    pub(super) fn report(&mut self, source: Hop, fault: SipFault) {
+        self.stack.outputs.push_back(UaOutput::Fault { remote: source.address, fault });
+    }
+}

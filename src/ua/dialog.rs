@@ -1,0 +1,193 @@
+//! A dialog's state, and the requests that we write in it (RFC 3261 §12).
+
+use super::capabilities::allows_update;
+use super::client::{Draft, MAX_FORWARDS};
+use super::context::Context;
+use super::fork::Fork;
+use super::hop::Hop;
+use super::offer::Exchange;
+use super::token::Token;
+use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Uri};
+
+/// Tells a leg's dialogs apart.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct DialogId(u32);
+
+impl DialogId {
+    pub(super) fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Phase {
+    Early,
+    /// A 2xx was sent or received.
+    Confirmed,
+    /// It is kept only to answer what crosses its end (RFC 5407 §2).
+    Ended,
+}
+
+/// A dialog's texts. None holds a line end, so they are stored as the lines of one buffer.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Texts<'a> {
+    pub(super) call_id: &'a str,
+    /// Our address, without its tag.
+    pub(super) local: &'a str,
+    /// The peer's address, with its tag.
+    pub(super) remote: &'a str,
+    pub(super) remote_tag: &'a str,
+    pub(super) target: &'a str,
+    /// The route set, one a line.
+    pub(super) routes: &'a str,
+}
+
+impl<'a> Texts<'a> {
+    fn pack(self) -> Box<str> {
+        let Self { call_id, local, remote, remote_tag, target, routes } = self;
+        [call_id, remote_tag, local, remote, target, routes].join("\n").into()
+    }
+
+    fn unpack(buffer: &'a str) -> Self {
+        let mut lines = buffer.splitn(6, '\n');
+        let [call_id, remote_tag, local, remote, target, routes] =
+            std::array::from_fn(|_| lines.next().unwrap_or_default());
+        Self { call_id, local, remote, remote_tag, target, routes }
+    }
+
+    fn first_route(self) -> Option<Uri<'a>> {
+        Some(NameAddr::parse(self.routes.lines().next()?)?.uri())
+    }
+
+    fn next_hop(self, origin: Hop) -> Hop {
+        let uri = self.first_route().or_else(|| Uri::parse(self.target));
+        uri.map_or(origin, |uri| origin.towards(uri))
+    }
+}
+
+/// The URI in Contact, fit to be a Request-URI.
+pub(super) fn contact(message: &Message) -> Option<&str> {
+    Some(message.contact()?.uri().without_headers().as_str())
+}
+
+/// The route set that a request or a response records, one a line (§12.1.1, §12.1.2).
+pub(super) fn route_set(message: &Message) -> String {
+    let mut routes: Vec<_> =
+        message.addresses(HeaderName::RECORD_ROUTE).map(NameAddr::as_str).collect();
+    if message.status().is_some() {
+        routes.reverse();
+    }
+    routes.join("\n")
+}
+
+pub(super) struct Dialog {
+    pub(super) id: DialogId,
+    pub(super) phase: Phase,
+    texts: Box<str>,
+    hop: Hop,
+    pub(super) local_cseq: u32,
+    pub(super) remote_cseq: Option<u32>,
+    pub(super) exchange: Exchange,
+    pub(super) allows_update: bool,
+    /// Whether an UPDATE of ours is pending. A second would be refused (RFC 3311 §5.2).
+    pub(super) is_updating: bool,
+    /// What an early dialog of our INVITE holds besides.
+    pub(super) fork: Option<Box<Fork>>,
+}
+
+impl Dialog {
+    /// An early dialog whose messages came from `origin`.
+    pub(super) fn new(id: DialogId, texts: Texts<'_>, origin: Hop) -> Self {
+        Self {
+            id,
+            phase: Phase::Early,
+            texts: texts.pack(),
+            hop: texts.next_hop(origin),
+            local_cseq: 0,
+            remote_cseq: None,
+            exchange: Exchange::Opening,
+            allows_update: false,
+            is_updating: false,
+            fork: None,
+        }
+    }
+
+    /// The dialog that a request from the peer makes (§12.1.1).
+    pub(super) fn from_request(id: DialogId, request: &Message, source: Hop) -> Self {
+        let (from, routes) = (request.from(), route_set(request));
+        let texts = Texts {
+            call_id: request.call_id().unwrap_or_default(),
+            local: request.header(HeaderName::TO).unwrap_or_default(),
+            remote: from.map_or("", NameAddr::as_str),
+            remote_tag: from.and_then(NameAddr::tag).unwrap_or_default(),
+            // RFC 2543 did not require a Contact.
+            target: contact(request).or(from.map(|from| from.uri().as_str())).unwrap_or_default(),
+            routes: &routes,
+        };
+        let mut dialog = Self::new(id, texts, source);
+        dialog.note_allow(request);
+        dialog
+    }
+
+    pub(super) fn texts(&self) -> Texts<'_> {
+        Texts::unpack(&self.texts)
+    }
+
+    pub(super) fn hop(&self) -> Hop {
+        self.hop
+    }
+
+    /// Takes the route set and the target from a response to our INVITE (§12.1.2, §13.2.2.4).
+    pub(super) fn establish(&mut self, response: &Message, origin: Hop) {
+        let (old, routes) = (self.texts(), route_set(response));
+        let new = Texts { target: contact(response).unwrap_or(old.target), routes: &routes, ..old };
+        (self.hop, self.texts) = (new.next_hop(origin), new.pack());
+        self.note_allow(response);
+    }
+
+    /// Takes the target from a re-INVITE, an UPDATE or a response to one (§12.2), and from a
+    /// request also the peer's new identity (RFC 4916 §4.4.2).
+    pub(super) fn refresh_target(&mut self, message: &Message, origin: Hop) {
+        let old = self.texts();
+        let from = message.method().and(message.header(HeaderName::FROM));
+        let (target, remote) = (contact(message).unwrap_or(old.target), from.unwrap_or(old.remote));
+        if (target, remote) != (old.target, old.remote) {
+            let new = Texts { target, remote, ..old };
+            (self.hop, self.texts) = (new.next_hop(origin), new.pack());
+        }
+        self.note_allow(message);
+    }
+
+    pub(super) fn set_local(&mut self, local: &str) {
+        self.texts = Texts { local, ..self.texts() }.pack();
+    }
+
+    fn note_allow(&mut self, message: &Message) {
+        self.allows_update = allows_update(message).unwrap_or(self.allows_update);
+    }
+
+    /// Begins our next request.
+    pub(super) fn request(&mut self, cx: &mut Context<'_>, tag: Token, method: Method) -> Draft {
+        self.local_cseq = self.local_cseq.saturating_add(1);
+        self.draft(cx, tag, CSeq::new(self.local_cseq, method))
+    }
+
+    /// Begins a request with a given CSeq, as an ACK needs (§12.2.1.1).
+    pub(super) fn draft(&self, cx: &mut Context<'_>, tag: Token, cseq: CSeq) -> Draft {
+        let texts = self.texts();
+        let strict = texts.first_route().filter(|route| !route.params().has("lr"));
+        let uri = strict.map_or(texts.target, |route| route.without_headers().as_str());
+        let mut draft = Draft::new(cx, self.hop, uri, cseq, MAX_FORWARDS);
+        let writer = &mut draft.writer;
+        for route in texts.routes.lines().skip(strict.iter().len()) {
+            writer.header(HeaderName::ROUTE, route);
+        }
+        if strict.is_some() {
+            writer.header(HeaderName::ROUTE, ("<", texts.target, ">"));
+        }
+        writer.header(HeaderName::FROM, (texts.local, ";tag=", tag));
+        writer.header(HeaderName::TO, texts.remote);
+        writer.header(HeaderName::CALL_ID, texts.call_id);
+        draft
+    }
+}

@@ -1,0 +1,229 @@
+//! Finds the transaction, the leg or the refusal for each message that comes.
+
+use bytes::Bytes;
+
+use super::capabilities::{ACCEPT, ALLOW, SUPPORTED};
+use super::context::Context;
+use super::hop::Hop;
+use super::leg::{LegId, Legs};
+use super::request::{Head, Request};
+use super::screen::{inspect, refuse};
+use super::server::{self, Key, ServerId};
+use super::token::Token;
+use super::{UaOutput, client};
+use crate::event::SipFault;
+use crate::id::PeerId;
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, ParseErrorKind, Status};
+
+pub(super) fn receive(cx: &mut Context<'_>, legs: &mut Legs, source: Hop, octets: Bytes) {
+    let (message, fault) = match Message::parse(octets) {
+        Ok(message) => (message, None),
+        // A keep-alive (RFC 5626 §3.5.1).
+        Err(error) if error.kind == ParseErrorKind::Empty => return,
+        Err(error) => {
+            let fault = SipFault::Malformed { error: error.kind, offset: error.offset };
+            match error.partial {
+                Some(partial) if partial.method().is_some() => (*partial, Some(fault)),
+                _ => return cx.report(source, fault),
+            }
+        }
+    };
+    match message.status() {
+        Some(status) => on_response(cx, legs, source, status, message),
+        None => on_request(cx, legs, source, message, fault),
+    }
+}
+
+fn on_response(
+    cx: &mut Context<'_>,
+    legs: &mut Legs,
+    source: Hop,
+    status: Status,
+    response: Message,
+) {
+    if source.peer(cx.config).is_none() {
+        return cx.report(source, SipFault::UnknownPeer);
+    }
+    // A second Via means that the response is meant for another (RFC 3261 §8.1.3.3).
+    let is_ours = response.list(HeaderName::VIA).nth(1).is_none();
+    let Some(id) = cx.stack.clients.find(&response).filter(|_| is_ours) else {
+        return cx.report(source, SipFault::StrayResponse { status });
+    };
+    if let Some(notice) = client::receive(cx, id, response) {
+        legs.input(cx, notice.owner.leg, |leg, cx| leg.on_notice(cx, notice));
+    }
+}
+
+/// What a new request is for.
+#[derive(Clone, Copy)]
+enum Target {
+    /// A dialog of this leg.
+    Dialog(LegId),
+    /// It is the CANCEL of this transaction.
+    Cancel(ServerId),
+    /// It is a further INVITE for this leg.
+    Overlap(LegId),
+    /// It is an INVITE or OPTIONS outside any dialog.
+    New(PeerId),
+}
+
+fn on_request(
+    cx: &mut Context<'_>,
+    legs: &mut Legs,
+    source: Hop,
+    message: Message,
+    fault: Option<SipFault>,
+) {
+    let Some(via) = message.top_via() else {
+        return cx.report(source, fault.unwrap_or(SipFault::BadHeader { name: "Via" }));
+    };
+    let (reply_to, method) = (source.for_responses(via), message.method().unwrap_or(Method::Other));
+    let head = match Head::read(&message, via) {
+        Ok(head) => head,
+        Err(bad) if method == Method::Ack => return cx.report(source, fault.unwrap_or(bad)),
+        Err(bad) => {
+            let is_tagged = message.to().and_then(|to| to.tag()).is_some();
+            let tag = (!is_tagged).then(|| Token(cx.stack.secret.hash(via.as_str())));
+            let request = Request { message, source, reply_to, tag, transaction: None };
+            return refuse(cx, &request, fault.unwrap_or(bad));
+        }
+    };
+    if method == Method::Ack {
+        return on_ack(cx, legs, source, &message, head, fault);
+    }
+    let key = Key::new(cx.stack.secret, &message, head, source, method);
+    if let Some(id) = cx.stack.servers.find(&key) {
+        return server::repeat(cx, id, reply_to);
+    }
+    let (cseq, is_tagged) = (head.cseq, head.to_tag.is_some());
+    let target = match fault {
+        Some(fault) => Err(fault),
+        None => find_target(cx, legs, source, &message, head, &key),
+    };
+    let tag = (!is_tagged).then(|| key.stateless_tag());
+    let mut request = Request { message, source, reply_to, tag, transaction: None };
+    match admit(cx, &mut request, key, target) {
+        Ok(target) => deliver(cx, legs, request, cseq, target),
+        Err(fault) => refuse(cx, &request, fault),
+    }
+}
+
+fn find_target(
+    cx: &Context<'_>,
+    legs: &Legs,
+    source: Hop,
+    message: &Message,
+    head: Head<'_>,
+    key: &Key,
+) -> Result<Target, SipFault> {
+    let peer = source.peer(cx.config).ok_or(SipFault::UnknownPeer)?;
+    let (method, secret, servers) = (head.cseq.method, cx.stack.secret, &cx.stack.servers);
+    if message.method() != Some(method) {
+        return Err(SipFault::BadHeader { name: "CSeq" });
+    }
+    if method == Method::Cancel {
+        let invite = servers.find(&Key::new(secret, message, head, source, Method::Invite));
+        return invite.map(Target::Cancel).ok_or(SipFault::NoTransaction { method });
+    }
+    inspect(message, head.cseq)?;
+    if head.to_tag.is_some() {
+        let leg = legs.find_dialog(cx, source, head);
+        return leg.map(Target::Dialog).ok_or(SipFault::NoDialog { method });
+    }
+    match method {
+        _ if servers.find_origin(secret, key).is_some() => Err(SipFault::Merged),
+        Method::Invite => {
+            Ok(legs.find_caller(cx, peer, head).map_or(Target::New(peer), Target::Overlap))
+        }
+        Method::Options => Ok(Target::New(peer)),
+        _ => Err(SipFault::NoDialog { method }),
+    }
+}
+
+/// Gives the request a transaction. Strangers get none, nor does anything new past the limit.
+fn admit(
+    cx: &mut Context<'_>,
+    request: &mut Request,
+    key: Key,
+    target: Result<Target, SipFault>,
+) -> Result<Target, SipFault> {
+    let is_full = cx.stack.transactions() >= cx.config.limits.transactions;
+    match target {
+        Ok(Target::New(_)) if is_full => return Err(SipFault::Overload),
+        Err(_) if is_full || request.source.peer(cx.config).is_none() => return target,
+        _ => {}
+    }
+    request.tag = request.tag.map(|_| match target {
+        // The same as in the responses to the INVITE (RFC 3261 §9.2).
+        Ok(Target::Cancel(invite)) => cx.stack.servers.tag(invite).unwrap_or(key.stateless_tag()),
+        _ => cx.stack.token(),
+    });
+    let is_origin = matches!(target, Ok(Target::New(_) | Target::Overlap(_)));
+    let secret = is_origin.then_some(cx.stack.secret);
+    request.transaction = Some(cx.stack.servers.start(key, secret, request.reply_to, request.tag));
+    target
+}
+
+fn deliver(cx: &mut Context<'_>, legs: &mut Legs, request: Request, cseq: CSeq, target: Target) {
+    match target {
+        Target::Dialog(leg) => legs.input(cx, leg, |leg, cx| leg.on_request(cx, request, cseq)),
+        Target::Overlap(leg) => {
+            legs.input(cx, leg, |leg, cx| leg.on_further_invite(cx, request, cseq));
+        }
+        Target::Cancel(invite) => {
+            request.reply(cx, Status::OK);
+            if let Some(leg) = cx.stack.servers.leg(invite) {
+                legs.input(cx, leg, |leg, cx| leg.on_cancel(cx, invite, request.message));
+            }
+        }
+        Target::New(peer) => match request.tag {
+            Some(tag) if cseq.method == Method::Invite => {
+                request.reply(cx, Status::TRYING);
+                let (leg, invite) = (legs.open(cx.stack, peer, tag), request.message.clone());
+                legs.step(cx, leg, |leg, cx| leg.take_invite(cx, request, cseq));
+                cx.stack.outputs.push_back(UaOutput::Incoming { leg, peer, invite });
+            }
+            _ => answer_options(cx, &request),
+        },
+    }
+}
+
+/// RFC 3261 §11.2.
+pub(super) fn answer_options(cx: &mut Context<'_>, request: &Request) {
+    let mut content = Content::new();
+    content.header(HeaderName::ALLOW, ALLOW);
+    content.header(HeaderName::ACCEPT, ACCEPT);
+    content.header(HeaderName::SUPPORTED, SUPPORTED);
+    request.reply_with(cx, Status::OK, &content);
+}
+
+fn on_ack(
+    cx: &mut Context<'_>,
+    legs: &mut Legs,
+    source: Hop,
+    ack: &Message,
+    head: Head<'_>,
+    fault: Option<SipFault>,
+) {
+    let key = Key::new(cx.stack.secret, ack, head, source, Method::Invite);
+    let tag = head.to_tag.and_then(Token::parse);
+    if tag == Some(key.stateless_tag())
+        || cx.stack.servers.find(&key).is_some_and(|id| server::absorb_ack(cx, id))
+    {
+        return;
+    }
+    if let Some(fault) = fault {
+        return cx.report(source, fault);
+    }
+    if let Some(leg) = legs.find_dialog(cx, source, head) {
+        return legs.input(cx, leg, |leg, cx| leg.on_ack(cx, ack, head.cseq.number));
+    }
+    // Some peers give the ACK of a failure a branch of its own. Our tag shows what they mean.
+    let servers = &cx.stack.servers;
+    match servers.find_origin(cx.stack.secret, &key).filter(|id| servers.tag(*id) == tag) {
+        Some(id) => {
+            server::absorb_ack(cx, id);
+        }
+        None => cx.report(source, SipFault::NoTransaction { method: Method::Ack }),
+    }
+}

@@ -1,0 +1,153 @@
+//! The early dialogs of our INVITEs (RFC 3261 §12.1.2), and which of them the call listens to.
+
+use bytes::Bytes;
+
+use super::client::to_tag;
+use super::context::Context;
+use super::dialog::{Dialog, Phase, Texts};
+use super::leg::{Leg, Role};
+use super::offer::Exchange;
+use super::request::Request;
+use crate::leg::SipEvent;
+use crate::sip::{Message, NameAddr};
+
+/// What only an early dialog of our INVITE needs.
+#[derive(Default)]
+pub(super) struct Fork {
+    /// The CSeq of the INVITE.
+    pub(super) invite: u32,
+    /// Whether a response has given it a route set.
+    is_established: bool,
+    /// The latest RSeq that we acknowledged.
+    pub(super) rseq: Option<u32>,
+    /// The number of our PRACKs that are pending.
+    pub(super) pracks: u8,
+    /// The peer's latest session description.
+    pub(super) sdp: Option<Bytes>,
+}
+
+impl Leg {
+    fn find_fork(&self, invite: u32, tag: &str) -> Option<usize> {
+        self.dialogs.iter().position(|dialog| {
+            dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite)
+                && dialog.texts().remote_tag == tag
+        })
+    }
+
+    fn add_fork(&mut self, invite: u32, mut dialog: Dialog) -> Option<usize> {
+        let uac = self.uac()?;
+        uac.latest_dialog = uac.latest_dialog.next();
+        dialog.id = uac.latest_dialog;
+        dialog.local_cseq = invite;
+        dialog.fork = Some(Box::new(Fork { invite, ..Fork::default() }));
+        if self.dialogs.is_empty() {
+            self.dialogs.reserve_exact(1);
+        }
+        self.dialogs.push(dialog);
+        Some(self.dialogs.len() - 1)
+    }
+
+    /// The dialog of a response to the INVITE with CSeq `invite`. `None` if it would be one more
+    /// than `limit`.
+    pub(super) fn dialog_of(
+        &mut self,
+        invite: u32,
+        response: &Message,
+        limit: usize,
+    ) -> Option<usize> {
+        let Role::Caller(Some(uac)) = &self.role else { return None };
+        let (origin, remote_tag) = (uac.hop, to_tag(response));
+        let index = match self.find_fork(invite, remote_tag) {
+            Some(index) => index,
+            None if self.dialogs.len() >= limit => return None,
+            None => {
+                let sent = &uac.attempts.iter().find(|attempt| attempt.cseq == invite)?.invite;
+                let texts = Texts {
+                    call_id: &uac.call_id,
+                    local: sent.from.as_str(),
+                    remote: response.to().map_or(sent.to.as_str(), NameAddr::as_str),
+                    remote_tag,
+                    target: sent.request_uri.as_str(),
+                    routes: "",
+                };
+                let dialog = Dialog::new(uac.latest_dialog, texts, origin);
+                self.add_fork(invite, dialog)?
+            }
+        };
+        let dialog = self.dialogs.get_mut(index)?;
+        let was_established = std::mem::replace(&mut dialog.fork.as_mut()?.is_established, true);
+        if was_established && response.status()?.is_provisional() {
+            dialog.refresh_target(response, origin);
+        } else {
+            dialog.establish(response, origin);
+        }
+        Some(index)
+    }
+
+    /// Makes an early dialog for an INFO that comes before any response with its tag.
+    pub(super) fn fork_for(&mut self, info: &Request, limit: usize) -> Option<usize> {
+        let Role::Caller(Some(uac)) = &self.role else { return None };
+        let attempt = uac.attempts.last().filter(|_| self.dialogs.len() < limit)?;
+        let mut dialog = Dialog::from_request(uac.latest_dialog, &info.message, info.source);
+        dialog.set_local(attempt.invite.from.as_str());
+        self.add_fork(attempt.cseq, dialog)
+    }
+
+    /// Makes dialog `index` the one that counts, and gives the call its SDP unless it has that.
+    pub(super) fn focus(&mut self, cx: &mut Context<'_>, index: usize) {
+        let Some(dialog) = self.dialogs.get(index) else { return };
+        let (id, sdp) = (dialog.id, dialog.fork.as_ref().and_then(|fork| fork.sdp.clone()));
+        self.dialogs.swap(0, index);
+        if let Some(sdp) = sdp
+            && self.uac().is_some_and(|uac| uac.heard.replace(id) != Some(id))
+        {
+            self.emit(cx, SipEvent::Answer(sdp));
+        }
+    }
+
+    /// Gives the call a new answer from dialog `index`, which thereby becomes the one that counts.
+    pub(super) fn give_answer(&mut self, cx: &mut Context<'_>, index: usize, sdp: Bytes) {
+        let Some(dialog) = self.dialogs.get_mut(index) else { return };
+        if let Some(fork) = &mut dialog.fork {
+            fork.sdp = Some(sdp.clone());
+        }
+        let id = dialog.id;
+        self.dialogs.swap(0, index);
+        if let Some(uac) = self.uac() {
+            uac.heard = Some(id);
+        }
+        self.emit(cx, SipEvent::Answer(sdp));
+    }
+
+    /// Confirms the dialog of the first 2xx and ends the others. False if it has no answer.
+    pub(super) fn confirm_fork(&mut self, cx: &mut Context<'_>, invite: u32, tag: &str) -> bool {
+        let Some(index) = self.find_fork(invite, tag) else { return false };
+        self.focus(cx, index);
+        let Some((winner, losers)) = self.dialogs.split_first_mut() else { return false };
+        for loser in losers {
+            loser.phase = Phase::Ended;
+            self.wants_offer |= matches!(loser.exchange, Exchange::Offered(_));
+        }
+        winner.phase = Phase::Confirmed;
+        if winner.exchange == Exchange::Opening {
+            winner.exchange = Exchange::Idle;
+        }
+        winner.fork.take().is_some_and(|fork| fork.sdp.is_some())
+    }
+
+    /// Forgets an early dialog. An offer that was pending in it is made again in another.
+    pub(super) fn drop_fork(&mut self, index: usize) {
+        if index < self.dialogs.len() {
+            self.wants_offer |= matches!(self.dialogs.remove(index).exchange, Exchange::Offered(_));
+        }
+    }
+
+    /// Forgets the early dialogs of an INVITE that failed.
+    pub(super) fn drop_forks_of(&mut self, invite: u32) {
+        let is_its =
+            |dialog: &Dialog| dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite);
+        while let Some(index) = self.dialogs.iter().position(is_its) {
+            self.drop_fork(index);
+        }
+    }
+}

@@ -1,0 +1,317 @@
+//! One call's SIP side, and the table of them all.
+
+use std::collections::BTreeMap;
+
+use super::UaOutput;
+use super::client::{ClientId, Draft, Notice, Outcome, Owner, Purpose};
+use super::context::{Context, Stack};
+use super::dialog::{Dialog, Phase};
+use super::hop::Hop;
+use super::in_dialog::Waiting;
+use super::offer::Question;
+use super::request::Head;
+use super::session_timer::SessionTimer;
+use super::token::Token;
+use super::uac::Uac;
+use super::uas::{AckWait, Response, Uas};
+use crate::config::Options;
+use crate::id::{CallId, PeerId};
+use crate::leg::{SipAction, SipEvent};
+use crate::sip::{Content, Method, RAck, Status};
+use crate::time::{Running, Schedule, Time};
+
+/// Names a leg. No later leg has the same, so a stale one is harmless.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LegId(pub(super) u64);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Timer {
+    /// Repeat a reliable provisional response, or give up on its PRACK.
+    Provisional,
+    /// The wait after a 491.
+    Glare,
+    /// Half the session interval has passed, and the refresh is ours.
+    Refresh,
+    /// The session was not refreshed.
+    Expiry,
+}
+
+/// Which side sent the INVITE, with what that needs until it is over.
+pub(super) enum Role {
+    /// We did. The state lasts while a 2xx may still come.
+    Caller(Option<Box<Uac>>),
+    /// The peer did. The state lasts until our final response.
+    Callee(Option<Box<Uas>>),
+}
+
+/// Who the leg works for.
+pub(super) enum User {
+    Unattached,
+    Call(CallId),
+    /// The call has ended it, with this for the BYE.
+    Gone(Box<Content>),
+}
+
+pub(super) struct Leg {
+    pub(super) id: LegId,
+    pub(super) peer: PeerId,
+    pub(super) tag: Token,
+    pub(super) user: User,
+    pub(super) role: Role,
+    /// The first is the one that counts. Only our own INVITE can make more.
+    pub(super) dialogs: Vec<Dialog>,
+    pub(super) ack_wait: Option<AckWait>,
+    /// A PRACK that may still come although nothing waits for it.
+    pub(super) late_prack: Option<RAck>,
+    /// What the call is about to reply to.
+    pub(super) question: Option<Box<Question>>,
+    pub(super) wants_offer: bool,
+    pub(super) offers_by_update: bool,
+    /// The call's requests that no dialog allows yet.
+    pub(super) waiting: Vec<Waiting>,
+    pub(super) session: SessionTimer,
+    /// The client transactions that will still report to this leg.
+    pub(super) open_transactions: u32,
+    pub(super) timers: Running<Timer>,
+}
+
+impl Leg {
+    pub(super) fn emit(&self, cx: &mut Context<'_>, event: SipEvent) {
+        if let User::Call(call) = self.user {
+            cx.stack.outputs.push_back(UaOutput::Event { call, event });
+        }
+    }
+
+    pub(super) fn is_ending(&self) -> bool {
+        matches!(self.user, User::Gone(_))
+    }
+
+    pub(super) fn phase(&self) -> Option<Phase> {
+        self.dialogs.first().map(|dialog| dialog.phase)
+    }
+
+    /// Whether the dialog is confirmed and no 2xx of ours waits for its ACK.
+    pub(super) fn is_settled(&self) -> bool {
+        self.phase() == Some(Phase::Confirmed) && self.ack_wait.is_none()
+    }
+
+    /// Sends a request whose outcome comes back to [`Self::on_notice`].
+    pub(super) fn send(
+        &mut self,
+        cx: &mut Context<'_>,
+        draft: Draft,
+        content: &Content,
+        purpose: Purpose,
+    ) -> ClientId {
+        self.open_transactions += 1;
+        draft.send(cx, content, Some(Owner { leg: self.id, purpose }))
+    }
+
+    pub(super) fn act(&mut self, cx: &mut Context<'_>, options: &Options, action: SipAction) {
+        if self.is_ending() {
+            return;
+        }
+        self.offers_by_update = options.offer_by_update;
+        self.session.preferred = options.session_expires;
+        match action {
+            SipAction::Invite(invite) => self.invite(cx, invite, 0),
+            SipAction::Respond { status, sdp, content } => {
+                self.respond(options, Response { status, sdp, content });
+            }
+            SipAction::Supersede => self.supersede(cx),
+            SipAction::Answer(sdp) => self.answer(cx, sdp),
+            SipAction::Refuse(status) => self.decline(cx, failure(status)),
+            SipAction::RequestOffer => self.wants_offer = true,
+            SipAction::Offer(sdp) => self.offer(cx, sdp),
+            SipAction::Request { method, from, content } => {
+                self.queue_request(Waiting { method, from, content });
+            }
+            SipAction::End { status, content } => {
+                self.decline(cx, Status::REQUEST_TERMINATED);
+                self.reject_invite(cx, failure(status), &content);
+                self.cancel_invites(cx, &content);
+                self.timers.stop_all();
+                self.waiting = Vec::new();
+                self.user = User::Gone(Box::new(content));
+            }
+        }
+    }
+
+    pub(super) fn on_notice(&mut self, cx: &mut Context<'_>, notice: Notice) {
+        if notice.is_last() {
+            self.open_transactions = self.open_transactions.saturating_sub(1);
+        }
+        let Notice { owner, id, cseq, outcome } = notice;
+        match (owner.purpose, outcome) {
+            (Purpose::Invite, Outcome::Response(status, response)) => {
+                self.on_invite_response(cx, id, status, response);
+            }
+            (Purpose::Invite, Outcome::Over) => self.forget_attempt(id),
+            (purpose, Outcome::Response(status, response)) if status.is_final() => {
+                self.on_final_response(cx, purpose, id, cseq, status, response.as_ref());
+            }
+            _ => {}
+        }
+    }
+
+    fn on_timer(&mut self, cx: &mut Context<'_>) {
+        match self.timers.pop_expired(cx.now) {
+            Some(Timer::Provisional) => self.repeat_provisional(cx),
+            Some(Timer::Refresh) => self.session.is_due = true,
+            Some(Timer::Expiry) => self.emit(cx, SipEvent::Broken),
+            Some(Timer::Glare) | None => {}
+        }
+    }
+
+    /// Sends whatever was waiting for the state that the leg is now in.
+    fn advance(&mut self, cx: &mut Context<'_>) {
+        if self.is_ending() {
+            self.hang_up(cx);
+        } else if self.question.is_none() {
+            self.send_responses(cx);
+            self.send_waiting(cx);
+            self.refresh_session(cx);
+            self.ask_for_offer(cx);
+        }
+    }
+
+    /// Sends the BYE, which has to wait for the ACK of our 2xx (RFC 3261 §15).
+    fn hang_up(&mut self, cx: &mut Context<'_>) {
+        if self.is_settled()
+            && let (User::Gone(content), Some(dialog)) = (&self.user, self.dialogs.first_mut())
+        {
+            dialog.phase = Phase::Ended;
+            let owner = Owner { leg: self.id, purpose: Purpose::Confirmed(dialog.id) };
+            dialog.request(cx, self.tag, Method::Bye).send(cx, content, Some(owner));
+            self.open_transactions += 1;
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.is_ending() && self.ack_wait.is_none() && self.open_transactions == 0
+    }
+}
+
+/// `status`, if it can refuse a request.
+fn failure(status: Status) -> Status {
+    if status.class() >= 3 { status } else { Status::SERVER_INTERNAL_ERROR }
+}
+
+/// Every leg.
+#[derive(Default)]
+pub(super) struct Legs {
+    serial: u64,
+    table: BTreeMap<LegId, Box<Leg>>,
+    schedule: Schedule<LegId>,
+}
+
+impl Legs {
+    pub(super) fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    pub(super) fn deadline(&self) -> Option<Time> {
+        self.schedule.first().map(|(at, _)| at)
+    }
+
+    pub(super) fn open(&mut self, stack: &mut Stack, peer: PeerId, tag: Token) -> LegId {
+        self.serial += 1;
+        let id = LegId(self.serial);
+        let leg = Leg {
+            id,
+            peer,
+            tag,
+            user: User::Unattached,
+            role: Role::Caller(None),
+            dialogs: Vec::new(),
+            ack_wait: None,
+            late_prack: None,
+            question: None,
+            wants_offer: false,
+            offers_by_update: false,
+            waiting: Vec::new(),
+            session: SessionTimer::default(),
+            open_transactions: 0,
+            timers: Running::default(),
+        };
+        self.table.insert(id, Box::new(leg));
+        stack.tags.insert(tag, id);
+        id
+    }
+
+    pub(super) fn attach(&mut self, id: LegId, call: CallId) {
+        if let Some(leg) = self.table.get_mut(&id).filter(|leg| !leg.is_ending()) {
+            leg.user = User::Call(call);
+        }
+    }
+
+    /// The leg that a request with a To tag is for. Only the leg's own peer may use its dialogs.
+    pub(super) fn find_dialog(
+        &self,
+        cx: &Context<'_>,
+        source: Hop,
+        head: Head<'_>,
+    ) -> Option<LegId> {
+        let leg = self.table.get(cx.stack.tags.get(&Token::parse(head.to_tag?)?)?)?;
+        let is_peer = source.is_at(cx.config.peers.get(leg.peer.index())?.address.ip());
+        let is_known = leg.find_dialog(head.call_id, head.from_tag).is_some()
+            || (head.cseq.method == Method::Info && leg.is_calling(head.call_id));
+        (is_peer && is_known).then_some(leg.id)
+    }
+
+    /// The leg whose pending INVITE has the Call-ID and the From tag of this one (RFC 3578 §3.2).
+    pub(super) fn find_caller(
+        &self,
+        cx: &Context<'_>,
+        peer: PeerId,
+        head: Head<'_>,
+    ) -> Option<LegId> {
+        let hash = cx.stack.secret.hash((head.call_id, head.from_tag));
+        cx.stack.callers.get(hash).map(LegId).find(|id| {
+            self.table.get(id).is_some_and(|leg| {
+                leg.peer == peer && leg.find_dialog(head.call_id, head.from_tag).is_some()
+            })
+        })
+    }
+
+    /// Runs one step of a leg, then whatever that step made possible.
+    pub(super) fn step(
+        &mut self,
+        cx: &mut Context<'_>,
+        id: LegId,
+        step: impl FnOnce(&mut Leg, &mut Context<'_>),
+    ) {
+        let Some(leg) = self.table.get_mut(&id) else { return };
+        let before = leg.timers.deadline();
+        step(leg, cx);
+        leg.advance(cx);
+        if leg.is_over() {
+            cx.stack.tags.remove(&leg.tag);
+            self.table.remove(&id);
+            self.schedule.update(id, before, None);
+        } else {
+            self.schedule.update(id, before, leg.timers.deadline());
+        }
+    }
+
+    /// Runs a step that the network or the clock causes. A call replies at once or never, so a
+    /// question that is still open is closed first.
+    pub(super) fn input(
+        &mut self,
+        cx: &mut Context<'_>,
+        id: LegId,
+        step: impl FnOnce(&mut Leg, &mut Context<'_>),
+    ) {
+        self.step(cx, id, |leg, cx| {
+            leg.decline(cx, Status::SERVER_INTERNAL_ERROR);
+            step(leg, cx);
+        });
+    }
+
+    /// Fires the earliest timer.
+    pub(super) fn expire(&mut self, cx: &mut Context<'_>) {
+        if let Some((_, id)) = self.schedule.first() {
+            self.input(cx, id, Leg::on_timer);
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The SIP user agent: transactions, dialogs, reliable provisional responses, the order of
+//! offers and answers, and session timers. It gives each call the leg that [`crate::leg`] describes.
+//!
+//! A request passes `dispatch`, `screen` and `server` on its way to a `leg`; a response passes
+//! `client`. The remaining files each add one procedure to the leg.
+
+mod capabilities;
+mod client;
+mod context;
+mod dialog;
+mod dispatch;
+mod fork;
+mod hop;
+mod in_dialog;
+mod index;
+mod leg;
+mod offer;
+mod reliable;
+mod request;
+mod screen;
+mod server;
+mod session_timer;
+mod timing;
+mod token;
+mod uac;
+mod uas;
+
+use std::fmt;
+use std::net::SocketAddr;
+
+use bytes::Bytes;
+use rand_chacha::ChaCha12Rng;
+
+use self::context::{Context, Stack};
+use self::hop::Hop;
+pub(crate) use self::leg::LegId;
+use self::leg::Legs;
+use crate::config::{Config, Settings};
+use crate::event::SipFault;
+use crate::id::{CallId, PeerId};
+use crate::leg::{SipAction, SipEvent};
+use crate::sip::{Message, Transport};
+use crate::time::Time;
+
+/// What the user agent wants of the gateway.
+pub(crate) enum UaOutput {
+    /// Send a message.
+    Send { to: SocketAddr, transport: Transport, message: Bytes },
+    /// A new call. Its 100 Trying is already queued; [`UserAgent::attach`] must follow at once.
+    Incoming { leg: LegId, peer: PeerId, invite: Message },
+    /// Give an event to a call.
+    Event { call: CallId, event: SipEvent },
+    /// A message was refused or ignored.
+    Fault { remote: SocketAddr, fault: SipFault },
+}
+
+/// Every SIP leg and transaction of a gateway.
+pub(crate) struct UserAgent {
+    stack: Stack,
+    legs: Legs,
+}
+
+impl UserAgent {
+    pub(crate) fn new(rng: ChaCha12Rng) -> Self {
+        Self { stack: Stack::new(rng), legs: Legs::default() }
+    }
+
+    /// Takes one whole message from the network.
+    pub(crate) fn receive(
+        &mut self,
+        now: Time,
+        config: &Config,
+        from: SocketAddr,
+        transport: Transport,
+        message: Bytes,
+    ) {
+        let cx = &mut Context { now, config, stack: &mut self.stack };
+        dispatch::receive(cx, &mut self.legs, Hop { address: from, transport }, message);
+    }
+
+    /// Names the call that gets the events of an incoming leg.
+    pub(crate) fn attach(&mut self, leg: LegId, call: CallId) {
+        self.legs.attach(leg, call);
+    }
+
+    /// Makes the leg of a call that will send [`SipAction::Invite`].
+    pub(crate) fn open(&mut self, peer: PeerId, call: CallId) -> LegId {
+        let tag = self.stack.token();
+        let leg = self.legs.open(&mut self.stack, peer, tag);
+        self.legs.attach(leg, call);
+        leg
+    }
+
+    /// Does what a call wants of its leg.
+    pub(crate) fn act(
+        &mut self,
+        now: Time,
+        settings: &Settings<'_>,
+        leg: LegId,
+        action: SipAction,
+    ) {
+        let cx = &mut Context { now, config: settings.config, stack: &mut self.stack };
+        self.legs.step(cx, leg, |leg, cx| leg.act(cx, &settings.options, action));
+    }
+
+    pub(crate) fn poll(&mut self) -> Option<UaOutput> {
+        self.stack.outputs.pop_front()
+    }
+
+    pub(crate) fn next_deadline(&self) -> Option<Time> {
+        [self.stack.servers.deadline(), self.stack.clients.deadline(), self.legs.deadline()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    /// Fires the earliest timer, if it is due.
+    pub(crate) fn expire(&mut self, now: Time, config: &Config) {
+        let Some(due) = self.next_deadline().filter(|due| *due <= now) else { return };
+        let cx = &mut Context { now, config, stack: &mut self.stack };
+        if cx.stack.servers.deadline() == Some(due) {
+            if let Some((leg, transaction)) = server::expire(cx) {
+                self.legs.input(cx, leg, |leg, cx| leg.on_missing_ack(cx, transaction));
+            }
+        } else if cx.stack.clients.deadline() == Some(due) {
+            if let Some(notice) = client::expire(cx) {
+                self.legs.input(cx, notice.owner.leg, |leg, cx| leg.on_notice(cx, notice));
+            }
+        } else {
+            self.legs.expire(cx);
+        }
+    }
+
+    /// The number of legs, those that are still ending included.
+    pub(crate) fn legs(&self) -> usize {
+        self.legs.len()
+    }
+
+    /// The number of transactions, those that only absorb retransmissions included.
+    pub(crate) fn transactions(&self) -> usize {
+        self.stack.transactions()
+    }
+}
+
+impl fmt::Debug for UserAgent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("UserAgent")
+            .field("legs", &self.legs())
+            .field("transactions", &self.transactions())
+            .finish_non_exhaustive()
+    }
+}

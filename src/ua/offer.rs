@@ -1,0 +1,221 @@
+//! The order of offers and answers after the first (RFC 3264, RFC 3311, RFC 6337).
+
+use std::time::Duration;
+
+use bytes::Bytes;
+
+use super::capabilities::{session_description, with_sdp};
+use super::client::ClientId;
+use super::context::Context;
+use super::dialog::Phase;
+use super::leg::{Leg, Role, Timer};
+use super::request::Request;
+use super::screen::refuse;
+use crate::event::SipFault;
+use crate::leg::SipEvent;
+use crate::sip::{CSeq, Content, Message, Method, Status};
+
+/// Where a dialog stands between offer and answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exchange {
+    /// The first exchange is not reliably complete.
+    Opening,
+    /// Either side may offer.
+    Idle,
+    /// Our offer is in this re-INVITE or UPDATE.
+    Offered(ClientId),
+    /// Our offer is in a reliable provisional response.
+    AnswerInPrack,
+    /// Our offer is in a 2xx.
+    AnswerInAck,
+}
+
+/// An event that the call replies to at once.
+pub(super) enum Question {
+    /// The answer to this offer, which came in this request.
+    Answer(Request, Bytes),
+    /// An offer for the 2xx to this re-INVITE.
+    OfferInResponse(Request),
+    /// An offer for a request of ours.
+    OfferInRequest,
+    /// Whether this INVITE takes the place of the pending one.
+    FurtherInvite(Request, CSeq),
+}
+
+impl Leg {
+    /// Takes a re-INVITE or an UPDATE in dialog `index`.
+    pub(super) fn on_modification(
+        &mut self,
+        cx: &mut Context<'_>,
+        index: usize,
+        request: Request,
+        method: Method,
+    ) {
+        let offer = session_description(&request.message);
+        if offer.is_some() || method == Method::Invite {
+            if let Some(fault) = self.collision(index, method) {
+                return refuse(cx, &request, fault);
+            }
+            self.focus(cx, index);
+        }
+        self.emit(cx, SipEvent::Request(request.message.clone()));
+        match offer {
+            Some(offer) => self.ask_for_answer(cx, request, offer),
+            None if method == Method::Invite => {
+                self.question = Some(Box::new(Question::OfferInResponse(request)));
+                self.emit(cx, SipEvent::OfferWanted);
+            }
+            None => self.accept_modification(cx, index, &request, Bytes::new()),
+        }
+    }
+
+    /// Why the peer may not begin an exchange now (RFC 3261 §14.2, RFC 3311 §5.2).
+    fn collision(&self, index: usize, method: Method) -> Option<SipFault> {
+        let dialog = self.dialogs.get(index)?;
+        let is_too_early = dialog.exchange == Exchange::Opening
+            || (dialog.phase == Phase::Early && method == Method::Invite);
+        match self.role {
+            Role::Callee(_) if is_too_early => Some(SipFault::Premature { method }),
+            _ if is_too_early || dialog.exchange != Exchange::Idle => {
+                Some(SipFault::Glare { method })
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn ask_for_answer(&mut self, cx: &mut Context<'_>, request: Request, offer: Bytes) {
+        self.question = Some(Box::new(Question::Answer(request, offer.clone())));
+        self.emit(cx, SipEvent::Offer(offer));
+    }
+
+    fn accept_modification(
+        &mut self,
+        cx: &mut Context<'_>,
+        index: usize,
+        request: &Request,
+        sdp: Bytes,
+    ) {
+        if let Some(dialog) = self.dialogs.get_mut(index) {
+            dialog.refresh_target(&request.message, request.source);
+        }
+        let writer = request.dialog_response(cx, Status::OK);
+        self.accept(cx, request, Status::OK, writer, &with_sdp(sdp, Content::new()));
+    }
+
+    pub(super) fn answer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
+        let question = self.question.take_if(|asked| matches!(**asked, Question::Answer(..)));
+        let Some(Question::Answer(request, offer)) = question.map(|asked| *asked) else { return };
+        if let Some(uas) = self.uas() {
+            uas.note_new_offer();
+        }
+        if let Some(fork) = self.dialogs.first_mut().and_then(|dialog| dialog.fork.as_mut()) {
+            fork.sdp = Some(offer);
+        }
+        if request.message.method() == Some(Method::Prack) {
+            request.reply_with(cx, Status::OK, &with_sdp(sdp, Content::new()));
+        } else {
+            self.accept_modification(cx, 0, &request, sdp);
+        }
+    }
+
+    /// Closes the open question, and refuses the request that raised it.
+    pub(super) fn decline(&mut self, cx: &mut Context<'_>, status: Status) {
+        match self.question.take().map(|asked| *asked) {
+            Some(
+                Question::Answer(request, _)
+                | Question::OfferInResponse(request)
+                | Question::FurtherInvite(request, _),
+            ) => {
+                // A PRACK may come again without its offer (RFC 6337 §2.3).
+                self.late_prack = request.message.rack().or(self.late_prack);
+                request.reply(cx, status);
+            }
+            Some(Question::OfferInRequest) | None => {}
+        }
+    }
+
+    /// Asks the call for the offer that it or the session timer wants, if one may be made now.
+    pub(super) fn ask_for_offer(&mut self, cx: &mut Context<'_>) {
+        if !self.wants_offer || self.timers.is_running(Timer::Glare) {
+            return;
+        }
+        let awaits_prack = self.uas().is_some_and(|uas| uas.provisionals.is_waiting_with_sdp());
+        let Some(dialog) = self.dialogs.first() else { return };
+        let may_update_early = dialog.phase == Phase::Early
+            && dialog.allows_update
+            && !awaits_prack
+            && dialog.fork.as_ref().is_none_or(|fork| fork.pracks == 0);
+        let is_quiet = dialog.exchange == Exchange::Idle && !dialog.is_updating;
+        if is_quiet && (may_update_early || self.is_settled()) {
+            self.wants_offer = false;
+            self.focus(cx, 0);
+            self.question = Some(Box::new(Question::OfferInRequest));
+            self.emit(cx, SipEvent::OfferWanted);
+        }
+    }
+
+    pub(super) fn offer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
+        let question = self.question.take_if(|asked| {
+            matches!(**asked, Question::OfferInResponse(_) | Question::OfferInRequest)
+        });
+        let exchange = match question.map(|asked| *asked) {
+            Some(Question::OfferInResponse(request)) => {
+                self.accept_modification(cx, 0, &request, sdp);
+                Exchange::AnswerInAck
+            }
+            Some(_) => {
+                let allows_update = self.dialogs.first().is_some_and(|dialog| dialog.allows_update);
+                let by_update = !self.is_settled() || (self.offers_by_update && allows_update);
+                let method = if by_update { Method::Update } else { Method::Invite };
+                let Some(id) = self.send_in(cx, 0, method, &with_sdp(sdp, Content::new())) else {
+                    return;
+                };
+                Exchange::Offered(id)
+            }
+            None => return,
+        };
+        self.wants_offer = false;
+        if let Some(uas) = self.uas() {
+            uas.note_new_offer();
+        }
+        if let Some(dialog) = self.dialogs.first_mut() {
+            dialog.exchange = exchange;
+        }
+    }
+
+    /// Takes the answer from a PRACK or an ACK, if it is the `expected` place for one.
+    pub(super) fn take_answer(
+        &mut self,
+        cx: &mut Context<'_>,
+        expected: Exchange,
+        message: &Message,
+    ) {
+        if let Some(dialog) = self.dialogs.first_mut().filter(|dialog| dialog.exchange == expected)
+        {
+            dialog.exchange = Exchange::Idle;
+            self.emit(cx, session_description(message).map_or(SipEvent::Broken, SipEvent::Answer));
+        }
+    }
+
+    /// Takes the 2xx to the request that carried our offer.
+    pub(super) fn on_offer_accepted(
+        &mut self,
+        cx: &mut Context<'_>,
+        index: usize,
+        response: &Message,
+    ) {
+        match session_description(response) {
+            Some(answer) => self.give_answer(cx, index, answer),
+            None => self.on_dialog_failure(cx, index),
+        }
+    }
+
+    /// Starts the wait after a 491. The side that chose the Call-ID waits longer (RFC 3261 §14.1).
+    pub(super) fn back_off(&mut self, cx: &mut Context<'_>) {
+        let steps = match self.role {
+            Role::Caller(_) => cx.stack.random(210, 400),
+            Role::Callee(_) => cx.stack.random(1, 200),
+        };
+        self.timers.start(Timer::Glare, cx.now + Duration::from_millis(10) * steps);
+    }
+}

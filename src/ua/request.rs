@@ -1,0 +1,135 @@
+//! A request that we received, and the writing of its responses (RFC 3261 §8.2.6).
+
+use bytes::Bytes;
+
+use super::capabilities;
+use super::context::Context;
+use super::hop::Hop;
+use super::server::{self, ServerId};
+use super::token::Token;
+use crate::event::SipFault;
+use crate::sip::{
+    CSeq, Content, HeaderName, HeaderValue, Message, NameAddr, Status, ValueWriter, Via, Writer,
+};
+
+/// The headers that place a request in its transaction and its dialog.
+#[derive(Clone, Copy)]
+pub(super) struct Head<'a> {
+    pub(super) via: Via<'a>,
+    pub(super) call_id: &'a str,
+    /// Empty from an RFC 2543 peer that sends none.
+    pub(super) from_tag: &'a str,
+    pub(super) to_tag: Option<&'a str>,
+    pub(super) cseq: CSeq,
+}
+
+impl<'a> Head<'a> {
+    pub(super) fn read(message: &'a Message, via: Via<'a>) -> Result<Self, SipFault> {
+        let bad = |name: HeaderName<'static>| SipFault::BadHeader { name: name.as_str() };
+        let only = |name| {
+            let mut values = message.headers(name);
+            values
+                .next()
+                .filter(|value| !value.is_empty() && values.next().is_none())
+                .ok_or(bad(name))
+        };
+        let tag = |name| NameAddr::parse(only(name)?).map(NameAddr::tag).ok_or(bad(name));
+        Ok(Self {
+            via,
+            call_id: only(HeaderName::CALL_ID)?,
+            from_tag: tag(HeaderName::FROM)?.unwrap_or_default(),
+            to_tag: tag(HeaderName::TO)?,
+            cseq: CSeq::parse(only(HeaderName::CSEQ)?).ok_or(bad(HeaderName::CSEQ))?,
+        })
+    }
+}
+
+/// A request that waits for its final response.
+pub(super) struct Request {
+    pub(super) message: Message,
+    pub(super) source: Hop,
+    /// Where its responses go.
+    pub(super) reply_to: Hop,
+    /// The tag that our responses add to To, if that has none.
+    pub(super) tag: Option<Token>,
+    /// `None` if we answer without keeping state (§8.2.7).
+    pub(super) transaction: Option<ServerId>,
+}
+
+impl Request {
+    /// Begins a response with the headers that it copies.
+    pub(super) fn response(&self, status: Status) -> Writer {
+        let mut writer = Writer::response(status);
+        let mut vias = self.message.list(HeaderName::VIA);
+        if let Some(via) = vias.next().and_then(Via::parse) {
+            writer.header(HeaderName::VIA, Received { via, source: self.source });
+        }
+        for via in vias {
+            writer.header(HeaderName::VIA, via);
+        }
+        let is_trying = status == Status::TRYING;
+        for name in [HeaderName::FROM, HeaderName::TO, HeaderName::CALL_ID, HeaderName::CSEQ] {
+            if let Some(value) = self.message.header(name) {
+                let tag = self.tag.filter(|_| !is_trying && name == HeaderName::TO);
+                writer.header(name, (value, tag.map(|tag| (";tag=", tag))));
+            }
+        }
+        if is_trying && let Some(timestamp) = self.message.header(HeaderName::TIMESTAMP) {
+            writer.header(HeaderName::TIMESTAMP, timestamp);
+        }
+        writer
+    }
+
+    /// Begins a response that makes a dialog or refreshes its target (§12.1.1).
+    pub(super) fn dialog_response(&self, cx: &Context<'_>, status: Status) -> Writer {
+        let mut writer = self.response(status);
+        for route in self.message.headers(HeaderName::RECORD_ROUTE) {
+            writer.header(HeaderName::RECORD_ROUTE, route);
+        }
+        capabilities::introduce(&mut writer, cx.config, self.source.transport);
+        writer
+    }
+
+    /// Sends a finished response.
+    pub(super) fn send(&self, cx: &mut Context<'_>, status: Status, response: Bytes) {
+        if let Some(id) = self.transaction {
+            server::responded(cx, id, status, &response);
+        }
+        cx.send(self.reply_to, response);
+    }
+
+    /// Sends a response that says nothing but its status.
+    pub(super) fn reply(&self, cx: &mut Context<'_>, status: Status) {
+        self.reply_with(cx, status, &Content::new());
+    }
+
+    pub(super) fn reply_with(&self, cx: &mut Context<'_>, status: Status, content: &Content) {
+        self.send(cx, status, self.response(status).finish(content));
+    }
+}
+
+/// The top Via with `received` and `rport` as we saw them (§18.2.1, RFC 3581 §4).
+struct Received<'a> {
+    via: Via<'a>,
+    source: Hop,
+}
+
+impl HeaderValue for Received<'_> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        let mut pieces = self.via.as_str().split(';');
+        out.push(pieces.next());
+        let mut has_rport = false;
+        for piece in pieces {
+            let name = piece.split('=').next().unwrap_or_default().trim_ascii();
+            if name.eq_ignore_ascii_case("rport") {
+                has_rport = true;
+                out.push((";rport=", self.source.address.port()));
+            } else if !name.eq_ignore_ascii_case("received") {
+                out.push((";", piece));
+            }
+        }
+        if has_rport || !self.via.sent_by().ip().is_some_and(|ip| self.source.is_at(ip)) {
+            out.push((";received=", self.source.ip()));
+        }
+    }
+}

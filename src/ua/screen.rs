@@ -1,0 +1,116 @@
+//! The inspection of a request (RFC 3261 §8.2), and the response to each fault.
+
+use super::capabilities::{ACCEPT, ALLOW, EVENT_PACKAGE, SUPPORTED, elements};
+use super::context::Context;
+use super::request::Request;
+use super::session_timer::{self, MIN_INTERVAL};
+use crate::event::SipFault;
+use crate::sip::{BodyError, CSeq, Content, Handling, HeaderName, Message, Method, Status};
+
+const SCHEMES: [&str; 4] = ["sip", "sips", "tel", "urn"];
+
+/// Whether we can process a request other than ACK and CANCEL, in the order of §8.2.
+pub(super) fn inspect(message: &Message, cseq: CSeq) -> Result<(), SipFault> {
+    let method = cseq.method;
+    match method {
+        Method::Other => return Err(SipFault::UnknownMethod),
+        Method::Refer => return Err(SipFault::Refer),
+        Method::Register | Method::Subscribe | Method::Message | Method::Publish => {
+            return Err(SipFault::MethodNotAllowed { method });
+        }
+        _ => {}
+    }
+    let scheme = message.request_uri().ok_or(SipFault::BadRequestUri)?.scheme_name();
+    if !SCHEMES.iter().any(|known| known.eq_ignore_ascii_case(scheme)) {
+        return Err(SipFault::UnsupportedScheme);
+    }
+    if unsupported(message).next().is_some() {
+        return Err(SipFault::UnsupportedExtension);
+    }
+    if method == Method::Notify && !message.has_token(HeaderName::EVENT, EVENT_PACKAGE) {
+        return Err(SipFault::UnknownEvent);
+    }
+    // The sender of a BYE has hung up whatever we answer, so no body may keep the circuit busy.
+    if method != Method::Bye {
+        inspect_body(message)?;
+    }
+    if matches!(method, Method::Invite | Method::Update) {
+        session_timer::inspect(message)?;
+    }
+    Ok(())
+}
+
+fn unsupported(message: &Message) -> impl Iterator<Item = &str> {
+    let is_known = |tag: &str| elements(SUPPORTED).any(|known| known.eq_ignore_ascii_case(tag));
+    message.list(HeaderName::REQUIRE).filter(move |tag| !is_known(tag))
+}
+
+fn inspect_body(message: &Message) -> Result<(), SipFault> {
+    if message.body().is_empty() {
+        return Ok(());
+    }
+    let mut encodings = message.list(HeaderName::CONTENT_ENCODING);
+    if encodings.any(|encoding| !encoding.eq_ignore_ascii_case("identity")) {
+        return Err(SipFault::UnsupportedEncoding);
+    }
+    let parts = message.parts().map_err(|error| SipFault::BadBody { error })?;
+    let is_understood = parts.iter().all(|part| {
+        elements(ACCEPT).any(|known| part.is(known)) || part.handling() == Handling::Optional
+    });
+    is_understood.then_some(()).ok_or(SipFault::UnsupportedBody)
+}
+
+/// Refuses a request, and reports why.
+pub(super) fn refuse(cx: &mut Context<'_>, request: &Request, fault: SipFault) {
+    let mut content = Content::new();
+    match fault {
+        SipFault::MethodNotAllowed { .. } | SipFault::UnknownMethod => {
+            content.header(HeaderName::ALLOW, ALLOW)
+        }
+        SipFault::UnsupportedExtension => {
+            let tags: Vec<_> = unsupported(&request.message).collect();
+            content.header(HeaderName::UNSUPPORTED, tags.join(", "))
+        }
+        SipFault::UnsupportedBody => content.header(HeaderName::ACCEPT, ACCEPT),
+        SipFault::UnsupportedEncoding => content.header(HeaderName::ACCEPT_ENCODING, "identity"),
+        SipFault::UnknownEvent => content.header(HeaderName::ALLOW_EVENTS, EVENT_PACKAGE),
+        SipFault::SessionIntervalTooSmall => content.header(HeaderName::MIN_SE, MIN_INTERVAL),
+        // §14.2 asks for a random wait of up to 10 seconds.
+        SipFault::Premature { .. } | SipFault::Overload => {
+            content.header(HeaderName::RETRY_AFTER, cx.stack.random(1, 10))
+        }
+        _ => &mut content,
+    };
+    request.reply_with(cx, status(&fault), &content);
+    cx.report(request.source, fault);
+}
+
+fn status(fault: &SipFault) -> Status {
+    match fault {
+        SipFault::Malformed { error, .. } => error.status(),
+        SipFault::BadBody { error: BodyError::TooDeep { .. } | BodyError::TooManyParts { .. } } => {
+            Status::REQUEST_ENTITY_TOO_LARGE
+        }
+        SipFault::BadHeader { .. } | SipFault::BadRequestUri | SipFault::BadBody { .. } => {
+            Status::BAD_REQUEST
+        }
+        SipFault::UnknownPeer | SipFault::Refer => Status::FORBIDDEN,
+        SipFault::MethodNotAllowed { .. } => Status::METHOD_NOT_ALLOWED,
+        SipFault::UnsupportedBody | SipFault::UnsupportedEncoding => Status::UNSUPPORTED_MEDIA_TYPE,
+        SipFault::UnsupportedScheme => Status::UNSUPPORTED_URI_SCHEME,
+        SipFault::UnsupportedExtension => Status::BAD_EXTENSION,
+        SipFault::SessionIntervalTooSmall => Status::SESSION_INTERVAL_TOO_SMALL,
+        SipFault::NoDialog { .. } | SipFault::NoTransaction { .. } => Status::CALL_DOES_NOT_EXIST,
+        SipFault::Merged => Status::LOOP_DETECTED,
+        SipFault::Overtaken => Status::ADDRESS_INCOMPLETE,
+        SipFault::UnknownEvent => Status::BAD_EVENT,
+        SipFault::Glare { .. } => Status::REQUEST_PENDING,
+        SipFault::UnknownMethod => Status::NOT_IMPLEMENTED,
+        SipFault::Overload => Status::SERVICE_UNAVAILABLE,
+        SipFault::OutOfOrder { .. }
+        | SipFault::Premature { .. }
+        | SipFault::StrayResponse { .. }
+        | SipFault::ProvisionalOutOfOrder
+        | SipFault::TooManyDialogs => Status::SERVER_INTERNAL_ERROR,
+    }
+}

@@ -1,0 +1,268 @@
+//! Our INVITEs (RFC 3261 §13.2), of which overlap may have several pending (RFC 3578).
+
+use bytes::Bytes;
+
+use super::capabilities::{self, ACCEPT_IN_INVITE, session_description, with_sdp};
+use super::client::{self, ClientId, Draft, Purpose};
+use super::context::Context;
+use super::dialog::{Dialog, DialogId, Phase};
+use super::hop::Hop;
+use super::leg::{Leg, Role, User};
+use super::offer::Exchange;
+use super::reliable::Receipt;
+use crate::event::SipFault;
+use crate::leg::{Invite, SipEvent};
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status};
+
+/// How often one INVITE is sent again with a longer session interval.
+const MAX_RETRIES: u8 = 3;
+
+/// One INVITE that may still get a response.
+pub(super) struct Attempt {
+    transaction: ClientId,
+    pub(super) cseq: u32,
+    pub(super) invite: Box<Invite>,
+    retries: u8,
+}
+
+/// The failure that the call hears of once no INVITE is pending.
+struct Failure {
+    /// The latest INVITE counts most, and one that only lacked digits least (RFC 3578 §3.3).
+    rank: (bool, u32),
+    status: Status,
+    response: Option<Message>,
+}
+
+/// What our INVITEs share.
+pub(super) struct Uac {
+    pub(super) call_id: String,
+    pub(super) hop: Hop,
+    cseq: u32,
+    pub(super) attempts: Vec<Attempt>,
+    failure: Option<Box<Failure>>,
+    /// Whether a 2xx has come.
+    pub(super) is_answered: bool,
+    pub(super) latest_dialog: DialogId,
+    /// The dialog whose SDP the call was given last.
+    pub(super) heard: Option<DialogId>,
+    /// The dialog that sent the latest INFO, and so gets ours.
+    pub(super) informant: Option<DialogId>,
+}
+
+impl Uac {
+    fn new(cx: &mut Context<'_>, hop: Hop) -> Self {
+        let digits = [cx.stack.token().digits(), cx.stack.token().digits()];
+        Self {
+            call_id: String::from_utf8_lossy(digits.as_flattened()).into_owned(),
+            hop,
+            cseq: 0,
+            attempts: Vec::with_capacity(1),
+            failure: None,
+            is_answered: false,
+            latest_dialog: DialogId::default(),
+            heard: None,
+            informant: None,
+        }
+    }
+
+    fn take_attempt(&mut self, id: ClientId) -> Option<Attempt> {
+        let index = self.attempts.iter().position(|attempt| attempt.transaction == id)?;
+        Some(self.attempts.remove(index))
+    }
+}
+
+impl Leg {
+    pub(super) fn uac(&mut self) -> Option<&mut Uac> {
+        match &mut self.role {
+            Role::Caller(uac) => uac.as_deref_mut(),
+            Role::Callee(_) => None,
+        }
+    }
+
+    /// Whether an INVITE of ours with this Call-ID waits for its answer.
+    pub(super) fn is_calling(&self, call_id: &str) -> bool {
+        matches!(&self.role, Role::Caller(Some(uac))
+            if uac.call_id == call_id && !uac.is_answered && !uac.attempts.is_empty())
+    }
+
+    pub(super) fn invite(&mut self, cx: &mut Context<'_>, invite: Box<Invite>, retries: u8) {
+        let Some(peer) = cx.config.peers.get(self.peer.index()) else {
+            return self.emit(cx, SipEvent::Failure(Status::SERVICE_UNAVAILABLE, None));
+        };
+        let hop = Hop { address: peer.address, transport: peer.transport };
+        let Role::Caller(uac) = &mut self.role else { return };
+        if self.dialogs.first().is_some_and(|dialog| dialog.fork.is_none()) {
+            return;
+        }
+        let uac = uac.get_or_insert_with(|| Box::new(Uac::new(cx, hop)));
+        let used = self.dialogs.iter().map(|dialog| dialog.local_cseq).fold(uac.cseq, u32::max);
+        uac.cseq = used.saturating_add(1);
+        let cseq = CSeq::new(uac.cseq, Method::Invite);
+        let mut draft = Draft::new(cx, hop, invite.request_uri.as_str(), cseq, invite.max_forwards);
+        let writer = &mut draft.writer;
+        writer.header(HeaderName::FROM, (&invite.from, ";tag=", self.tag));
+        writer.header(HeaderName::TO, &invite.to);
+        writer.header(HeaderName::CALL_ID, &uac.call_id);
+        capabilities::introduce(writer, cx.config, hop.transport);
+        writer.header(HeaderName::ACCEPT, ACCEPT_IN_INVITE);
+        writer.header(HeaderName::SUPPORTED, "100rel, timer");
+        self.session.request(writer);
+        let content = with_sdp(invite.sdp.clone(), invite.content.clone());
+        let transaction = self.send(cx, draft, &content, Purpose::Invite);
+        self.wants_offer &= retries > 0;
+        if let Some(uac) = self.uac() {
+            uac.attempts.push(Attempt { transaction, cseq: cseq.number, invite, retries });
+        }
+    }
+
+    pub(super) fn cancel_invites(&mut self, cx: &mut Context<'_>, content: &Content) {
+        for attempt in self.uac().iter().flat_map(|uac| &uac.attempts) {
+            client::cancel(cx, attempt.transaction, content);
+        }
+    }
+
+    pub(super) fn on_invite_response(
+        &mut self,
+        cx: &mut Context<'_>,
+        id: ClientId,
+        status: Status,
+        response: Option<Message>,
+    ) {
+        let Some(uac) = self.uac() else { return };
+        let Some(attempt) = uac.attempts.iter().find(|attempt| attempt.transaction == id) else {
+            return;
+        };
+        let cseq = attempt.cseq;
+        match response {
+            Some(_) if status.is_provisional() && (status == Status::TRYING || uac.is_answered) => {
+            }
+            Some(response) if status.is_provisional() => self.on_provisional(cx, cseq, response),
+            Some(response) if status.is_success() => self.on_success(cx, id, cseq, response),
+            response => self.on_failure(cx, id, status, response),
+        }
+    }
+
+    fn on_provisional(&mut self, cx: &mut Context<'_>, cseq: u32, response: Message) {
+        let Some(index) = self.dialog_of(cseq, &response, cx.config.limits.early_dialogs) else {
+            if let Some(uac) = self.uac() {
+                cx.report(uac.hop, SipFault::TooManyDialogs);
+            }
+            return;
+        };
+        let receipt = self.acknowledge_provisional(cx, index, &response);
+        if receipt == Receipt::Discarded {
+            return;
+        }
+        if response.status() == Some(Status::EARLY_DIALOG_TERMINATED) {
+            self.drop_fork(index);
+        } else if let Some(sdp) = session_description(&response) {
+            self.take_first_answer(cx, index, sdp, receipt == Receipt::Acknowledged);
+        }
+        self.emit(cx, SipEvent::Provisional(response));
+    }
+
+    fn on_success(&mut self, cx: &mut Context<'_>, id: ClientId, cseq: u32, response: Message) {
+        let Some(index) = self.dialog_of(cseq, &response, usize::MAX) else { return };
+        // A peer may give two of our INVITEs the same tag, and then both are one dialog.
+        let is_winner = |first: &Dialog| first.texts().remote_tag == client::to_tag(&response);
+        let is_winner = self.dialogs.first().is_some_and(is_winner);
+        let (Role::Caller(Some(uac)), Some(dialog)) = (&mut self.role, self.dialogs.get_mut(index))
+        else {
+            return;
+        };
+        let ack = dialog.draft(cx, self.tag, CSeq::new(cseq, Method::Ack));
+        client::acknowledge(cx, id, &response, ack);
+        if uac.is_answered {
+            // Only one dialog can have the circuit (§13.2.2.4).
+            let none = Content::new();
+            let content = if let User::Gone(content) = &self.user { content } else { &none };
+            dialog.phase = Phase::Ended;
+            if !is_winner {
+                dialog.request(cx, self.tag, Method::Bye).send(cx, content, None);
+            }
+            return;
+        }
+        uac.is_answered = true;
+        uac.failure = None;
+        for attempt in &mut uac.attempts {
+            (attempt.invite.sdp, attempt.invite.content) = (Bytes::new(), Content::new());
+        }
+        if let Some(sdp) = session_description(&response) {
+            self.take_first_answer(cx, index, sdp, true);
+        }
+        let has_answer = self.confirm_fork(cx, cseq, client::to_tag(&response));
+        if !self.is_ending() {
+            self.cancel_invites(cx, &Content::new());
+            self.adopt_session(cx, &response);
+        }
+        self.emit(cx, if has_answer { SipEvent::Success(response) } else { SipEvent::Broken });
+    }
+
+    /// Takes SDP from a response to our INVITE. It is the answer until one has come reliably.
+    fn take_first_answer(
+        &mut self,
+        cx: &mut Context<'_>,
+        index: usize,
+        sdp: Bytes,
+        is_reliable: bool,
+    ) {
+        let Some(dialog) = self.dialogs.get_mut(index) else { return };
+        if dialog.exchange != Exchange::Opening {
+            return;
+        }
+        if is_reliable {
+            dialog.exchange = Exchange::Idle;
+        }
+        if dialog.fork.as_ref().is_some_and(|fork| fork.sdp.as_ref() == Some(&sdp)) {
+            self.focus(cx, index);
+        } else {
+            self.give_answer(cx, index, sdp);
+        }
+    }
+
+    fn on_failure(
+        &mut self,
+        cx: &mut Context<'_>,
+        id: ClientId,
+        status: Status,
+        response: Option<Message>,
+    ) {
+        let Some(uac) = self.uac() else { return };
+        if uac.is_answered {
+            return self.forget_attempt(id);
+        }
+        let Some(Attempt { cseq, invite, retries, .. }) = uac.take_attempt(id) else { return };
+        let is_latest = cseq == uac.cseq;
+        self.drop_forks_of(cseq);
+        if status == Status::SESSION_INTERVAL_TOO_SMALL
+            && response.as_ref().is_some_and(|response| self.session.raise(response))
+            && is_latest
+            && retries < MAX_RETRIES
+            && !self.is_ending()
+        {
+            return self.invite(cx, invite, retries + 1);
+        }
+        let Some(uac) = self.uac() else { return };
+        let rank = (!matches!(status, Status::ADDRESS_INCOMPLETE | Status::NOT_FOUND), cseq);
+        let failure = match uac.failure.take() {
+            Some(earlier) if earlier.rank > rank => *earlier,
+            _ => Failure { rank, status, response },
+        };
+        if uac.attempts.is_empty() {
+            self.emit(cx, SipEvent::Failure(failure.status, failure.response));
+        } else {
+            uac.failure = Some(Box::new(failure));
+        }
+    }
+
+    /// Forgets an INVITE of an answered call, and with the last one all that the set-up needed.
+    pub(super) fn forget_attempt(&mut self, id: ClientId) {
+        let Some(uac) = self.uac() else { return };
+        uac.take_attempt(id);
+        if uac.attempts.is_empty() {
+            self.role = Role::Caller(None);
+            self.dialogs.truncate(1);
+            self.dialogs.shrink_to_fit();
+        }
+    }
+}

@@ -1,0 +1,280 @@
+//! Answering the caller's INVITE (RFC 3261 §13.3), its CANCEL (§9.2) and overlap (RFC 3578).
+
+use std::collections::VecDeque;
+
+use bytes::Bytes;
+
+use super::capabilities::{session_description, supports, with_sdp};
+use super::context::Context;
+use super::dialog::{Dialog, DialogId, Phase};
+use super::leg::{Leg, Role, Timer};
+use super::offer::{Exchange, Question};
+use super::reliable::Provisionals;
+use super::request::Request;
+use super::screen::refuse;
+use super::server::{self, ServerId};
+use crate::config::Options;
+use crate::event::SipFault;
+use crate::leg::SipEvent;
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, Writer, split_list};
+
+/// The most responses that wait for a PRACK. Past that, the latest provisional one gives way.
+const MAX_QUEUED: usize = 8;
+
+/// A response that the call wants sent.
+pub(super) struct Response {
+    pub(super) status: Status,
+    pub(super) sdp: Bytes,
+    pub(super) content: Content,
+}
+
+/// A 2xx of ours that waits for its ACK.
+#[derive(Clone, Copy)]
+pub(super) struct AckWait {
+    transaction: ServerId,
+    cseq: u32,
+}
+
+/// How far the INVITE's own offer and answer have come (RFC 6337 §3.1).
+enum FirstExchange {
+    /// The INVITE has an offer, and we have not answered reliably.
+    AnswerOwed,
+    /// The INVITE has no offer, and we have made none.
+    OfferOwed,
+    /// We answered reliably, and the 2xx repeats it.
+    Answered(Bytes),
+    /// No later response carries SDP.
+    Over,
+}
+
+/// The caller's INVITE, until its final response.
+pub(super) struct Uas {
+    invite: Request,
+    pub(super) cseq: CSeq,
+    /// Our entry in [`Stack::callers`](super::context::Stack::callers).
+    caller: u64,
+    first: FirstExchange,
+    /// Whether the caller has been sent our tag.
+    pub(super) has_dialog: bool,
+    /// Each response, and whether it goes reliably.
+    queue: VecDeque<(Response, bool)>,
+    pub(super) provisionals: Provisionals,
+}
+
+impl Uas {
+    pub(super) fn invite(&self) -> &Request {
+        &self.invite
+    }
+
+    /// Notes a later offer, after which the first answer would mislead.
+    pub(super) fn note_new_offer(&mut self) {
+        self.first = FirstExchange::Over;
+    }
+
+    /// Leaves `sdp` as the response may carry it, and moves the exchange on.
+    fn place(&mut self, response: &mut Response, is_reliable: bool, exchange: &mut Exchange) {
+        let is_final = response.status.is_final();
+        let counts = (is_reliable || is_final) && !response.sdp.is_empty();
+        match &self.first {
+            FirstExchange::AnswerOwed if counts => {
+                self.first = FirstExchange::Answered(response.sdp.clone());
+                *exchange = Exchange::Idle;
+            }
+            FirstExchange::AnswerOwed => {}
+            FirstExchange::OfferOwed if counts => {
+                self.first = FirstExchange::Over;
+                *exchange = if is_final { Exchange::AnswerInAck } else { Exchange::AnswerInPrack };
+            }
+            FirstExchange::Answered(answer) if is_final || !is_reliable => {
+                response.sdp = answer.clone();
+            }
+            _ => response.sdp = Bytes::new(),
+        }
+    }
+
+    /// The next response that need not wait for a PRACK (RFC 3262 §3).
+    fn next_response(&mut self) -> Option<(Response, bool)> {
+        if !self.provisionals.is_waiting() {
+            return self.queue.pop_front();
+        }
+        let may_overtake = !self.provisionals.is_waiting_with_sdp();
+        self.queue.pop_back_if(|(last, _)| may_overtake && last.status.is_final())
+    }
+}
+
+impl Leg {
+    pub(super) fn uas(&mut self) -> Option<&mut Uas> {
+        match &mut self.role {
+            Role::Callee(uas) => uas.as_deref_mut(),
+            Role::Caller(_) => None,
+        }
+    }
+
+    /// Makes `invite` the one that this leg answers.
+    pub(super) fn take_invite(&mut self, cx: &mut Context<'_>, invite: Request, cseq: CSeq) {
+        let id = self.dialogs.first().map_or(DialogId::default(), |earlier| earlier.id.next());
+        let mut dialog = Dialog::from_request(id, &invite.message, invite.source);
+        dialog.remote_cseq = Some(cseq.number);
+        let texts = dialog.texts();
+        let caller = cx.stack.secret.hash((texts.call_id, texts.remote_tag));
+        cx.stack.callers.insert(caller, self.id.0);
+        if let Some(transaction) = invite.transaction {
+            cx.stack.servers.assign(transaction, self.id);
+        }
+        let first = match session_description(&invite.message) {
+            Some(_) => FirstExchange::AnswerOwed,
+            None => FirstExchange::OfferOwed,
+        };
+        let (queue, provisionals) = Default::default();
+        let uas = Uas { invite, cseq, caller, first, has_dialog: false, queue, provisionals };
+        self.dialogs = vec![dialog];
+        self.role = Role::Callee(Some(Box::new(uas)));
+    }
+
+    /// Queues a response of the call's.
+    pub(super) fn respond(&mut self, options: &Options, response: Response) {
+        let Some(uas) = self.uas() else { return };
+        let is_answered = uas.queue.back().is_some_and(|(last, _)| last.status.is_final());
+        if is_answered || !(101..300).contains(&response.status.code()) {
+            return;
+        }
+        let invite = &uas.invite.message;
+        let mut required = response.content.get_all(HeaderName::REQUIRE).flat_map(split_list);
+        let is_wanted = options.reliable_provisionals || required.any(|tag| tag == "precondition");
+        // The first reliable response to an INVITE without an offer must have one (RFC 3262 §5).
+        let lacks_offer = matches!(uas.first, FirstExchange::OfferOwed) && response.sdp.is_empty();
+        let is_reliable = response.status.is_provisional()
+            && (invite.has_token(HeaderName::REQUIRE, "100rel")
+                || (is_wanted && !lacks_offer && supports(invite, "100rel")));
+        drop(required);
+        uas.queue.truncate(MAX_QUEUED - 1);
+        uas.queue.push_back((response, is_reliable));
+    }
+
+    /// Sends the queued responses that may go.
+    pub(super) fn send_responses(&mut self, cx: &mut Context<'_>) {
+        while let (Role::Callee(Some(uas)), Some(dialog)) =
+            (&mut self.role, self.dialogs.first_mut())
+            && let Some((mut response, is_reliable)) = uas.next_response()
+        {
+            let owed_offer = matches!(uas.first, FirstExchange::OfferOwed);
+            uas.place(&mut response, is_reliable, &mut dialog.exchange);
+            let Response { status, sdp, content } = response;
+            let has_sdp = !sdp.is_empty();
+            self.wants_offer &= !(owed_offer && has_sdp);
+            uas.has_dialog = true;
+            let writer = uas.invite.dialog_response(cx, status);
+            let content = with_sdp(sdp, content);
+            if status.is_final() {
+                dialog.phase = Phase::Confirmed;
+                if let Some(uas) = self.finish_invite(cx) {
+                    self.accept(cx, &uas.invite, status, writer, &content);
+                }
+            } else if is_reliable {
+                let (message, due) = uas.provisionals.start(cx, writer, &content, has_sdp);
+                uas.invite.send(cx, status, message);
+                self.timers.start(Timer::Provisional, due);
+            } else {
+                uas.invite.send(cx, status, writer.finish(&content));
+            }
+        }
+    }
+
+    /// Sends the 2xx to an INVITE or an UPDATE.
+    pub(super) fn accept(
+        &mut self,
+        cx: &mut Context<'_>,
+        request: &Request,
+        status: Status,
+        mut writer: Writer,
+        content: &Content,
+    ) {
+        if self.phase() == Some(Phase::Confirmed) {
+            self.grant_session(cx, &request.message, &mut writer);
+        }
+        request.send(cx, status, writer.finish(content));
+        let cseq = request.message.cseq().filter(|cseq| cseq.method == Method::Invite);
+        if let (Some(cseq), Some(transaction)) = (cseq, request.transaction) {
+            // A re-INVITE shows that the earlier 2xx arrived (RFC 5407 §3.1.4).
+            self.stop_waiting_for_ack(cx);
+            cx.stack.servers.assign(transaction, self.id);
+            self.ack_wait = Some(AckWait { transaction, cseq: cseq.number });
+        }
+    }
+
+    fn finish_invite(&mut self, cx: &mut Context<'_>) -> Option<Box<Uas>> {
+        let Role::Callee(uas) = &mut self.role else { return None };
+        let uas = uas.take()?;
+        cx.stack.callers.remove(uas.caller, self.id.0);
+        self.timers.stop(Timer::Provisional);
+        self.late_prack = uas.provisionals.awaited(uas.cseq).or(self.late_prack);
+        Some(uas)
+    }
+
+    /// Ends the caller's INVITE with a failure, if it is still pending.
+    pub(super) fn reject_invite(
+        &mut self,
+        cx: &mut Context<'_>,
+        status: Status,
+        content: &Content,
+    ) {
+        let Some(uas) = self.finish_invite(cx) else { return };
+        // RFC 3262 §3 asks for a 5xx when no PRACK comes.
+        let needs_5xx = uas.provisionals.has_timed_out() && status.class() != 5;
+        let status = if needs_5xx { Status::SERVER_TIMEOUT } else { status };
+        uas.invite.reply_with(cx, status, content);
+        if let Some(dialog) = self.dialogs.first_mut() {
+            dialog.phase = Phase::Ended;
+        }
+    }
+
+    pub(super) fn on_cancel(&mut self, cx: &mut Context<'_>, invite: ServerId, cancel: Message) {
+        if self.uas().is_some_and(|uas| uas.invite.transaction == Some(invite)) {
+            self.reject_invite(cx, Status::REQUEST_TERMINATED, &Content::new());
+            self.emit(cx, SipEvent::Ended(cancel));
+        }
+    }
+
+    pub(super) fn on_ack(&mut self, cx: &mut Context<'_>, ack: &Message, cseq: u32) {
+        if self.ack_wait.is_some_and(|wait| wait.cseq == cseq) {
+            self.stop_waiting_for_ack(cx);
+            self.take_answer(cx, Exchange::AnswerInAck, ack);
+        }
+    }
+
+    pub(super) fn stop_waiting_for_ack(&mut self, cx: &mut Context<'_>) {
+        if let Some(wait) = self.ack_wait.take() {
+            server::acknowledged(cx, wait.transaction);
+        }
+    }
+
+    pub(super) fn on_missing_ack(&mut self, cx: &mut Context<'_>, transaction: ServerId) {
+        if self.ack_wait.take_if(|wait| wait.transaction == transaction).is_some() {
+            self.emit(cx, SipEvent::Broken);
+        }
+    }
+
+    pub(super) fn on_further_invite(&mut self, cx: &mut Context<'_>, invite: Request, cseq: CSeq) {
+        if self.uas().is_none_or(|uas| cseq.number <= uas.cseq.number) {
+            return refuse(cx, &invite, SipFault::Overtaken);
+        }
+        invite.reply(cx, Status::TRYING);
+        self.emit(cx, SipEvent::FurtherInvite(invite.message.clone()));
+        self.question = Some(Box::new(Question::FurtherInvite(invite, cseq)));
+    }
+
+    /// Goes on with the further INVITE. It gets a dialog of its own, since the 484 ends the other.
+    pub(super) fn supersede(&mut self, cx: &mut Context<'_>) {
+        let question =
+            self.question.take_if(|asked| matches!(**asked, Question::FurtherInvite(..)));
+        let Some(Question::FurtherInvite(invite, cseq)) = question.map(|asked| *asked) else {
+            return;
+        };
+        self.reject_invite(cx, Status::ADDRESS_INCOMPLETE, &Content::new());
+        cx.stack.tags.remove(&self.tag);
+        self.tag = invite.tag.unwrap_or(self.tag);
+        cx.stack.tags.insert(self.tag, self.id);
+        self.late_prack = None;
+        self.take_invite(cx, invite, cseq);
+    }
+}
