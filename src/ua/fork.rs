@@ -29,7 +29,10 @@ pub(super) struct Fork {
 impl Leg {
     fn find_fork(&self, invite: u32, tag: &str) -> Option<usize> {
         self.dialogs.iter().position(|dialog| {
-            dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite)
+            dialog
+                .fork
+                .as_ref()
+                .is_some_and(|fork| fork.invite == invite)
                 && dialog.texts().remote_tag == tag
         })
     }
@@ -39,7 +42,10 @@ impl Leg {
         uac.latest_dialog = uac.latest_dialog.next();
         dialog.id = uac.latest_dialog;
         dialog.local_cseq = invite;
-        dialog.fork = Some(Box::new(Fork { invite, ..Fork::default() }));
+        dialog.fork = Some(Box::new(Fork {
+            invite,
+            ..Fork::default()
+        }));
         if self.dialogs.is_empty() {
             self.dialogs.reserve_exact(1);
         }
@@ -55,13 +61,19 @@ impl Leg {
         response: &Message,
         limit: usize,
     ) -> Option<usize> {
-        let Role::Caller(Some(uac)) = &self.role else { return None };
+        let Role::Caller(Some(uac)) = &self.role else {
+            return None;
+        };
         let (origin, remote_tag) = (uac.hop, to_tag(response));
         let index = match self.find_fork(invite, remote_tag) {
             Some(index) => index,
             None if self.dialogs.len() >= limit => return None,
             None => {
-                let sent = &uac.attempts.iter().find(|attempt| attempt.cseq == invite)?.invite;
+                let sent = &uac
+                    .attempts
+                    .iter()
+                    .find(|attempt| attempt.cseq == invite)?
+                    .invite;
                 let texts = Texts {
                     call_id: &uac.call_id,
                     local: sent.from.as_str(),
@@ -86,7 +98,9 @@ impl Leg {
 
     /// Makes an early dialog for an INFO that comes before any response with its tag.
     pub(super) fn fork_for(&mut self, info: &Request, limit: usize) -> Option<usize> {
-        let Role::Caller(Some(uac)) = &self.role else { return None };
+        let Role::Caller(Some(uac)) = &self.role else {
+            return None;
+        };
         let attempt = uac.attempts.last().filter(|_| self.dialogs.len() < limit)?;
         let mut dialog = Dialog::from_request(uac.latest_dialog, &info.message, info.source);
         dialog.set_local(attempt.invite.from.as_str());
@@ -95,11 +109,18 @@ impl Leg {
 
     /// Makes dialog `index` the one that counts, and gives the call its SDP unless it has that.
     pub(super) fn focus(&mut self, cx: &mut Context<'_>, index: usize) {
-        let Some(dialog) = self.dialogs.get(index) else { return };
-        let (id, sdp) = (dialog.id, dialog.fork.as_ref().and_then(|fork| fork.sdp.clone()));
+        let Some(dialog) = self.dialogs.get(index) else {
+            return;
+        };
+        let (id, sdp) = (
+            dialog.id,
+            dialog.fork.as_ref().and_then(|fork| fork.sdp.clone()),
+        );
         self.dialogs.swap(0, index);
         if let Some(sdp) = sdp
-            && self.uac().is_some_and(|uac| uac.heard.replace(id) != Some(id))
+            && self
+                .uac()
+                .is_some_and(|uac| uac.heard.replace(id) != Some(id))
         {
             self.emit(cx, SipEvent::Answer(sdp));
         }
@@ -107,7 +128,9 @@ impl Leg {
 
     /// Gives the call a new answer from dialog `index`, which thereby becomes the one that counts.
     pub(super) fn give_answer(&mut self, cx: &mut Context<'_>, index: usize, sdp: Bytes) {
-        let Some(dialog) = self.dialogs.get_mut(index) else { return };
+        let Some(dialog) = self.dialogs.get_mut(index) else {
+            return;
+        };
         if let Some(fork) = &mut dialog.fork {
             fork.sdp = Some(sdp.clone());
         }
@@ -121,9 +144,13 @@ impl Leg {
 
     /// Confirms the dialog of the first 2xx and ends the others. False if it has no answer.
     pub(super) fn confirm_fork(&mut self, cx: &mut Context<'_>, invite: u32, tag: &str) -> bool {
-        let Some(index) = self.find_fork(invite, tag) else { return false };
+        let Some(index) = self.find_fork(invite, tag) else {
+            return false;
+        };
         self.focus(cx, index);
-        let Some((winner, losers)) = self.dialogs.split_first_mut() else { return false };
+        let Some((winner, losers)) = self.dialogs.split_first_mut() else {
+            return false;
+        };
         for loser in losers {
             loser.phase = Phase::Ended;
             self.wants_offer |= matches!(loser.exchange, Exchange::Offered(_));
@@ -144,8 +171,12 @@ impl Leg {
 
     /// Forgets the early dialogs of an INVITE that failed.
     pub(super) fn drop_forks_of(&mut self, invite: u32) {
-        let is_its =
-            |dialog: &Dialog| dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite);
+        let is_its = |dialog: &Dialog| {
+            dialog
+                .fork
+                .as_ref()
+                .is_some_and(|fork| fork.invite == invite)
+        };
         while let Some(index) = self.dialogs.iter().position(is_its) {
             self.drop_fork(index);
         }

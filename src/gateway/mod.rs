@@ -1,0 +1,209 @@
+//! [`Mgcf`]: passes each input to its call, circuit or transaction, and their outputs on.
+
+mod calls;
+mod endpoints;
+mod io;
+mod route;
+mod switch;
+
+use std::collections::VecDeque;
+
+use rand_chacha::ChaCha12Rng;
+use rand_chacha::rand_core::SeedableRng;
+
+use self::calls::Calls;
+use self::endpoints::Endpoints;
+pub use self::io::{Input, Output};
+use crate::call::{self, Action};
+use crate::circuit::{CircuitStatus, Circuits};
+use crate::command::Command;
+use crate::config::{Config, ConfigError};
+use crate::id::{CallId, Circuit};
+use crate::media::MediaReport;
+use crate::time::Time;
+use crate::ua::UserAgent;
+
+/// A whole gateway: raw messages and the time go in; raw messages, media commands and events
+/// come out. The same configuration, seed and inputs always give the same outputs.
+pub struct Mgcf {
+    config: Config,
+    /// The latest time that the host has given.
+    now: Time,
+    ua: UserAgent,
+    circuits: Circuits,
+    calls: Calls,
+    endpoints: Endpoints,
+    rng: ChaCha12Rng,
+    /// Kept between steps only for its capacity.
+    actions: Vec<Action>,
+    outputs: VecDeque<Output>,
+}
+
+impl Mgcf {
+    /// A gateway with idle circuits and no calls.
+    ///
+    /// Tags, branches and Call-IDs come from `seed`. Outside tests, take it from the operating
+    /// system's random source at each start, so that peers cannot guess them.
+    ///
+    /// # Errors
+    /// If the configuration contradicts itself.
+    pub fn new(config: Config, seed: [u8; 32]) -> Result<Self, ConfigError> {
+        config.check()?;
+        let mut rng = ChaCha12Rng::from_seed(seed);
+        Ok(Self {
+            now: Time::ZERO,
+            ua: UserAgent::new(ChaCha12Rng::from_rng(&mut rng)),
+            circuits: Circuits::new(&config),
+            calls: Calls::default(),
+            endpoints: Endpoints::new(&config)?,
+            rng,
+            actions: Vec::new(),
+            outputs: VecDeque::new(),
+            config,
+        })
+    }
+
+    /// Fires the timers that are due at `now`, and then takes `input`.
+    /// A time before the previous one counts as the previous one.
+    pub fn handle(&mut self, now: Time, input: Input) {
+        self.now = self.now.max(now);
+        self.fire_timers();
+        match input {
+            Input::Sip {
+                from,
+                transport,
+                message,
+            } => {
+                self.ua
+                    .receive(self.now, &self.config, from, transport, message);
+            }
+            Input::Isup { trunk, message } => {
+                self.circuits
+                    .receive(self.now, &self.config, trunk, message)
+            }
+            Input::Media(report) => self.take_report(report),
+            Input::Command(command) => self.obey(command),
+            Input::Timeout => {}
+        }
+        self.switch();
+    }
+
+    /// The next thing to do. Outputs wait, in order, until they are taken.
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.outputs.pop_front()
+    }
+
+    /// When to call [`handle`](Self::handle) if nothing else happens; `None` if nothing is pending.
+    pub fn next_deadline(&self) -> Option<Time> {
+        let calls = self.calls.first_deadline().map(|(at, _)| at);
+        [
+            self.circuits.next_deadline(),
+            calls,
+            self.ua.next_deadline(),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
+    }
+
+    /// The configuration in force.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// How many calls there are.
+    pub fn calls(&self) -> usize {
+        self.calls.len()
+    }
+
+    /// How many circuits a call, or its release, still holds.
+    pub fn busy_circuits(&self) -> usize {
+        self.circuits.busy()
+    }
+
+    /// How many SIP legs there are, those of ended calls that are still finishing included.
+    pub fn sip_legs(&self) -> usize {
+        self.ua.legs()
+    }
+
+    /// How many SIP transactions there are.
+    pub fn sip_transactions(&self) -> usize {
+        self.ua.transactions()
+    }
+
+    /// How far a call has come; `None` once it has ended.
+    pub fn call_state(&self, call: CallId) -> Option<call::State> {
+        self.calls.get(call).map(|entry| entry.call.state())
+    }
+
+    /// The use and the blocking of a circuit; `None` if it is not configured.
+    pub fn circuit_status(&self, circuit: Circuit) -> Option<CircuitStatus> {
+        self.circuits.status(circuit)
+    }
+
+    /// Fires due timers in the order of their deadlines. One that repeats starts again from
+    /// `now`, so a jump of the clock gives no burst.
+    fn fire_timers(&mut self) {
+        while let Some(due) = self.next_deadline().filter(|due| *due <= self.now) {
+            if self.circuits.next_deadline() == Some(due) {
+                self.circuits.expire(self.now, &self.config);
+            } else if let Some((_, call)) = self.calls.first_deadline().filter(|(at, _)| *at == due)
+            {
+                self.run(call, call::Input::Timeout);
+            } else {
+                self.ua.expire(self.now, &self.config);
+            }
+            self.switch();
+        }
+    }
+
+    fn take_report(&mut self, report: MediaReport) {
+        let (call, circuit, input) = match report {
+            MediaReport::Reserved {
+                call,
+                circuit,
+                local,
+            } => (call, circuit, call::Input::MediaReserved(local)),
+            MediaReport::Failed { call, circuit } => (call, circuit, call::Input::MediaFailed),
+            MediaReport::Continuity { circuit, passed } => {
+                return self
+                    .circuits
+                    .continuity_result(self.now, &self.config, circuit, passed);
+            }
+        };
+        // A late report may be for a circuit that the call has since given up.
+        if self
+            .calls
+            .get(call)
+            .is_some_and(|entry| entry.ends.circuit == Some(circuit))
+        {
+            self.run(call, input);
+        }
+    }
+
+    fn obey(&mut self, command: Command) {
+        let (now, config) = (self.now, &self.config);
+        match command {
+            Command::Supervise {
+                procedure,
+                trunk,
+                first,
+                last,
+            } => {
+                self.circuits
+                    .supervise(now, config, procedure, trunk, first, last);
+            }
+            Command::ResetTrunk { trunk } => self.circuits.reset_trunk(now, config, trunk),
+            Command::TrunkDown { trunk } => self.circuits.trunk_down(now, config, trunk),
+            Command::TrunkUp { trunk } => self.circuits.trunk_up(now, config, trunk),
+            Command::RouteToTrunk { call, trunk } => self.route_to_trunk(call, trunk),
+            Command::RouteToPeer { call, peer } => self.route_to_peer(call, peer),
+            Command::Release { call, cause } => self.run(call, call::Input::Release(cause)),
+            Command::ReleaseAll { cause } => {
+                while let Some(call) = self.calls.first() {
+                    self.run(call, call::Input::Release(cause));
+                }
+            }
+        }
+    }
+}

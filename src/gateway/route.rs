@@ -1,0 +1,128 @@
+//! Chooses a call's trunk or peer: by the longest prefix, or as the host says.
+
+use smallvec::SmallVec;
+
+use super::calls::Ends;
+use super::{Mgcf, Output};
+use crate::call::{Input, State};
+use crate::event::{Event, Origin};
+use crate::id::{CallId, PeerId, TrunkId};
+use crate::number::Number;
+
+/// The places of the routes whose prefix matches the most of `called`, in order.
+fn longest_matches<'a>(
+    routes: impl Iterator<Item = &'a Vec<String>>,
+    called: &Number,
+) -> SmallVec<[u16; 8]> {
+    let (mut places, mut longest) = (SmallVec::new(), 0);
+    for (prefixes, place) in routes.zip(0..u16::MAX) {
+        let matching = prefixes.iter().filter(|prefix| called.starts_with(prefix));
+        let Some(length) = matching
+            .map(String::len)
+            .max()
+            .filter(|length| *length >= longest)
+        else {
+            continue;
+        };
+        if length > longest {
+            places.clear();
+            longest = length;
+        }
+        places.push(place);
+    }
+    places
+}
+
+impl Mgcf {
+    /// The reply to a call that asks for its route; `None` if the host will give it.
+    pub(super) fn route(&mut self, call: CallId, ends: Ends, called: Number) -> Option<Input> {
+        let origin = if ends.peer.is_some() {
+            Origin::Sip
+        } else {
+            Origin::Isup
+        };
+        if self.config.host_routing {
+            self.outputs.push_back(Output::Event(Event::RouteWanted {
+                call,
+                origin,
+                called,
+            }));
+            return None;
+        }
+        Some(match origin {
+            Origin::Sip => {
+                let trunks = longest_matches(
+                    self.config.trunks.iter().map(|trunk| &trunk.prefixes),
+                    &called,
+                );
+                if trunks.is_empty() {
+                    Input::NoRoute
+                } else {
+                    self.seize(call, trunks.into_iter().map(TrunkId::new))
+                }
+            }
+            Origin::Isup => {
+                let peers =
+                    longest_matches(self.config.peers.iter().map(|peer| &peer.prefixes), &called);
+                peers.first().map_or(Input::NoRoute, |peer| {
+                    self.assign_peer(call, PeerId::new(*peer))
+                })
+            }
+        })
+    }
+
+    /// Gives the call a circuit of the first trunk that has one free.
+    pub(super) fn seize(
+        &mut self,
+        call: CallId,
+        trunks: impl IntoIterator<Item = TrunkId>,
+    ) -> Input {
+        let circuit = trunks
+            .into_iter()
+            .find_map(|trunk| self.circuits.seize(&self.config, trunk, call));
+        if circuit.is_none() {
+            return Input::NoCircuit;
+        }
+        self.calls
+            .update(call, |entry| entry.ends.circuit = circuit);
+        Input::Routed
+    }
+
+    fn assign_peer(&mut self, call: CallId, peer: PeerId) -> Input {
+        self.calls
+            .update(call, |entry| entry.ends.peer = Some(peer));
+        Input::Routed
+    }
+
+    /// The ends of a call that waits for the host's route. A late or repeated answer finds none.
+    fn unrouted(&self, call: CallId) -> Option<Ends> {
+        self.calls
+            .get(call)
+            .filter(|entry| entry.call.state() == State::Routing)
+            .map(|entry| entry.ends)
+    }
+
+    pub(super) fn route_to_trunk(&mut self, call: CallId, trunk: TrunkId) {
+        if let Some(ends) = self.unrouted(call) {
+            let fits = ends.circuit.is_none() && trunk.index() < self.config.trunks.len();
+            let reply = if fits {
+                self.seize(call, [trunk])
+            } else {
+                Input::NoRoute
+            };
+            self.run(call, reply);
+        }
+    }
+
+    pub(super) fn route_to_peer(&mut self, call: CallId, peer: PeerId) {
+        if let Some(ends) = self.unrouted(call) {
+            let fits = ends.peer.is_none() && peer.index() < self.config.peers.len();
+            let reply = if fits {
+                self.assign_peer(call, peer)
+            } else {
+                Input::NoRoute
+            };
+            self.run(call, reply);
+        }
+    }
+}

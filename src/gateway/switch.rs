@@ -1,0 +1,180 @@
+//! Passes values between the user agent, the circuits and the calls, which never call each other.
+
+use rand_chacha::rand_core::Rng;
+
+use super::calls::Ends;
+use super::{Mgcf, Output};
+use crate::call::{Action, Call, Input, SipAction};
+use crate::circuit::CircuitOutput;
+use crate::event::Event;
+use crate::id::CallId;
+use crate::media::MediaCommand;
+use crate::ua::UaOutput;
+
+impl Mgcf {
+    /// Runs until neither side has anything more to say.
+    pub(super) fn switch(&mut self) {
+        loop {
+            if let Some(output) = self.ua.poll() {
+                self.take_from_ua(output);
+            } else if let Some(output) = self.circuits.poll() {
+                self.take_from_circuits(output);
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn take_from_ua(&mut self, output: UaOutput) {
+        match output {
+            UaOutput::Send {
+                to,
+                transport,
+                message,
+            } => self.outputs.push_back(Output::Sip {
+                to,
+                transport,
+                message,
+            }),
+            UaOutput::Fault { remote, fault } => self.report(Event::Sip { remote, fault }),
+            UaOutput::Event { call, event } => self.run(call, Input::Sip(event)),
+            UaOutput::Incoming { leg, peer, invite } => {
+                let ends = Ends {
+                    circuit: None,
+                    peer: Some(peer),
+                    leg: Some(leg),
+                };
+                let (settings, token) = (ends.settings(&self.config), self.rng.next_u64());
+                let call = Call::from_sip(self.now, &settings, token, invite, &mut self.actions);
+                let call = self.calls.insert(call, ends);
+                self.ua.attach(leg, call);
+                self.carry_on(call, ends);
+            }
+        }
+    }
+
+    fn take_from_circuits(&mut self, output: CircuitOutput) {
+        match output {
+            CircuitOutput::Send { trunk, message } => {
+                self.outputs.push_back(Output::Isup { trunk, message })
+            }
+            CircuitOutput::Media { circuit, command } => {
+                self.outputs.push_back(Output::Media {
+                    circuit,
+                    call: None,
+                    command,
+                });
+            }
+            CircuitOutput::Report { trunk, cic, event } => {
+                self.report(Event::Circuit { trunk, cic, event })
+            }
+            CircuitOutput::Event { call, event } => self.run(call, Input::Isup(event)),
+            CircuitOutput::Incoming { circuit, iam } => {
+                let ends = Ends {
+                    circuit: Some(circuit),
+                    peer: None,
+                    leg: None,
+                };
+                let (settings, token) = (ends.settings(&self.config), self.rng.next_u64());
+                let call = Call::from_isup(self.now, &settings, token, iam, &mut self.actions);
+                let call = self.calls.insert(call, ends);
+                self.circuits.attach(circuit, call);
+                self.carry_on(call, ends);
+            }
+        }
+    }
+
+    fn report(&mut self, event: Event) {
+        self.outputs.push_back(Output::Event(event));
+    }
+
+    /// Gives a call one input, and does what it asks.
+    pub(super) fn run(&mut self, call: CallId, input: Input) {
+        let ends = self.calls.update(call, |entry| {
+            entry.call.handle(
+                self.now,
+                &entry.ends.settings(&self.config),
+                input,
+                &mut self.actions,
+            );
+            entry.ends
+        });
+        if let Some(ends) = ends {
+            self.carry_on(call, ends);
+        }
+    }
+
+    /// Does the call's actions. A reply that we can give ourselves is its next input.
+    fn carry_on(&mut self, call: CallId, mut ends: Ends) {
+        let mut actions = std::mem::take(&mut self.actions);
+        let mut reply = None;
+        for action in actions.drain(..) {
+            reply = self.act(call, &mut ends, action).or(reply);
+        }
+        self.actions = actions;
+        if let Some(reply) = reply {
+            self.run(call, reply);
+        }
+    }
+
+    fn act(&mut self, call: CallId, ends: &mut Ends, action: Action) -> Option<Input> {
+        match action {
+            Action::Sip(action) => self.act_on_leg(call, ends, action),
+            Action::Isup(message) => {
+                self.circuits
+                    .send(self.now, &self.config, ends.circuit?, call, message)
+            }
+            Action::Media(command) => return self.command_media(call, *ends, command),
+            Action::Route(called) => return self.route(call, *ends, called),
+            Action::SeizeAnother => {
+                return Some(self.seize(call, ends.circuit.map(|circuit| circuit.trunk)));
+            }
+            Action::Fault(fault) => self.report(Event::Call { call, fault }),
+            Action::Ended(record) => {
+                self.calls.remove(call);
+                self.report(Event::CallEnded {
+                    call,
+                    circuit: ends.circuit,
+                    peer: ends.peer,
+                    record,
+                });
+            }
+        }
+        None
+    }
+
+    fn act_on_leg(&mut self, call: CallId, ends: &mut Ends, action: SipAction) {
+        if let (None, Some(peer), SipAction::Invite(_)) = (ends.leg, ends.peer, &action) {
+            ends.leg = Some(self.ua.open(peer, call));
+            self.calls.update(call, |entry| entry.ends = *ends);
+        }
+        if let Some(leg) = ends.leg {
+            self.ua
+                .act(self.now, &ends.settings(&self.config), leg, action);
+        }
+    }
+
+    /// Passes a command on. Where the circuit has a fixed endpoint, a reservation is answered here.
+    fn command_media(
+        &mut self,
+        call: CallId,
+        ends: Ends,
+        mut command: MediaCommand,
+    ) -> Option<Input> {
+        let circuit = ends.circuit?;
+        let mut reply = None;
+        if let MediaCommand::Reserve { local, .. } = &mut command {
+            *local = self
+                .circuits
+                .position(circuit)
+                .and_then(|at| self.endpoints.of(circuit.trunk, at));
+            reply = local.map(Input::MediaReserved);
+        }
+        self.outputs.push_back(Output::Media {
+            circuit,
+            call: Some(call),
+            command,
+        });
+        reply
+    }
+}
