@@ -1,0 +1,101 @@
+//! What the groups 101 to 111, the calls from SIP, have in common.
+
+use crate::harness::*;
+
+/// The gateway supports neither P-Early-Media (PICS 4/15) nor PSTN XML (PICS 4/18).
+pub const PLAIN: &str = "options = { early_media = false, pstn_xml = false }";
+
+pub const REQUIRES_PRECONDITIONS: [(&str, &str); 2] =
+    [("Require", "precondition"), SUPPORTS_100REL];
+
+// What the backward call indicators say of the far end.
+pub const NOT_ISUP: &[Indicator] = &[bci::NOT_ISUP_ALL_THE_WAY, bci::NON_ISDN_ACCESS];
+pub const NON_ISDN: &[Indicator] = &[bci::ISUP_ALL_THE_WAY, bci::NON_ISDN_ACCESS];
+pub const ISDN: &[Indicator] = &[bci::ISUP_ALL_THE_WAY, bci::ISDN_ACCESS];
+
+/// The high layers of a call that may fall back from the second to the first.
+pub const HLC_1: u8 = teleservice::TELEPHONY;
+pub const HLC_2: u8 = teleservice::AUDIOVISUAL;
+
+/// The TMU, the bearer capability in the access transport, and the bearer that the caller
+/// offered first and is then told of (TP104013, TP104014, TP105010 and TP105011).
+pub const FALLBACKS: [(Indicator, Option<Bearer>, Bearer); 6] = [
+    (tmu::SPEECH, None, SPEECH),
+    (tmu::AUDIO, None, AUDIO),
+    (tmu::SPEECH, Some(AUDIO), AUDIO),
+    (tmu::SPEECH, Some(SPEECH), SPEECH),
+    (tmu::AUDIO, Some(SPEECH), SPEECH),
+    (tmu::AUDIO, Some(AUDIO), AUDIO),
+];
+
+/// The TMU, and the bearer of the other three columns (TP106004 and TP107006).
+pub const FALLBACKS_WITH_BEARER: [(Indicator, Bearer); 4] =
+    [(tmu::SPEECH, SPEECH), (tmu::SPEECH, AUDIO), (tmu::AUDIO, SPEECH), (tmu::AUDIO, AUDIO)];
+
+/// An INVITE whose sender understands PSTN XML and P-Early-Media.
+pub fn isdn_invite() -> Draft {
+    invite().with([ACCEPTS_XML, SUPPORTS_EARLY_MEDIA])
+}
+
+/// An INVITE for 7 kHz audio that may fall back to `first`.
+pub fn fallback_invite(first: Bearer) -> Draft {
+    isdn_invite().with(audio("9 8")).with([bc(first), bc(DIGITAL_WITH_TONES)])
+}
+
+pub fn two_high_layers_invite() -> Draft {
+    isdn_invite().with([bc(SPEECH), hlc(HLC_1), hlc(HLC_2)])
+}
+
+/// An INVITE whose sender has yet to reserve its resources.
+pub fn unmet_invite() -> Draft {
+    invite().with(audio("8").qos("none", "none", "none"))
+}
+
+impl Ladder {
+    /// The 183 that asks the caller to confirm its resources, PRACK, 200.
+    #[track_caller]
+    pub fn expect_request_for_confirmation(&mut self) {
+        self.expect(183)
+            .is_reliable()
+            .has_qos("none", "none", "mandatory")
+            .has_sdp("a=conf:qos remote sendrecv");
+        self.prack();
+    }
+
+    /// The UPDATE that confirms them, and its 200.
+    #[track_caller]
+    pub fn confirm_resources(&mut self) {
+        self.send(UPDATE.with(audio("8").qos("sendrecv", "none", "mandatory")));
+        self.expect(ok(UPDATE)).has_qos("sendrecv", "sendrecv", "mandatory");
+    }
+
+    /// ACM, 180, ANM, 200, ACK, and the end of [`Self::hang_up`].
+    #[track_caller]
+    pub fn ring_answer_and_hang_up(&mut self) {
+        self.ring_from_isup();
+        self.answer_and_hang_up();
+    }
+
+    /// The same after an early ACM, where a CPG gives the 180.
+    #[track_caller]
+    pub fn alert_answer_and_hang_up(&mut self) {
+        self.send(CPG.with(event::ALERTING));
+        self.expect(180);
+        self.media().is_backward();
+        self.answer_and_hang_up();
+    }
+
+    /// ANM, 200, ACK, and the end of [`Self::hang_up`].
+    #[track_caller]
+    pub fn answer_and_hang_up(&mut self) {
+        self.answer_from_isup();
+        self.hang_up();
+    }
+
+    /// BYE, REL, 200, RLC, and nothing is left.
+    #[track_caller]
+    pub fn hang_up(&mut self) {
+        self.clear_from_sip();
+        self.finish();
+    }
+}

@@ -1,0 +1,112 @@
+//! Clause 6.2.1.7: receipt of the CON.
+
+use crate::from_sip::*;
+use crate::harness::*;
+
+#[track_caller]
+fn dialled_call(invite: Draft) -> Ladder {
+    let mut t = Ladder::new("");
+    t.dial_from_sip(invite);
+    t
+}
+
+#[test]
+fn tp107001_con_after_preconditions_and_cot() {
+    let mut t = Ladder::new("options.continuity = 'announce'");
+    t.dial_from_sip(unmet_invite().with(REQUIRES_PRECONDITIONS));
+    t.expect_request_for_confirmation();
+    assert_ne!(t.media().flow(), Direction::SendRecv);
+    t.confirm_resources();
+    t.expect(COT).has(continuity::SUCCESSFUL);
+    t.send(CON);
+    t.expect_answer();
+    t.hang_up();
+}
+
+#[test]
+fn tp107002_con_after_preconditions_and_late_iam() {
+    let mut t = Ladder::new("options.continuity = 'off'");
+    t.send(unmet_invite().with(REQUIRES_PRECONDITIONS));
+    t.expect_request_for_confirmation();
+    assert_ne!(t.media().flow(), Direction::SendRecv);
+    t.confirm_resources();
+    t.expect(IAM);
+    t.send(CON);
+    t.expect_answer();
+    t.hang_up();
+}
+
+#[test]
+fn tp107003_con_gives_200() {
+    let mut t = dialled_call(invite());
+    t.send(CON);
+    t.expect_answer().has_sdp("m=audio * RTP/AVP 8");
+    t.hang_up();
+}
+
+// Reading: the values say ANM; the text and the flow say CON.
+#[test]
+fn tp107004_progress_in_200() {
+    for description in [1, 2, 4] {
+        let mut t = dialled_call(isdn_invite());
+        t.send(CON.with(progress(description)));
+        t.expect_answer().has(progress(description));
+        t.hang_up();
+    }
+}
+
+#[test]
+fn tp107005_tmu_to_bearer_in_200() {
+    for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
+        let mut t = dialled_call(fallback_invite(bearer));
+        t.send(CON.with(used));
+        t.expect_answer().has_bearers(&[bearer]);
+        t.media().has_codec(Encoding::Pcma);
+        t.hang_up();
+    }
+}
+
+#[test]
+fn tp107006_fallback_and_progress_5_in_200() {
+    for (used, bearer) in FALLBACKS_WITH_BEARER {
+        let mut t = dialled_call(fallback_invite(bearer));
+        t.send(CON.with(used).with([bc(bearer), progress(5)]));
+        t.expect_answer().has_bearers(&[bearer]).has(progress(5));
+        t.media().has_codec(Encoding::Pcma);
+        t.hang_up();
+    }
+}
+
+#[test]
+fn tp107007_no_fallback_in_200() {
+    let mut t = dialled_call(fallback_invite(SPEECH));
+    t.send(CON.with(bc(DIGITAL_WITH_TONES)));
+    t.expect_answer().has_bearers(&[DIGITAL_WITH_TONES]);
+    t.media().has_codec(Encoding::G722);
+    t.hang_up();
+}
+
+#[test]
+fn tp107008_high_layer_in_200() {
+    let mut t = dialled_call(isdn_invite());
+    t.send(CON.with(hlc(teleservice::TELEPHONY)));
+    t.expect_answer().has(hlc(teleservice::TELEPHONY));
+    t.hang_up();
+}
+
+#[test]
+fn tp107009_high_layer_and_progress_5_in_200() {
+    let mut t = dialled_call(two_high_layers_invite());
+    t.send(CON.with([hlc(HLC_2), progress(5)]));
+    t.expect_answer().has([hlc(HLC_2), progress(5)]);
+    t.hang_up();
+}
+
+// Reading: the text has an ACM first, but a CON takes the ACM's place, and the flow has none.
+#[test]
+fn tp107010_low_layer_in_200() {
+    let mut t = dialled_call(isdn_invite());
+    t.send(CON.with(llc(AUDIO)));
+    t.expect_answer().has(llc(AUDIO));
+    t.hang_up();
+}

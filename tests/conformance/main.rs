@@ -1,0 +1,20 @@
+//! The test purposes of ETSI TS 186 009-2, one test each: `cargo test tp101004` runs one.
+//!
+//! Expected values come from the purposes. A comment that begins with "Reading:" marks a place
+//! where the document contradicts itself or leaves a gap, and says what we take it to mean.
+
+#[path = "../harness/mod.rs"]
+mod harness;
+
+mod from_sip;
+
+mod g101_sending_iam;
+mod g103_sending_cot;
+mod g104_receiving_acm;
+mod g105_receiving_cpg;
+mod g106_receiving_anm;
+mod g107_receiving_con;
+mod g108_receiving_rel;
+mod g109_autonomous_release;
+mod g110_receiving_bye_or_cancel;
+mod g111_reset_and_blocking;
