@@ -69,6 +69,15 @@ impl Ladder {
         self.expect(ok(UPDATE)).has_qos("sendrecv", "sendrecv", "mandatory");
     }
 
+    /// After a fallback, the media gateway uses G.711, and the response's SDP allows that.
+    #[track_caller]
+    pub fn expect_fallback(&mut self, status: u16, bearer: Bearer) -> Sip {
+        let response = self.expect(status);
+        response.has_bearers(&[bearer]).has_sdp("m=audio * RTP/AVP* 8*");
+        self.media().has_codec(Encoding::Pcma);
+        response
+    }
+
     /// ACM, 180, ANM, 200, ACK, and the end of [`Self::hang_up`].
     #[track_caller]
     pub fn ring_answer_and_hang_up(&mut self) {

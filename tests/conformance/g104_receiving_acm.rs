@@ -148,7 +148,7 @@ fn tp104013_fallback_in_180() {
         let mut t = Ladder::new("");
         t.dial_from_sip(fallback_invite(bearer));
         t.send(acm_free().with(ISDN).with(used).with(transported.map(bc)));
-        t.expect(180).has_bearers(&[bearer]).has(progress(7));
+        t.expect_fallback(180, bearer).has(progress(7));
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -160,7 +160,7 @@ fn tp104014_fallback_in_183() {
         let mut t = Ladder::new("");
         t.dial_from_sip(fallback_invite(bearer));
         t.send(ACM.with(ISDN).with(used).with(transported.map(bc)));
-        t.expect(183).has_bearers(&[bearer]).has(progress(7));
+        t.expect_fallback(183, bearer).has(progress(7));
         t.alert_answer_and_hang_up();
     }
 }

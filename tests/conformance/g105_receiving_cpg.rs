@@ -128,7 +128,7 @@ fn tp105010_fallback_in_180() {
     for (used, transported, bearer) in FALLBACKS {
         let mut t = call_after_early_acm(fallback_invite(bearer));
         t.send(CPG.with(event::ALERTING).with(used).with(transported.map(bc)));
-        t.expect(180).has_bearers(&[bearer]);
+        t.expect_fallback(180, bearer);
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -140,7 +140,7 @@ fn tp105011_fallback_in_183() {
     for (used, transported, bearer) in FALLBACKS {
         let mut t = call_after_early_acm(fallback_invite(bearer));
         t.send(CPG.with(event::PROGRESS).with(used).with(transported.map(bc)));
-        t.expect(183).has_bearers(&[bearer]);
+        t.expect_fallback(183, bearer);
         t.media().is_backward();
         t.answer_and_hang_up();
     }

@@ -34,7 +34,9 @@ fn tp106003_tmu_to_bearer_in_200() {
     for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
         let mut t = ringing_call(fallback_invite(bearer));
         t.send(ANM.with(used));
-        t.expect_answer().has_bearers(&[bearer]);
+        t.expect_fallback(200, bearer);
+        t.send(ACK);
+        t.media().is_through();
         t.hang_up();
     }
 }
@@ -44,7 +46,9 @@ fn tp106004_fallback_and_progress_5_in_200() {
     for (used, bearer) in FALLBACKS_WITH_BEARER {
         let mut t = ringing_call(fallback_invite(bearer));
         t.send(ANM.with(used).with([bc(bearer), progress(5)]));
-        t.expect_answer().has_bearers(&[bearer]).has(progress(5));
+        t.expect_fallback(200, bearer).has(progress(5));
+        t.send(ACK);
+        t.media().is_through();
         t.hang_up();
     }
 }

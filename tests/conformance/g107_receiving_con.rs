@@ -60,8 +60,9 @@ fn tp107005_tmu_to_bearer_in_200() {
     for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
         let mut t = dialled_call(fallback_invite(bearer));
         t.send(CON.with(used));
-        t.expect_answer().has_bearers(&[bearer]);
-        t.media().has_codec(Encoding::Pcma);
+        t.expect_fallback(200, bearer);
+        t.send(ACK);
+        t.media().is_through();
         t.hang_up();
     }
 }
@@ -71,8 +72,9 @@ fn tp107006_fallback_and_progress_5_in_200() {
     for (used, bearer) in FALLBACKS_WITH_BEARER {
         let mut t = dialled_call(fallback_invite(bearer));
         t.send(CON.with(used).with([bc(bearer), progress(5)]));
-        t.expect_answer().has_bearers(&[bearer]).has(progress(5));
-        t.media().has_codec(Encoding::Pcma);
+        t.expect_fallback(200, bearer).has(progress(5));
+        t.send(ACK);
+        t.media().is_through();
         t.hang_up();
     }
 }

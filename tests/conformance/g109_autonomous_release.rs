@@ -50,11 +50,10 @@ fn tp109004_t7_gives_484() {
 
 #[test]
 fn tp109005_t9_gives_480() {
-    // Shorter than the minute after which RFC 3261 13.3.1.1 would have the 180 repeated.
-    let mut t = Ladder::new("timers.t9 = 50_000");
+    let mut t = Ladder::new("");
     t.dial_from_sip(invite());
     t.ring_from_isup();
-    t.expire(50_000);
+    t.expire(timer::T9);
     t.expect(REL).has(cause(19));
     t.expect_refusal(480);
     t.send(RLC);
