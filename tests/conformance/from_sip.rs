@@ -29,8 +29,12 @@ pub const FALLBACKS: [(Indicator, Option<Bearer>, Bearer); 6] = [
 ];
 
 /// The TMU, and the bearer of the other three columns (TP106004 and TP107006).
-pub const FALLBACKS_WITH_BEARER: [(Indicator, Bearer); 4] =
-    [(tmu::SPEECH, SPEECH), (tmu::SPEECH, AUDIO), (tmu::AUDIO, SPEECH), (tmu::AUDIO, AUDIO)];
+pub const FALLBACKS_WITH_BEARER: [(Indicator, Bearer); 4] = [
+    (tmu::SPEECH, SPEECH),
+    (tmu::SPEECH, AUDIO),
+    (tmu::AUDIO, SPEECH),
+    (tmu::AUDIO, AUDIO),
+];
 
 /// An INVITE whose sender understands PSTN XML and P-Early-Media.
 pub fn isdn_invite() -> Draft {
@@ -39,7 +43,9 @@ pub fn isdn_invite() -> Draft {
 
 /// An INVITE for 7 kHz audio that may fall back to `first`.
 pub fn fallback_invite(first: Bearer) -> Draft {
-    isdn_invite().with(audio("9 8")).with([bc(first), bc(DIGITAL_WITH_TONES)])
+    isdn_invite()
+        .with(audio("9 8"))
+        .with([bc(first), bc(DIGITAL_WITH_TONES)])
 }
 
 pub fn two_high_layers_invite() -> Draft {
@@ -66,14 +72,17 @@ impl Ladder {
     #[track_caller]
     pub fn confirm_resources(&mut self) {
         self.send(UPDATE.with(audio("8").qos("sendrecv", "none", "mandatory")));
-        self.expect(ok(UPDATE)).has_qos("sendrecv", "sendrecv", "mandatory");
+        self.expect(ok(UPDATE))
+            .has_qos("sendrecv", "sendrecv", "mandatory");
     }
 
     /// After a fallback, the media gateway uses G.711, and the response's SDP allows that.
     #[track_caller]
     pub fn expect_fallback(&mut self, status: u16, bearer: Bearer) -> Sip {
         let response = self.expect(status);
-        response.has_bearers(&[bearer]).has_sdp("m=audio * RTP/AVP* 8*");
+        response
+            .has_bearers(&[bearer])
+            .has_sdp("m=audio * RTP/AVP* 8*");
         self.media().has_codec(Encoding::Pcma);
         response
     }

@@ -36,7 +36,9 @@ fn tp104003_in_band_information_authorises_early_media() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite().with(SUPPORTS_EARLY_MEDIA));
     t.send(ACM.with(ISDN).with(obci::IN_BAND));
-    t.expect(183).has_early_media().has_sdp("m=audio * RTP/AVP 8");
+    t.expect(183)
+        .has_early_media()
+        .has_sdp("m=audio * RTP/AVP 8");
     t.media().is_backward();
     t.answer_and_hang_up();
 }
@@ -48,7 +50,9 @@ fn tp104004_interworking_authorises_early_media() {
         let mut t = Ladder::new("");
         t.dial_from_sip(invite().with(SUPPORTS_EARLY_MEDIA));
         t.send(ACM.with(NOT_ISUP).with(in_band));
-        t.expect(183).has_early_media().has_sdp("m=audio * RTP/AVP 8");
+        t.expect(183)
+            .has_early_media()
+            .has_sdp("m=audio * RTP/AVP 8");
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -84,14 +88,19 @@ fn tp104007_in_band_information_gives_progress_8() {
 // Reading: PI_VALUE has no table; we run the descriptions that a called side sends.
 #[test]
 fn tp104008_progress_in_access_transport_to_183() {
-    for (description, called_party) in
-        [(1, bci::NO_CATEGORY), (2, bci::ORDINARY), (8, bci::PAYPHONE)]
-    {
+    for (description, called_party) in [
+        (1, bci::NO_CATEGORY),
+        (2, bci::ORDINARY),
+        (8, bci::PAYPHONE),
+    ] {
         let mut t = Ladder::new("");
         t.dial_from_sip(isdn_invite());
         let set_up_generated = (ACCESS_DELIVERY_INFORMATION, [0]);
         t.send(
-            ACM.with(ISDN).with(called_party).with(progress(description)).with(set_up_generated),
+            ACM.with(ISDN)
+                .with(called_party)
+                .with(progress(description))
+                .with(set_up_generated),
         );
         t.expect(183).has(progress(description));
         t.answer_and_hang_up();

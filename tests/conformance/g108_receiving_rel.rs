@@ -30,7 +30,9 @@ const AFTER_ACM: Table = &[
 const AFTER_ANSWER: [u8; 5] = [16, 31, 38, 41, 111];
 
 fn rows(table: Table) -> impl Iterator<Item = (u8, u16)> {
-    table.iter().flat_map(|(causes, status)| causes.clone().map(|value| (value, *status)))
+    table
+        .iter()
+        .flat_map(|(causes, status)| causes.clone().map(|value| (value, *status)))
 }
 
 /// The REL frees the bearer at once, and its cause goes into the final response.

@@ -111,7 +111,12 @@ impl MessageType {
     pub(super) fn layout(self) -> Layout {
         let (fixed, variable, has_optional_part): (&[_], &[_], _) = match self {
             IAM => (
-                &[NATURE_OF_CONNECTION, FORWARD_CALL_INDICATORS, CALLING_PARTYS_CATEGORY, TMR],
+                &[
+                    NATURE_OF_CONNECTION,
+                    FORWARD_CALL_INDICATORS,
+                    CALLING_PARTYS_CATEGORY,
+                    TMR,
+                ],
                 &[CALLED_PARTY_NUMBER],
                 true,
             ),
@@ -132,7 +137,11 @@ impl MessageType {
             CCR | RSC | BLO | UBL | BLA | UBA | LPA | UCIC | OLM => (&[], &[], false),
             _ => (&[], &[], true),
         };
-        Layout { fixed, variable, has_optional_part }
+        Layout {
+            fixed,
+            variable,
+            has_optional_part,
+        }
     }
 }
 
