@@ -153,6 +153,11 @@ impl Dialog {
         Texts::unpack(&self.texts)
     }
 
+    #[cfg(test)]
+    pub(super) fn text_size(&self) -> usize {
+        self.texts.len()
+    }
+
     pub(super) fn hop(&self) -> Hop {
         self.hop
     }

@@ -28,6 +28,11 @@ impl Index {
         self.0.remove(&(hash, serial));
     }
 
+    #[cfg(test)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The entries with this hash, oldest first.
     pub(super) fn get(&self, hash: u64) -> impl Iterator<Item = u64> {
         self.0

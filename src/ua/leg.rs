@@ -254,6 +254,11 @@ impl Legs {
         self.schedule.first().map(|(at, _)| at)
     }
 
+    #[cfg(test)]
+    pub(super) fn get(&self, id: LegId) -> &Leg {
+        &self.table[&id]
+    }
+
     pub(super) fn open(&mut self, stack: &mut Stack, peer: PeerId, tag: Token) -> LegId {
         self.serial += 1;
         let id = LegId(self.serial);

@@ -20,6 +20,8 @@ mod request;
 mod screen;
 mod server;
 mod session_timer;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod token;
 mod uac;

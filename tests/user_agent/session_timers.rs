@@ -23,7 +23,7 @@ fn by_default_a_call_has_no_timer() {
     t.dial_from_isup(iam()).has(SUPPORTS_TIMER).lacks("Session-Expires");
     t.ring_from_sip();
     t.answer_from_sip();
-    answered(t.call(1), invite().with(SUPPORTS_TIMER)).lacks("Session-Expires");
+    answered(t.call(1), invite().with(SUPPORTS_TIMER)).has(SUPPORTS_TIMER).lacks("Session-Expires");
     t.wait(TIMEOUT);
     assert_eq!(t.mgcf.next_deadline(), None);
     t.clear_from_sip();
