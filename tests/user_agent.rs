@@ -57,7 +57,9 @@ impl Ladder {
     /// An answered call from SIP whose session the gateway refreshes by re-INVITE. Returns that.
     #[track_caller]
     fn refreshed_by_reinvite(&mut self) -> Sip {
-        self.dial_from_sip(invite().with([("Session-Expires", "600"), ("Allow", "INVITE, ACK, BYE")]));
+        self.dial_from_sip(
+            invite().with([("Session-Expires", "600"), ("Allow", "INVITE, ACK, BYE")]),
+        );
         self.ring_from_isup();
         self.answer_from_isup();
         self.expire(300_000);

@@ -106,11 +106,19 @@ impl Bench {
     }
 
     /// A request in the dialog of a message that went out, or else outside any.
-    fn request(&mut self, method: &str, dialog: Option<&Message>, headers: &str, body: &str) -> Vec<String> {
+    fn request(
+        &mut self,
+        method: &str,
+        dialog: Option<&Message>,
+        headers: &str,
+        body: &str,
+    ) -> Vec<String> {
         let about_invite = dialog.filter(|_| matches!(method, "ACK" | "CANCEL"));
         self.cseq += 1;
         let cseq = about_invite.map_or(self.cseq, |sent| sent.cseq().unwrap().number);
-        let ours = |sent: &Message| if sent.status().is_some() { HeaderName::TO } else { HeaderName::FROM };
+        let ours = |sent: &Message| {
+            if sent.status().is_some() { HeaderName::TO } else { HeaderName::FROM }
+        };
         let to = dialog.and_then(|sent| sent.header(ours(sent)));
         let to = to.unwrap_or("<sip:+4930123456@mgcf.example;user=phone>");
         let call_id = dialog.and_then(Message::call_id).unwrap_or("0123456789abcdef@ims.example");
@@ -122,7 +130,14 @@ impl Bench {
         self.receive(head, body)
     }
 
-    fn respond(&mut self, request: &Message, code: u16, tag: &str, headers: &str, body: &str) -> Vec<String> {
+    fn respond(
+        &mut self,
+        request: &Message,
+        code: u16,
+        tag: &str,
+        headers: &str,
+        body: &str,
+    ) -> Vec<String> {
         let mut head = format!("SIP/2.0 {code} X\r\n{headers}");
         for name in ["Via", "From", "Call-ID", "CSeq"] {
             head += &format!("{name}: {}\r\n", request.header(name).unwrap());
@@ -145,7 +160,14 @@ fn invite() -> SipAction {
     let uri = UriBuf::sip("+4930123456", "ims.example").param("user", Some("phone"));
     let (to, from) = (NameAddrBuf::new(&uri), NameAddrBuf::new(&uri));
     let (sdp, content) = (SDP.into(), Content::new());
-    SipAction::Invite(Box::new(Invite { request_uri: uri, to, from, max_forwards: 70, sdp, content }))
+    SipAction::Invite(Box::new(Invite {
+        request_uri: uri,
+        to,
+        from,
+        max_forwards: 70,
+        sdp,
+        content,
+    }))
 }
 
 fn respond(status: Status) -> SipAction {
@@ -195,7 +217,8 @@ fn the_callees_offer_waits_for_the_prack_or_without_update_for_the_ack() {
 
 #[test]
 fn a_later_offer_goes_by_update_only_if_both_sides_want_that() {
-    let rows = [(true, ALLOW_UPDATE, "UPDATE"), (true, "", "INVITE"), (false, ALLOW_UPDATE, "INVITE")];
+    let rows =
+        [(true, ALLOW_UPDATE, "UPDATE"), (true, "", "INVITE"), (false, ALLOW_UPDATE, "INVITE")];
     for (option, allow, method) in rows {
         let mut bench = Bench::calling();
         bench.config.options.offer_by_update = option;
@@ -242,7 +265,8 @@ fn an_answered_leg_is_small() {
         assert!(matches!(leg.role, Role::Caller(None) | Role::Callee(None)));
         let dialog = &leg.dialogs[0];
         assert!(dialog.fork.is_none() && leg.waiting.capacity() == 0);
-        let size = size_of::<Leg>() + leg.dialogs.capacity() * size_of::<Dialog>() + dialog.text_size();
+        let size =
+            size_of::<Leg>() + leg.dialogs.capacity() * size_of::<Dialog>() + dialog.text_size();
         assert!(size <= 500, "{size}");
     }
 }
@@ -260,9 +284,13 @@ fn stumble(bench: &mut Bench, rng: &mut ChaCha12Rng) {
     match rng.next_u32() % 8 {
         0 => bench.wait(Duration::from_millis(pick(rng, &[100, 600, 5000, 33_000]))),
         1 | 2 if !bench.is_ended => {
-            let (info, update) = (request(Method::Info, None), request(Method::Update, Some("sip:a")));
+            let (info, update) =
+                (request(Method::Info, None), request(Method::Update, Some("sip:a")));
             let (ringing, success) = (respond(Status::RINGING), respond(Status::OK));
-            bench.act(pick(rng, &[invite(), ringing, success, SipAction::RequestOffer, info, update]));
+            bench.act(pick(
+                rng,
+                &[invite(), ringing, success, SipAction::RequestOffer, info, update],
+            ));
         }
         3..=6 if about.method().is_some() => {
             let code = pick(rng, &[100, 180, 183, 199, 200, 200, 200, 405, 422, 481, 484, 491]);

@@ -118,7 +118,8 @@ fn a_lower_cseq_gets_500_and_a_gap_is_accepted() {
 
 #[test]
 fn a_dialog_needs_both_tags_its_call_id_and_its_own_peer() {
-    let mut t = Ladder::new("[[peer]]\ntrusted = true\n[[peer]]\nname = 'b'\naddress = '127.0.0.2:5070'");
+    let mut t =
+        Ladder::new("[[peer]]\ntrusted = true\n[[peer]]\nname = 'b'\naddress = '127.0.0.2:5070'");
     t.answered_call_from_sip();
     for (old, new) in [("tag=peer0", "tag=other"), ("Call-ID: ", "Call-ID: x")] {
         t.send(Draft::from(BYE).edit(old, new));

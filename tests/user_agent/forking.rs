@@ -30,7 +30,10 @@ fn a_second_2xx_gets_ack_and_bye_even_after_the_call() {
     let second = t.fork("b").send(200);
     let ack = t.expect(ACK);
     let bye = t.expect_bye();
-    assert_eq!((ack.tag("To"), bye.tag("To"), bye.cseq()), (Some("b"), Some("b"), prack.cseq() + 1));
+    assert_eq!(
+        (ack.tag("To"), bye.tag("To"), bye.cseq()),
+        (Some("b"), Some("b"), prack.cseq() + 1)
+    );
     t.send(&second);
     t.expect_again(&ack);
     t.fork("a").clear_from_sip();

@@ -46,7 +46,8 @@ fn methods() {
 fn request_uris() {
     refused!(invite().uri("mailto:a@example.com"), 416, SipFault::UnsupportedScheme);
     let mut t = Ladder::new("");
-    for (index, uri) in ["sip:a", "sips:a", "tel:+4930123456", "urn:service:sos"].iter().enumerate() {
+    for (index, uri) in ["sip:a", "sips:a", "tel:+4930123456", "urn:service:sos"].iter().enumerate()
+    {
         t.call(index).send(Draft::from(OPTIONS).uri(uri));
         t.expect(ok(OPTIONS));
     }
@@ -67,7 +68,11 @@ fn bodies() {
     refused!(invite().with(("Content-Encoding", "gzip")), 415, SipFault::UnsupportedEncoding)
         .has(("Accept-Encoding", "identity"));
     refused!(invite().without("Content-Type"), 400, SipFault::BadBody { .. });
-    refused!(invite().with([(); 40].map(|()| body(SDP_TYPE, "v=0"))), 413, SipFault::BadBody { .. });
+    refused!(
+        invite().with([(); 40].map(|()| body(SDP_TYPE, "v=0"))),
+        413,
+        SipFault::BadBody { .. }
+    );
 }
 
 #[test]
@@ -84,7 +89,11 @@ fn framing() {
     refused!(invite().edit("SIP/2.0\r\n", "SIP/7.0\r\n"), 505, SipFault::Malformed { .. });
     refused!(invite().with(("Content-Length", "9999")), 400, SipFault::Malformed { .. });
     refused!(invite().with(("Subject", "x".repeat(70_000))), 513, SipFault::Malformed { .. });
-    refused!(OPTIONS.with(("CSeq", "1 OPTIONS")).edit("OPTIONS sip", "INFO sip"), 400, SipFault::BadHeader { name: "CSeq", .. });
+    refused!(
+        OPTIONS.with(("CSeq", "1 OPTIONS")).edit("OPTIONS sip", "INFO sip"),
+        400,
+        SipFault::BadHeader { name: "CSeq", .. }
+    );
 }
 
 #[test]
@@ -96,7 +105,9 @@ fn a_missing_or_repeated_header_gets_400_and_leaves_no_state() {
             let mut t = Ladder::new("");
             t.send(request);
             t.expect(400);
-            assert!(matches!(t.faults()[..], [SipFault::BadHeader { name: bad, .. }] if bad == name));
+            assert!(
+                matches!(t.faults()[..], [SipFault::BadHeader { name: bad, .. }] if bad == name)
+            );
             assert_eq!(t.mgcf.next_deadline(), None);
             t.finish();
         }

@@ -93,7 +93,9 @@ fn we_refresh_by_update_at_half_the_interval() {
     t.expect(ANM);
     for _ in 0..3 {
         t.expire(200_000);
-        t.expect(UPDATE).has([("Session-Expires", "400;refresher=uac"), SUPPORTS_TIMER]).lacks_sdp("*");
+        t.expect(UPDATE)
+            .has([("Session-Expires", "400;refresher=uac"), SUPPORTS_TIMER])
+            .lacks_sdp("*");
         t.send(response_to(UPDATE, 200).with(("Session-Expires", "400;refresher=uac")));
     }
     t.expire(200_000);

@@ -224,7 +224,8 @@ fn a_response_goes_to_the_source_host_whatever_via_says() {
         let mut t = Ladder::new("");
         let via = format!("SIP/2.0/UDP {sent_by};branch=z9hG4bK1");
         let lower = "SIP/2.0/TCP caller.example;branch=z9hG4bK2";
-        t.peer("127.0.0.1:40000").send(OPTIONS.with(("Via", format!("{via}{sent}"))).with(("Via", lower)));
+        t.peer("127.0.0.1:40000")
+            .send(OPTIONS.with(("Via", format!("{via}{sent}"))).with(("Via", lower)));
         let response = t.expect(ok(OPTIONS));
         assert_eq!(response.peer, ([127, 0, 0, 1], port).into());
         assert_eq!(response.values("Via"), [&format!("{via}{returned}"), lower]);
@@ -254,7 +255,13 @@ fn a_response_that_is_not_ours_changes_nothing() {
     t.send(response(486).edit("From:", "Via: SIP/2.0/UDP other.example\r\nFrom:"));
     t.peer("192.0.2.9:5070").send(486);
     use SipFault::{StrayResponse, UnknownPeer};
-    assert_faults!(t, StrayResponse { .. }, StrayResponse { .. }, StrayResponse { .. }, UnknownPeer);
+    assert_faults!(
+        t,
+        StrayResponse { .. },
+        StrayResponse { .. },
+        StrayResponse { .. },
+        UnknownPeer
+    );
     t.peer("127.0.0.1:5070").ring_from_sip();
     t.cancel_from_isup();
     t.finish();
