@@ -82,10 +82,18 @@ impl Draft {
         let branch = cx.stack.token();
         let mut writer = Writer::request(cseq.method, uri);
         let sent_by = ("SIP/2.0/", hop.transport, " ", cx.config.sip_address);
-        writer.header(HeaderName::VIA, (sent_by, ";branch=", Via::MAGIC_COOKIE, branch, ";rport"));
+        writer.header(
+            HeaderName::VIA,
+            (sent_by, ";branch=", Via::MAGIC_COOKIE, branch, ";rport"),
+        );
         writer.header(HeaderName::MAX_FORWARDS, hops);
         writer.header(HeaderName::CSEQ, cseq);
-        Self { writer, hop, branch, cseq }
+        Self {
+            writer,
+            hop,
+            branch,
+            cseq,
+        }
     }
 
     /// Sends the request and starts its transaction.
@@ -95,7 +103,12 @@ impl Draft {
         content: &Content,
         owner: Option<Owner>,
     ) -> ClientId {
-        let Self { writer, hop, branch, cseq } = self;
+        let Self {
+            writer,
+            hop,
+            branch,
+            cseq,
+        } = self;
         let request = writer.finish(content);
         cx.send(hop, request.clone());
         let timing = if hop.transport.is_reliable() {
@@ -106,8 +119,21 @@ impl Draft {
         let clients = &mut cx.stack.clients;
         clients.serial += 1;
         let id = ClientId(clients.serial);
-        let state = State::Calling { request, cancel: None };
-        clients.table.insert(id, Box::new(Transaction { branch, cseq, hop, owner, state, timing }));
+        let state = State::Calling {
+            request,
+            cancel: None,
+        };
+        clients.table.insert(
+            id,
+            Box::new(Transaction {
+                branch,
+                cseq,
+                hop,
+                owner,
+                state,
+                timing,
+            }),
+        );
         clients.by_branch.insert((branch, cseq.method), id);
         clients.schedule.update(id, None, timing.deadline());
         id
@@ -116,7 +142,10 @@ impl Draft {
 
 enum State {
     /// No response yet, so a CANCEL has to wait: timers A and B, or E and F.
-    Calling { request: Bytes, cancel: Option<Box<Content>> },
+    Calling {
+        request: Bytes,
+        cancel: Option<Box<Content>>,
+    },
     /// An INVITE has had a provisional response.
     Proceeding { request: Bytes },
     /// Our CANCEL is out, and the final response has 64*T1 to come.
@@ -163,7 +192,10 @@ impl Clients {
 
     /// The transaction that a response belongs to (§17.1.3).
     pub(super) fn find(&self, response: &Message) -> Option<ClientId> {
-        let branch = response.top_via()?.branch()?.strip_prefix(Via::MAGIC_COOKIE)?;
+        let branch = response
+            .top_via()?
+            .branch()?
+            .strip_prefix(Via::MAGIC_COOKIE)?;
         let cseq = response.cseq()?;
         let id = *self.by_branch.get(&(Token::parse(branch)?, cseq.method))?;
         (self.table.get(&id)?.cseq == cseq).then_some(id)
@@ -171,15 +203,18 @@ impl Clients {
 
     fn enter(&mut self, id: ClientId, state: State, timing: Timing) {
         if let Some(transaction) = self.table.get_mut(&id) {
-            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
+            self.schedule
+                .update(id, transaction.timing.deadline(), timing.deadline());
             (transaction.state, transaction.timing) = (state, timing);
         }
     }
 
     fn remove(&mut self, id: ClientId) -> Option<Box<Transaction>> {
         let transaction = self.table.remove(&id)?;
-        self.schedule.update(id, transaction.timing.deadline(), None);
-        self.by_branch.remove(&(transaction.branch, transaction.cseq.method));
+        self.schedule
+            .update(id, transaction.timing.deadline(), None);
+        self.by_branch
+            .remove(&(transaction.branch, transaction.cseq.method));
         Some(transaction)
     }
 }
@@ -193,10 +228,14 @@ pub(super) fn to_tag(response: &Message) -> &str {
 pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> Option<Notice> {
     let status = response.status()?;
     let transaction = cx.stack.clients.table.get(&id)?;
-    let Transaction { cseq, hop, owner, .. } = **transaction;
+    let Transaction {
+        cseq, hop, owner, ..
+    } = **transaction;
     match &transaction.state {
         State::Completed { ack } => {
-            let ack = ack.clone().filter(|_| status.is_final() && !status.is_success());
+            let ack = ack
+                .clone()
+                .filter(|_| status.is_final() && !status.is_success());
             cx.send(hop, ack?);
             return None;
         }
@@ -216,7 +255,9 @@ pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> 
         _ if status.is_provisional() => proceed(cx, id),
         _ if status.is_success() && cseq.method == Method::Invite => {
             let timing = Timing::until(cx.now + timeout(&cx.config.timers));
-            cx.stack.clients.enter(id, State::Accepted(Vec::new()), timing);
+            cx.stack
+                .clients
+                .enter(id, State::Accepted(Vec::new()), timing);
         }
         State::Calling { request, .. }
         | State::Proceeding { request }
@@ -227,14 +268,23 @@ pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> 
             complete(cx, id, hop, ack.map(|ack| ack.finish(&Content::new())));
         }
     }
-    Some(Notice { owner: owner?, id, cseq, outcome: Outcome::Response(status, Some(response)) })
+    Some(Notice {
+        owner: owner?,
+        id,
+        cseq,
+        outcome: Outcome::Response(status, Some(response)),
+    })
 }
 
 fn proceed(cx: &mut Context<'_>, id: ClientId) {
     let Some(transaction) = cx.stack.clients.table.get_mut(&id) else {
         return;
     };
-    let State::Calling { request, cancel: held } = &mut transaction.state else {
+    let State::Calling {
+        request,
+        cancel: held,
+    } = &mut transaction.state
+    else {
         return;
     };
     if transaction.cseq.method != Method::Invite {
@@ -246,7 +296,9 @@ fn proceed(cx: &mut Context<'_>, id: ClientId) {
         _ => Timing::until(cx.now + cx.config.timers.no_answer),
     };
     let (request, held) = (request.clone(), held.take());
-    cx.stack.clients.enter(id, State::Proceeding { request }, timing);
+    cx.stack
+        .clients
+        .enter(id, State::Proceeding { request }, timing);
     if let Some(content) = held {
         cancel(cx, id, &content);
     }
@@ -263,7 +315,9 @@ fn complete(cx: &mut Context<'_>, id: ClientId, hop: Hop, ack: Option<Bytes>) {
     if hop.transport.is_reliable() {
         cx.stack.clients.remove(id);
     } else {
-        cx.stack.clients.enter(id, State::Completed { ack }, Timing::until(cx.now + wait));
+        cx.stack
+            .clients
+            .enter(id, State::Completed { ack }, Timing::until(cx.now + wait));
     }
 }
 
@@ -272,17 +326,27 @@ pub(super) fn cancel(cx: &mut Context<'_>, id: ClientId, content: &Content) {
     let Some(transaction) = cx.stack.clients.table.get_mut(&id) else {
         return;
     };
-    let Transaction { branch, cseq, hop, .. } = **transaction;
+    let Transaction {
+        branch, cseq, hop, ..
+    } = **transaction;
     match &mut transaction.state {
         State::Calling { cancel, .. } => *cancel = Some(Box::new(content.clone())),
         State::Proceeding { request } => {
             let request = request.clone();
             if let Some(writer) = sibling(&request, Method::Cancel, None) {
                 let cseq = CSeq::new(cseq.number, Method::Cancel);
-                Draft { writer, hop, branch, cseq }.send(cx, content, None);
+                Draft {
+                    writer,
+                    hop,
+                    branch,
+                    cseq,
+                }
+                .send(cx, content, None);
             }
             let timing = Timing::until(cx.now + timeout(&cx.config.timers));
-            cx.stack.clients.enter(id, State::Cancelled { request }, timing);
+            cx.stack
+                .clients
+                .enter(id, State::Cancelled { request }, timing);
         }
         State::Cancelled { .. } | State::Completed { .. } | State::Accepted(_) => {}
     }
@@ -293,7 +357,12 @@ fn sibling(invite: &Bytes, method: Method, to: Option<&str>) -> Option<Writer> {
     let limits = Limits::new(usize::MAX, usize::MAX);
     let invite = Message::parse_with_limits(invite.clone(), limits).ok()?;
     let mut writer = Writer::request(method, invite.request_uri_text()?);
-    for name in [HeaderName::VIA, HeaderName::ROUTE, HeaderName::FROM, HeaderName::CALL_ID] {
+    for name in [
+        HeaderName::VIA,
+        HeaderName::ROUTE,
+        HeaderName::FROM,
+        HeaderName::CALL_ID,
+    ] {
         for value in invite.headers(name) {
             writer.header(name, value);
         }
@@ -310,7 +379,11 @@ pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message
     cx.send(hop, message.clone());
     if let Some(State::Accepted(acks)) = cx.stack.clients.table.get_mut(&id).map(|t| &mut t.state) {
         acks.reserve_exact(1);
-        acks.push(Ack { to_tag: to_tag(response).into(), hop, message });
+        acks.push(Ack {
+            to_tag: to_tag(response).into(),
+            hop,
+            message,
+        });
     }
 }
 
@@ -319,19 +392,31 @@ pub(super) fn expire(cx: &mut Context<'_>) -> Option<Notice> {
     let clients = &mut cx.stack.clients;
     let (due, id) = clients.schedule.first()?;
     let transaction = clients.table.get_mut(&id)?;
-    let Transaction { cseq, hop, owner, .. } = **transaction;
+    let Transaction {
+        cseq, hop, owner, ..
+    } = **transaction;
     if transaction.timing.ends_next() {
         let outcome = match clients.remove(id)?.state {
             State::Completed { .. } => return None,
             State::Accepted(_) => Outcome::Over,
             _ => Outcome::Response(Status::REQUEST_TIMEOUT, None),
         };
-        return Some(Notice { owner: owner?, id, cseq, outcome });
+        return Some(Notice {
+            owner: owner?,
+            id,
+            cseq,
+            outcome,
+        });
     }
-    let longest =
-        if cseq.method == Method::Invite { Duration::MAX } else { cx.config.timers.sip_t2 };
+    let longest = if cseq.method == Method::Invite {
+        Duration::MAX
+    } else {
+        cx.config.timers.sip_t2
+    };
     transaction.timing.back_off(cx.now, longest);
-    clients.schedule.update(id, Some(due), transaction.timing.deadline());
+    clients
+        .schedule
+        .update(id, Some(due), transaction.timing.deadline());
     if let State::Calling { request, .. } = &transaction.state {
         let request = request.clone();
         cx.send(hop, request);

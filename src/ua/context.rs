@@ -65,11 +65,21 @@ pub(super) struct Context<'a> {
 
 impl Context<'_> {
     pub(super) fn send(&mut self, hop: Hop, message: Bytes) {
-        let Hop { address: to, transport } = hop;
-        self.stack.outputs.push_back(UaOutput::Send { to, transport, message });
+        let Hop {
+            address: to,
+            transport,
+        } = hop;
+        self.stack.outputs.push_back(UaOutput::Send {
+            to,
+            transport,
+            message,
+        });
     }
 
     pub(super) fn report(&mut self, source: Hop, fault: SipFault) {
-        self.stack.outputs.push_back(UaOutput::Fault { remote: source.address, fault });
+        self.stack.outputs.push_back(UaOutput::Fault {
+            remote: source.address,
+            fault,
+        });
     }
 }

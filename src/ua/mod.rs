@@ -47,9 +47,17 @@ use crate::time::Time;
 /// What the user agent wants of the gateway.
 pub(crate) enum UaOutput {
     /// Send a message.
-    Send { to: SocketAddr, transport: Transport, message: Bytes },
+    Send {
+        to: SocketAddr,
+        transport: Transport,
+        message: Bytes,
+    },
     /// A new call. Its 100 Trying is already queued; [`UserAgent::attach`] must follow at once.
-    Incoming { leg: LegId, peer: PeerId, invite: Message },
+    Incoming {
+        leg: LegId,
+        peer: PeerId,
+        invite: Message,
+    },
     /// Give an event to a call.
     Event { call: CallId, event: SipEvent },
     /// A message was refused or ignored.
@@ -64,7 +72,10 @@ pub(crate) struct UserAgent {
 
 impl UserAgent {
     pub(crate) fn new(rng: ChaCha12Rng) -> Self {
-        Self { stack: Stack::new(rng), legs: Legs::default() }
+        Self {
+            stack: Stack::new(rng),
+            legs: Legs::default(),
+        }
     }
 
     /// Takes one whole message from the network.
@@ -76,8 +87,20 @@ impl UserAgent {
         transport: Transport,
         message: Bytes,
     ) {
-        let cx = &mut Context { now, config, stack: &mut self.stack };
-        dispatch::receive(cx, &mut self.legs, Hop { address: from, transport }, message);
+        let cx = &mut Context {
+            now,
+            config,
+            stack: &mut self.stack,
+        };
+        dispatch::receive(
+            cx,
+            &mut self.legs,
+            Hop {
+                address: from,
+                transport,
+            },
+            message,
+        );
     }
 
     /// Names the call that gets the events of an incoming leg.
@@ -101,8 +124,13 @@ impl UserAgent {
         leg: LegId,
         action: SipAction,
     ) {
-        let cx = &mut Context { now, config: settings.config, stack: &mut self.stack };
-        self.legs.step(cx, leg, |leg, cx| leg.act(cx, &settings.options, action));
+        let cx = &mut Context {
+            now,
+            config: settings.config,
+            stack: &mut self.stack,
+        };
+        self.legs
+            .step(cx, leg, |leg, cx| leg.act(cx, &settings.options, action));
     }
 
     pub(crate) fn poll(&mut self) -> Option<UaOutput> {
@@ -110,10 +138,14 @@ impl UserAgent {
     }
 
     pub(crate) fn next_deadline(&self) -> Option<Time> {
-        [self.stack.servers.deadline(), self.stack.clients.deadline(), self.legs.deadline()]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            self.stack.servers.deadline(),
+            self.stack.clients.deadline(),
+            self.legs.deadline(),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
     }
 
     /// Fires the earliest timer, if it is due.
@@ -121,14 +153,20 @@ impl UserAgent {
         let Some(due) = self.next_deadline().filter(|due| *due <= now) else {
             return;
         };
-        let cx = &mut Context { now, config, stack: &mut self.stack };
+        let cx = &mut Context {
+            now,
+            config,
+            stack: &mut self.stack,
+        };
         if cx.stack.servers.deadline() == Some(due) {
             if let Some((leg, transaction)) = server::expire(cx) {
-                self.legs.input(cx, leg, |leg, cx| leg.on_missing_ack(cx, transaction));
+                self.legs
+                    .input(cx, leg, |leg, cx| leg.on_missing_ack(cx, transaction));
             }
         } else if cx.stack.clients.deadline() == Some(due) {
             if let Some(notice) = client::expire(cx) {
-                self.legs.input(cx, notice.owner.leg, |leg, cx| leg.on_notice(cx, notice));
+                self.legs
+                    .input(cx, notice.owner.leg, |leg, cx| leg.on_notice(cx, notice));
             }
         } else {
             self.legs.expire(cx);

@@ -46,7 +46,10 @@ impl Key {
             Some(branch) if branch.starts_with(Via::MAGIC_COOKIE) => {
                 (branch, head.via.sent_by().host)
             }
-            _ => (head.via.as_str(), message.request_uri_text().unwrap_or_default()),
+            _ => (
+                head.via.as_str(),
+                message.request_uri_text().unwrap_or_default(),
+            ),
         };
         let port = head.via.sent_by().port.unwrap_or_default();
         let port = Token(port.into()).digits();
@@ -55,7 +58,14 @@ impl Key {
         let (cseq, source) = (head.cseq.number, source.ip());
         let hash = secret.hash((&text, cseq, method, source));
         let path_start = head.call_id.len() + 1 + head.from_tag.len();
-        Self { hash, method, cseq, source, text, path_start }
+        Self {
+            hash,
+            method,
+            cseq,
+            source,
+            text,
+            path_start,
+        }
     }
 
     /// The To tag of a stateless response: the same for each retransmission (§8.2.7).
@@ -77,7 +87,10 @@ enum State {
     /// The failure of an INVITE was acknowledged: timer I.
     Confirmed,
     /// A 2xx to INVITE, kept until it is acknowledged: timer L.
-    Accepted { unacknowledged: Option<Bytes>, end: Time },
+    Accepted {
+        unacknowledged: Option<Bytes>,
+        end: Time,
+    },
 }
 
 struct Transaction {
@@ -118,8 +131,11 @@ impl Servers {
     /// The transaction of the same request outside a dialog, whichever path that took.
     pub(super) fn find_origin(&self, secret: Secret, key: &Key) -> Option<ServerId> {
         let mut candidates = self.by_origin.get(secret.hash(key.origin())).map(ServerId);
-        candidates
-            .find(|id| self.table.get(id).is_some_and(|found| found.key.origin() == key.origin()))
+        candidates.find(|id| {
+            self.table
+                .get(id)
+                .is_some_and(|found| found.key.origin() == key.origin())
+        })
     }
 
     /// Starts a transaction. With a `secret`, [`Self::find_origin`] finds it too.
@@ -138,7 +154,15 @@ impl Servers {
             self.by_origin.insert(origin, id.0);
         }
         let (state, timing) = (State::Proceeding(None), Timing::default());
-        let transaction = Transaction { key, origin, hop, tag, leg: None, state, timing };
+        let transaction = Transaction {
+            key,
+            origin,
+            hop,
+            tag,
+            leg: None,
+            state,
+            timing,
+        };
         self.table.insert(id, Box::new(transaction));
         id
     }
@@ -161,14 +185,16 @@ impl Servers {
 
     fn enter(&mut self, id: ServerId, state: State, timing: Timing) {
         if let Some(transaction) = self.table.get_mut(&id) {
-            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
+            self.schedule
+                .update(id, transaction.timing.deadline(), timing.deadline());
             (transaction.state, transaction.timing) = (state, timing);
         }
     }
 
     fn remove(&mut self, id: ServerId) -> Option<Box<Transaction>> {
         let transaction = self.table.remove(&id)?;
-        self.schedule.update(id, transaction.timing.deadline(), None);
+        self.schedule
+            .update(id, transaction.timing.deadline(), None);
         self.by_key.remove(transaction.key.hash, id.0);
         if let Some(origin) = transaction.origin {
             self.by_origin.remove(origin, id.0);
@@ -195,12 +221,19 @@ pub(super) fn responded(cx: &mut Context<'_>, id: ServerId, status: Status, resp
         servers.enter(id, State::Proceeding(Some(response)), Timing::default());
     } else if is_invite && status.is_success() {
         // A later hop may be unreliable, so a 2xx is repeated over any transport (§13.3.1.4).
-        let state = State::Accepted { unacknowledged: Some(response), end };
+        let state = State::Accepted {
+            unacknowledged: Some(response),
+            end,
+        };
         servers.enter(id, state, Timing::repeating(cx.now, timers));
     } else if is_flooded || (is_reliable && !is_invite) {
         servers.remove(id);
     } else if is_invite && !is_reliable {
-        servers.enter(id, State::Completed(response), Timing::repeating(cx.now, timers));
+        servers.enter(
+            id,
+            State::Completed(response),
+            Timing::repeating(cx.now, timers),
+        );
     } else {
         servers.enter(id, State::Completed(response), Timing::until(end));
     }
@@ -228,7 +261,11 @@ pub(super) fn absorb_ack(cx: &mut Context<'_>, id: ServerId) -> bool {
             servers.remove(id);
         }
         State::Completed(_) => {
-            servers.enter(id, State::Confirmed, Timing::until(cx.now + cx.config.timers.sip_t4));
+            servers.enter(
+                id,
+                State::Confirmed,
+                Timing::until(cx.now + cx.config.timers.sip_t4),
+            );
         }
         State::Confirmed => {}
         State::Proceeding(_) | State::Accepted { .. } => return false,
@@ -243,7 +280,14 @@ pub(super) fn acknowledged(cx: &mut Context<'_>, id: ServerId) {
     if is_flooded {
         servers.remove(id);
     } else if let Some(&State::Accepted { end, .. }) = servers.table.get(&id).map(|t| &t.state) {
-        servers.enter(id, State::Accepted { unacknowledged: None, end }, Timing::until(end));
+        servers.enter(
+            id,
+            State::Accepted {
+                unacknowledged: None,
+                end,
+            },
+            Timing::until(end),
+        );
     }
 }
 
@@ -254,14 +298,24 @@ pub(super) fn expire(cx: &mut Context<'_>) -> Option<(LegId, ServerId)> {
     let transaction = servers.table.get_mut(&id)?;
     if transaction.timing.ends_next() {
         let transaction = servers.remove(id)?;
-        let is_missed =
-            matches!(transaction.state, State::Accepted { unacknowledged: Some(_), .. });
+        let is_missed = matches!(
+            transaction.state,
+            State::Accepted {
+                unacknowledged: Some(_),
+                ..
+            }
+        );
         return transaction.leg.filter(|_| is_missed).map(|leg| (leg, id));
     }
     transaction.timing.back_off(cx.now, cx.config.timers.sip_t2);
-    servers.schedule.update(id, Some(due), transaction.timing.deadline());
-    if let State::Completed(response) | State::Accepted { unacknowledged: Some(response), .. } =
-        &transaction.state
+    servers
+        .schedule
+        .update(id, Some(due), transaction.timing.deadline());
+    if let State::Completed(response)
+    | State::Accepted {
+        unacknowledged: Some(response),
+        ..
+    } = &transaction.state
     {
         let (hop, response) = (transaction.hop, response.clone());
         cx.send(hop, response);

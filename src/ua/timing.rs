@@ -21,7 +21,10 @@ pub(super) struct Timing {
 impl Timing {
     /// Waits without retransmitting.
     pub(super) fn until(end: Time) -> Self {
-        Self { repeat: None, end: Some(end) }
+        Self {
+            repeat: None,
+            end: Some(end),
+        }
     }
 
     /// Retransmits from T1 on, for 64*T1.
@@ -33,7 +36,11 @@ impl Timing {
     }
 
     pub(super) fn deadline(self) -> Option<Time> {
-        self.repeat.map(|(at, _)| at).into_iter().chain(self.end).min()
+        self.repeat
+            .map(|(at, _)| at)
+            .into_iter()
+            .chain(self.end)
+            .min()
     }
 
     /// Whether the deadline is the end, and not a retransmission.

@@ -12,7 +12,10 @@ fn an_unreliable_answer_is_repeated_in_the_200() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite());
     let ringing = t.ring_from_isup();
-    assert_eq!(t.answer_from_isup().sdp(), ringing.has_sdp("m=audio *").sdp());
+    assert_eq!(
+        t.answer_from_isup().sdp(),
+        ringing.has_sdp("m=audio *").sdp()
+    );
     t.clear_from_sip();
     t.finish();
 }
@@ -125,7 +128,11 @@ fn glare(t: &mut Ladder, first: &Sip, wait: std::ops::RangeInclusive<u64>) {
     t.expect(ACK);
     t.wait(*wait.end());
     let second = t.expect(INVITE);
-    assert!(wait.contains(&(second.at - first.at)), "{}", second.at - first.at);
+    assert!(
+        wait.contains(&(second.at - first.at)),
+        "{}",
+        second.at - first.at
+    );
     assert_eq!(second.has_sdp("m=audio *").cseq(), first.cseq() + 1);
     t.send(200);
     t.expect(ACK);
