@@ -1,0 +1,130 @@
+//! `--pcap`: every message, as one of Wireshark's exported PDUs.
+//!
+//! Such a packet names its own dissector, so it decodes on any port, and no TCP segments have to
+//! be made up.
+
+use std::error::Error;
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::net::{IpAddr, SocketAddr};
+use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use mgcf::sip::Transport;
+use pcap_file::DataLink;
+use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriter};
+
+use crate::recorder::create_private;
+
+// The tags that precede an exported PDU. The tag of a destination is one more than its source's.
+const END: u16 = 0;
+const DISSECTOR: u16 = 12;
+const IPV4_SOURCE: u16 = 20;
+const IPV6_SOURCE: u16 = 22;
+const PORT_TYPE: u16 = 24;
+const SOURCE_PORT: u16 = 25;
+const DIRECTION: u16 = 35;
+
+const TCP: u32 = 2;
+const UDP: u32 = 3;
+
+/// What a message is.
+#[derive(Clone, Copy)]
+pub enum Protocol {
+    Sip(Transport),
+    M3ua,
+}
+
+/// Which way a message went.
+#[derive(Clone, Copy)]
+pub struct Flow {
+    source: SocketAddr,
+    destination: SocketAddr,
+    is_inbound: bool,
+}
+
+impl Flow {
+    pub fn sent(local: SocketAddr, remote: SocketAddr) -> Self {
+        Self {
+            source: local,
+            destination: remote,
+            is_inbound: false,
+        }
+    }
+
+    pub fn received(local: SocketAddr, remote: SocketAddr) -> Self {
+        Self {
+            source: remote,
+            destination: local,
+            is_inbound: true,
+        }
+    }
+}
+
+type Writer = PcapWriter<BufWriter<File>>;
+
+/// Writes nothing if no file was asked for, or once a write has failed: calls matter more.
+pub struct Capture(Option<Writer>);
+
+impl Capture {
+    pub fn create(path: Option<&Path>) -> io::Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self(None));
+        };
+        let datalink = DataLink::WIRESHARK_UPPER_PDU;
+        let header = PcapHeader {
+            datalink,
+            snaplen: 1 << 18,
+            ..PcapHeader::default()
+        };
+        let writer = PcapWriter::with_header(BufWriter::new(create_private(path)?), header);
+        Ok(Self(Some(writer.map_err(io::Error::other)?)))
+    }
+
+    pub fn write(&mut self, protocol: Protocol, flow: Flow, message: &[u8]) {
+        self.attempt(|writer| {
+            let data = [&tags(protocol, flow), message].concat();
+            let now = SystemTime::now().duration_since(UNIX_EPOCH)?;
+            writer.write_packet(&PcapPacket::new(now, data.len().try_into()?, data)?)?;
+            Ok(())
+        });
+    }
+
+    /// Lets the capture be read while the gateway runs.
+    pub fn flush(&mut self) {
+        self.attempt(|writer| Ok(writer.flush()?));
+    }
+
+    fn attempt(&mut self, step: impl FnOnce(&mut Writer) -> Result<(), Box<dyn Error>>) {
+        if let Some(Err(error)) = self.0.as_mut().map(step) {
+            log!("the capture has stopped: {error}");
+            self.0 = None;
+        }
+    }
+}
+
+fn tags(protocol: Protocol, flow: Flow) -> Vec<u8> {
+    let mut tags = Vec::new();
+    let mut put = |tag: u16, value: &[u8]| {
+        tags.extend(tag.to_be_bytes());
+        tags.extend((value.len() as u16).to_be_bytes());
+        tags.extend(value);
+    };
+    let (dissector, port_type) = match protocol {
+        Protocol::Sip(Transport::Udp) => (b"sip\0", UDP),
+        Protocol::Sip(_) => (b"sip\0", TCP),
+        Protocol::M3ua => (b"m3ua", TCP),
+    };
+    put(DISSECTOR, dissector);
+    put(PORT_TYPE, &port_type.to_be_bytes());
+    for (end, address) in [(0, flow.source), (1, flow.destination)] {
+        match address.ip() {
+            IpAddr::V4(ip) => put(IPV4_SOURCE + end, &ip.octets()),
+            IpAddr::V6(ip) => put(IPV6_SOURCE + end, &ip.octets()),
+        }
+        put(SOURCE_PORT + end, &u32::from(address.port()).to_be_bytes());
+    }
+    put(DIRECTION, &u32::from(flow.is_inbound).to_be_bytes());
+    put(END, &[]);
+    tags
+}

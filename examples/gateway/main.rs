@@ -1,0 +1,109 @@
+//! A network gateway around [`Mgcf`](mgcf::Mgcf): SIP on UDP and TCP, ISUP over M3UA on TCP.
+//!
+//! It only signals: no audio passes. With no M3UA peer configured, a built-in exchange rings and
+//! answers, so `cargo run --example gateway` is enough to be called from a SIP client.
+//! `examples/gateway/gateway.toml` shows the configuration; `host.rs` is the place to start reading.
+
+/// Writes one line of the log. A log that nobody reads any more must not end the calls.
+macro_rules! log {
+    ($($line:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(std::io::stdout(), $($line)*);
+    }};
+}
+
+mod association;
+mod capture;
+#[path = "../common/mod.rs"]
+mod common;
+mod connection;
+mod exchange;
+mod host;
+mod link;
+mod recorder;
+mod settings;
+mod sip;
+#[cfg(test)]
+mod tests;
+
+use std::fmt::Display;
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::Parser;
+use signal_hook::{consts, flag};
+
+use crate::common::config::ConfigFile;
+use crate::host::Host;
+use crate::settings::Settings;
+
+const NOTES: &str = "\
+By default it listens on 127.0.0.1:5060, and a built-in exchange answers every number:
+call sip:+4930123456@127.0.0.1. examples/gateway/gateway.toml shows how to join a real one.
+
+Ctrl-C and SIGTERM release the calls in progress and stop it. SIGUSR1 logs how many there are.
+The exit code is 2 if the configuration is refused, and 1 if a port or a file cannot be opened.";
+
+/// A signalling gateway between SIP (UDP, TCP) and ISUP (M3UA on TCP).
+#[derive(Parser)]
+#[command(name = "gateway", after_help = NOTES)]
+struct Arguments {
+    /// A TOML file that changes the default configuration
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Write every input as a trace for the replay example; numbers are not masked
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// Write every SIP and M3UA message to a capture for Wireshark; numbers are not masked
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let file = ConfigFile::open(arguments.config.as_deref());
+    match file.and_then(|file| Settings::read(&file)) {
+        Ok(settings) => {
+            run(settings, &arguments).map_or_else(|e| fail(e, 1), |()| ExitCode::SUCCESS)
+        }
+        Err(mistake) => fail(mistake, 2),
+    }
+}
+
+fn fail(error: impl Display, code: u8) -> ExitCode {
+    eprintln!("gateway: {error}");
+    ExitCode::from(code)
+}
+
+fn run(settings: Settings, arguments: &Arguments) -> io::Result<()> {
+    let stop = Arc::new(AtomicBool::new(false));
+    let report = Arc::new(AtomicBool::new(false));
+    flag::register(consts::SIGINT, Arc::clone(&stop))?;
+    flag::register(consts::SIGTERM, Arc::clone(&stop))?;
+    #[cfg(unix)]
+    flag::register(consts::SIGUSR1, Arc::clone(&report))?;
+
+    let mut host = Host::start(
+        settings,
+        arguments.record.as_deref(),
+        arguments.pcap.as_deref(),
+    )?;
+    while !stop.load(Ordering::Relaxed) {
+        host.turn()?;
+        if report.swap(false, Ordering::Relaxed) {
+            host.log_load("running");
+        }
+    }
+    host.log_load("stopping");
+    host.release_calls()?;
+    host.log_load("stopped");
+    Ok(())
+}
+
+/// For `map_err`: says what was being done when the operating system refused.
+fn context(doing: impl Display) -> impl FnOnce(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{doing}: {error}"))
+}

@@ -1,0 +1,120 @@
+//! The JSON line that answers a line of the trace.
+
+use std::io::{self, Write};
+use std::net::SocketAddr;
+
+use mgcf::media::MediaCommand;
+use mgcf::sip::Transport;
+use mgcf::{CallId, Circuit, Event, Output, Time, TrunkId};
+use serde::Serialize;
+
+use crate::player::{Load, Step};
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    out: Vec<Entry<'a>>,
+    #[serde(flatten)]
+    load: Load,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Entry<'a> {
+    Sip {
+        at: Time,
+        sip: &'a str,
+        to: SocketAddr,
+        transport: Transport,
+    },
+    SipHex {
+        at: Time,
+        sip_hex: String,
+        to: SocketAddr,
+        transport: Transport,
+    },
+    Isup {
+        at: Time,
+        isup: String,
+        trunk: TrunkId,
+    },
+    Media {
+        at: Time,
+        media: Media<'a>,
+    },
+    Event {
+        at: Time,
+        event: &'a Event,
+    },
+}
+
+#[derive(Serialize)]
+struct Media<'a> {
+    #[serde(flatten)]
+    command: &'a MediaCommand,
+    circuit: Circuit,
+    call: Option<CallId>,
+}
+
+/// Answers a line that was played.
+pub fn write(out: &mut impl Write, steps: &[Step], load: Load) -> io::Result<()> {
+    let answer = Answer {
+        out: steps.iter().filter_map(entry).collect(),
+        load,
+    };
+    serde_json::to_writer(&mut *out, &answer)?;
+    writeln!(out)
+}
+
+/// Answers a line that was refused.
+pub fn write_error(out: &mut impl Write, error: &str) -> io::Result<()> {
+    writeln!(out, "{}", serde_json::json!({ "error": error }))
+}
+
+fn entry(step: &Step) -> Option<Entry<'_>> {
+    let &Step::Out(at, ref output) = step else {
+        return None;
+    };
+    Some(match *output {
+        Output::Sip {
+            to,
+            transport,
+            ref message,
+            ..
+        } => match std::str::from_utf8(message) {
+            Ok(sip) => Entry::Sip {
+                at,
+                sip,
+                to,
+                transport,
+            },
+            Err(_) => Entry::SipHex {
+                at,
+                sip_hex: hex::encode(message),
+                to,
+                transport,
+            },
+        },
+        Output::Isup {
+            trunk, ref message, ..
+        } => Entry::Isup {
+            at,
+            isup: hex::encode(message),
+            trunk,
+        },
+        Output::Media {
+            circuit,
+            call,
+            ref command,
+            ..
+        } => Entry::Media {
+            at,
+            media: Media {
+                command,
+                circuit,
+                call,
+            },
+        },
+        Output::Event(ref event) => Entry::Event { at, event },
+        _ => return None,
+    })
+}

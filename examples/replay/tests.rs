@@ -1,0 +1,298 @@
+//! The trace format, and the configuration file.
+
+use mgcf::isup::Cic;
+use mgcf::media::MediaReport;
+use mgcf::sip::Transport;
+use mgcf::{Circuit, Command, Config, Input, Time, TrunkId};
+use serde_json::{Value, json};
+
+use crate::common::config::ConfigFile;
+use crate::common::trace::Line;
+use crate::player::Player;
+use crate::{Style, run};
+
+const UNANSWERED: &str = include_str!("unanswered.jsonl");
+const RSC: &str = r#"{"at": 5, "isup": "010012"}"#;
+
+fn print(config: Config, trace: &[u8], style: Style) -> String {
+    let mut out = Vec::new();
+    run(Player::new(config), trace, style, &mut out).unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+fn answers_with(config: Config, trace: impl AsRef<[u8]>) -> Vec<Value> {
+    let text = print(config, trace.as_ref(), Style::Json);
+    text.lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
+
+fn answers(trace: impl AsRef<[u8]>) -> Vec<Value> {
+    answers_with(Config::default(), trace)
+}
+
+/// The time and the value of each entry that has `key`.
+fn entries<'a>(answer: &'a Value, key: &str) -> Vec<(u64, &'a str)> {
+    let out = answer["out"].as_array().unwrap().iter();
+    out.filter_map(|entry| Some((entry["at"].as_u64()?, entry[key].as_str()?)))
+        .collect()
+}
+
+fn load(octets: impl AsRef<[u8]>) -> Result<Config, String> {
+    let file = ConfigFile::from_octets("a.toml", octets.as_ref());
+    file.and_then(|file| file.config())
+        .map_err(|mistake| mistake.to_string())
+}
+
+/// `text` as editors save it.
+fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    vec![
+        text.into(),
+        utf16(text, u16::to_le_bytes),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(&windows, u16::to_be_bytes),
+        windows.into(),
+    ]
+}
+
+#[test]
+fn each_line_gets_one_answer_with_the_load() {
+    let answers = answers(UNANSWERED);
+    assert_eq!(
+        answers[0],
+        json!({"out": [], "calls": 0, "busy_circuits": 0})
+    );
+    let busy: Vec<_> = answers
+        .iter()
+        .map(|answer| &answer["busy_circuits"])
+        .collect();
+    assert_eq!(busy, [0, 1, 1, 1, 0, 0]);
+    assert_eq!(
+        (&answers[1]["calls"], &answers[5]["calls"]),
+        (&json!(1), &json!(0))
+    );
+    assert!(
+        entries(&answers[1], "sip")[0]
+            .1
+            .starts_with("SIP/2.0 100 Trying\r\n")
+    );
+    assert!(entries(&answers[1], "isup")[0].1.starts_with("010001"));
+}
+
+#[test]
+fn timers_fire_at_their_own_times() {
+    let answers = answers(UNANSWERED);
+    let sent: Vec<_> = entries(&answers[3], "isup")
+        .iter()
+        .map(|(at, hex)| (*at, &hex[..6]))
+        .collect();
+    // REL when T9 (90 s) has run from the ACM, and again after T1 (15 s).
+    assert_eq!(sent, [(90_040, "01000c"), (105_040, "01000c")]);
+}
+
+#[test]
+fn a_bad_line_names_its_fault_and_changes_nothing() {
+    let cases: [(&[u8], &str); 15] = [
+        (b"", "no JSON object"),
+        (b"{\"at\": 9", "no JSON object"),
+        (b"[9]", "no JSON object"),
+        (b"\xff", "not UTF-8"),
+        (b"{}", "at: missing"),
+        (br#"{"at": 4}"#, "at: time runs backwards"),
+        (br#"{"at": -1}"#, "at: "),
+        (br#"{"at": 18446744073709551615}"#, "at: must be less"),
+        (br#"{"at": 9, "isup": "01001"}"#, "isup: bad hex"),
+        (br#"{"at": 9, "sip_hex": "zz"}"#, "sip_hex: bad hex"),
+        (
+            br#"{"at": 9, "isup": "010012", "trunk": 1}"#,
+            "trunk: no such",
+        ),
+        (
+            br#"{"at": 9, "sip": "", "transport": "sctp"}"#,
+            "transport: ",
+        ),
+        (
+            br#"{"at": 9, "sip": "", "isup": ""}"#,
+            "a line holds only one",
+        ),
+        (br#"{"at": 9, "command": {"do": "dance"}}"#, "command.do: "),
+        (
+            br#"{"version": 1}"#,
+            "version and seed belong in the first line",
+        ),
+    ];
+    for (line, expected) in cases {
+        let answers = answers([RSC.as_bytes(), line, RSC.as_bytes()].join(&b'\n'));
+        let error = answers[1]["error"].as_str().unwrap();
+        assert!(error.starts_with(expected), "{error}");
+        assert_eq!(entries(&answers[2], "isup"), [(5, "01001000")]);
+    }
+}
+
+#[test]
+fn a_bad_header_is_refused_and_the_run_goes_on() {
+    for (header, key) in [
+        (r#"{"version": 2}"#, "version: "),
+        (r#"{"seed": "07"}"#, "seed: "),
+    ] {
+        let answers = answers(format!("{header}\n{RSC}"));
+        assert!(answers[0]["error"].as_str().unwrap().starts_with(key));
+        assert_eq!(entries(&answers[1], "isup"), [(5, "01001000")]);
+    }
+}
+
+#[test]
+fn the_seed_decides_the_tags() {
+    let seeded =
+        |seed: &str| answers(UNANSWERED.replace("\"seed\": 7", &format!("\"seed\": {seed}")));
+    assert_eq!(seeded("7"), seeded(&format!("\"07{}\"", "0".repeat(62))));
+    assert_ne!(seeded("7"), seeded("8"));
+}
+
+#[test]
+fn a_trunk_is_a_name_or_an_index_and_unknown_keys_are_ignored() {
+    let config = load("[[trunk]]\nname = 'east'\n[[trunk]]\nname = 'west'\n").unwrap();
+    for trunk in [json!("west"), json!(1)] {
+        let line = json!({"at": 0, "isup": "010012", "trunk": trunk, "note": "a reset"});
+        let answer = &answers_with(config.clone(), line.to_string())[0];
+        let rlc = json!({"at": 0, "isup": "01001000", "trunk": 1});
+        assert!(answer["out"].as_array().unwrap().contains(&rlc), "{answer}");
+    }
+}
+
+#[test]
+fn every_kind_of_input_is_recorded_as_the_format_says_and_read_back() {
+    let (from, trunk) = ("[::1]:5070".parse().unwrap(), TrunkId::FIRST);
+    let sip = |message: &'static [u8]| Input::Sip {
+        from,
+        transport: Transport::Tcp,
+        message: message.into(),
+    };
+    let circuit = Circuit::new(trunk, Cic::new(3));
+    let cases = [
+        (
+            sip(b"a\r\n"),
+            json!({"at": 9, "sip": "a\r\n", "from": "[::1]:5070", "transport": "tcp"}),
+        ),
+        (
+            sip(b"\xff"),
+            json!({"at": 9, "sip_hex": "ff", "from": "[::1]:5070", "transport": "tcp"}),
+        ),
+        (
+            Input::Isup {
+                trunk,
+                message: vec![1, 0, 0x12].into(),
+            },
+            json!({"at": 9, "isup": "010012", "trunk": 0}),
+        ),
+        (
+            Input::Command(Command::TrunkUp { trunk }),
+            json!({"at": 9, "command": {"do": "trunk_up", "trunk": 0}}),
+        ),
+        (
+            Input::Media(MediaReport::Continuity {
+                circuit,
+                passed: true,
+            }),
+            json!({"at": 9, "media": {"report": "continuity", "circuit": {"trunk": 0, "cic": 3}, "passed": true}}),
+        ),
+        (Input::Timeout, json!({"at": 9})),
+    ];
+    for (input, expected) in cases {
+        assert_eq!(json!(Line::record(Time::from_millis(9), &input)), expected);
+        let line = Line::parse(expected.to_string().as_bytes()).unwrap();
+        let (at, read) = line.into_input(&Config::default()).unwrap().unwrap();
+        assert_eq!(json!(Line::record(at, &read)), expected);
+    }
+}
+
+#[test]
+fn the_ladder_shows_the_messages_in_order_and_no_whole_number() {
+    let ladder = print(Config::default(), UNANSWERED.as_bytes(), Style::Ladder);
+    let mut rest = ladder.as_str();
+    for label in [
+        "- INVITE -",
+        "- IAM (CIC 1) -",
+        "- 180 (INVITE) -",
+        "- REL",
+        "- RLC",
+        "busy circuits: 0",
+    ] {
+        rest = rest
+            .split_once(label)
+            .unwrap_or_else(|| panic!("no {label} in\n{ladder}"))
+            .1;
+    }
+    assert!(
+        !ladder.contains("30123456") && !ladder.contains("40555123"),
+        "{ladder}"
+    );
+}
+
+#[test]
+fn a_trace_reads_the_same_however_it_was_saved() {
+    for form in saved_forms(UNANSWERED) {
+        assert_eq!(answers(form), answers(UNANSWERED));
+    }
+}
+
+#[test]
+fn a_configuration_reads_the_same_however_it_was_saved() {
+    let mut expected = Config::default();
+    expected.trunks[0].name = "Köln".into();
+    for form in saved_forms("[[trunk]]\nname = 'Köln'\n[gateway]\nignored = true\n") {
+        assert_eq!(load(form).unwrap(), expected);
+    }
+}
+
+#[test]
+fn the_sample_configuration_spells_out_the_defaults() {
+    assert_eq!(
+        load(include_str!("../gateway/gateway.toml")).unwrap(),
+        Config::default()
+    );
+}
+
+#[test]
+fn a_mistake_is_named_by_line_and_key() {
+    let cases = [
+        ("\nhots = 'a'\n", "line 2: hots: unknown field"),
+        (
+            "[timers]\nt1 = 1\nt7 = 'long'\n",
+            "line 3: timers.t7: invalid type",
+        ),
+        ("[timers]\n\nt7 = 0\n", "line 3: timers.t7: must not be 0"),
+        ("\nhost = mgcf.example\n", "line 2: host: "),
+        ("host = 'a'\nhost = 'b'\n", "line 2: host: duplicate key"),
+        (
+            "[[peer]]\n[[peer]]\naddress = 'here'\n",
+            "line 3: peer[1].address: ",
+        ),
+        (
+            "[[trunk]]\n[[trunk]]\n\ncircuits = [[9, 1]]\n",
+            "line 4: trunk[1].circuits: ",
+        ),
+        (
+            "[[trunk]]\noptions.hop_factor = 0\n",
+            "line 2: trunk[0].options.hop_factor: ",
+        ),
+        // The key at fault has its default, so its table is named.
+        (
+            "\n[numbering]\nmax_digits = 2\n",
+            "line 2: numbering.min_digits: ",
+        ),
+    ];
+    for (text, expected) in cases {
+        for form in saved_forms(text) {
+            let error = load(form).unwrap_err();
+            assert!(error.starts_with(&format!("a.toml: {expected}")), "{error}");
+        }
+    }
+    assert!(
+        load(b"\n# K\xf6ln\n")
+            .unwrap_err()
+            .starts_with("a.toml: line 2: not UTF-8")
+    );
+}
