@@ -1,0 +1,73 @@
+"""Has tshark read captures. As a program, it checks all those in the directory that it is given."""
+
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from support import CheckError, expect, output_of
+
+# Message types (Q.763 table 4).
+IAM, COT, ANM, REL, RLC, GRS = 1, 5, 9, 12, 16, 23
+
+
+@dataclass
+class Census:
+    """What tshark found: SIP messages by method or status, and ISUP messages by type."""
+
+    sip: Counter[str]
+    isup: Counter[int]
+
+    def __str__(self) -> str:
+        return f"tshark read {self.sip.total()} SIP and {self.isup.total()} ISUP, 0 malformed"
+
+
+def fields(capture: Path, names: list[str], display_filter: str = "frame") -> list[list[str]]:
+    """The first value of each named field, for each packet that passes the filter."""
+    options = ["-n", "-Y", display_filter, "-T", "fields", "-E", "occurrence=f"]
+    text = output_of("tshark", "-r", capture, *options, *(f"-e{name}" for name in names))
+    return [line.split("\t") for line in text.splitlines()]
+
+
+def read(capture: Path) -> Census:
+    """Count the messages. Fails if one is malformed or undecoded, or if a protocol is absent."""
+    names = ["frame.number", "_ws.malformed", "sip.Method", "sip.Status-Code"]
+    names += ["isup.message_type", "m3ua.message_class"]
+    census = Census(Counter(), Counter())
+    bad = []
+    for number, malformed, method, status, isup, m3ua_class in fields(capture, names):
+        if method or status:
+            census.sip[method or status] += 1
+        if isup:
+            census.isup[int(isup)] += 1
+        is_m3ua_management = m3ua_class not in ("", "1")
+        if malformed or not (method or status or isup or is_m3ua_management):
+            bad.append(int(number))
+    expect(f"malformed or undecoded packets in {capture}", bad[:20], [])
+    if not (census.sip and census.isup):
+        raise CheckError(f"{capture} lacks SIP or ISUP: {census}")
+    return census
+
+
+def main(directory: Path) -> None:
+    """Merge the captures, because tshark is slow to start, and read them."""
+    captures = sorted(directory.rglob("*.pcap*"))
+    if not captures:
+        raise CheckError(f"no capture in {directory}")
+    with tempfile.TemporaryDirectory() as scratch:
+        # mergecap holds all its files open at once.
+        batches = [captures[first : first + 200] for first in range(0, len(captures), 200)]
+        parts = [Path(scratch, f"{index}.pcapng") for index in range(len(batches))]
+        for part, batch in zip(parts, batches, strict=True):
+            output_of("mergecap", "-a", "-w", part, *batch)
+        merged = directory.with_suffix(".pcapng")
+        output_of("mergecap", "-a", "-w", merged, *parts)
+    print(f"{len(captures)} captures: {read(merged)}")
+
+
+if __name__ == "__main__":
+    try:
+        main(Path(sys.argv[1]))
+    except CheckError as error:
+        sys.exit(f"FAILED: {error}")

@@ -1,0 +1,88 @@
+"""What every check needs: expectations, free ports, and processes that cannot outlive it."""
+
+import os
+import signal
+import socket
+import subprocess
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+HERE = Path(__file__).resolve().parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")).resolve()
+LOOPBACK = "127.0.0.1"
+
+# Seconds after which the kernel ends a process, even if the check that started it was killed.
+LIFETIME = 300
+
+_ports_given: set[int] = set()
+
+
+class CheckError(Exception):
+    """A check has failed."""
+
+
+def expect(what: str, actual: object, expected: object) -> None:
+    """Fail unless the two are equal."""
+    if actual != expected:
+        raise CheckError(f"{what}: expected {expected!r}, got {actual!r}")
+
+
+def wait_for(what: str, holds: Callable[[], bool], seconds: float = 20) -> None:
+    """Fail unless the condition comes to hold."""
+    end = time.monotonic() + seconds
+    while not holds():
+        if time.monotonic() > end:
+            raise CheckError(f"waited {seconds} s in vain for {what}")
+        time.sleep(0.05)
+
+
+def example(name: str) -> Path:
+    """The debug build of one of the crate's examples."""
+    return TARGET / "debug" / "examples" / name
+
+
+def free_port() -> int:
+    """A loopback port that is free for TCP and UDP, and that no earlier call returned."""
+    while True:
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            tcp.bind((LOOPBACK, 0))
+            port: int = tcp.getsockname()[1]
+            try:
+                udp.bind((LOOPBACK, port))
+            except OSError:
+                continue
+        if port not in _ports_given:
+            _ports_given.add(port)
+            return port
+
+
+@contextmanager
+def spawn(
+    command: Sequence[object], folder: Path, log: IO[str] | None = None
+) -> Iterator["subprocess.Popen[str]"]:
+    """Run a program until the block ends. Without a log, its output is a pipe."""
+    with subprocess.Popen(
+        [str(word) for word in command],
+        cwd=folder,
+        text=True,
+        stdin=subprocess.PIPE,
+        stdout=log or subprocess.PIPE,
+        stderr=log,
+        preexec_fn=lambda: signal.alarm(LIFETIME),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def output_of(*command: object) -> str:
+    """What a program prints. Fails if the program does."""
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=LIFETIME, check=False)
+    if done.returncode != 0:
+        raise CheckError(f"{words[0]} exited with {done.returncode}: {done.stderr}")
+    return done.stdout
