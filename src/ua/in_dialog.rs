@@ -227,6 +227,8 @@ impl Leg {
         let had_offer = dialog.close_request(id, cseq.method);
         // A peer may have forgotten a provisional response once it has sent its 2xx.
         let is_moot = cseq.method == Method::Prack && dialog.phase != Phase::Early;
+        // A failed SUBSCRIBE ends only the subscription (RFC 6665 §4.1.2.2).
+        let is_moot = is_moot || cseq.method == Method::Subscribe;
         if is_ending || is_moot || dialog.phase == Phase::Ended {
             return;
         }
