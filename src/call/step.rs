@@ -2,16 +2,18 @@
 
 use bytes::Bytes;
 
-use super::session::Session;
+use super::session::{HoldReason, Session};
 use super::{Action, Timer};
 use crate::config::{Options, Settings};
 use crate::event::{CallFault, Origin};
-use crate::isup::{self, MessageType};
+use crate::isup::{
+    self, EventIndicator, EventInformation, GenericNotificationIndicator, MessageType, Notification,
+};
 use crate::leg::SipAction;
 use crate::map;
 use crate::map::identity::Caller;
 use crate::number::Number;
-use crate::sip::{self, Content};
+use crate::sip::{self, Content, Method};
 use crate::time::{Running, Time};
 use crate::xml::{self, Pstn};
 
@@ -97,6 +99,38 @@ impl<'a> Step<'a> {
             matches!(message.message_type(), MessageType::ACM | MessageType::CON);
         map::compatibility::add_instructions(&mut message);
         self.actions.push(Action::Isup(message));
+    }
+
+    /// Sends a request in the dialog, as soon as that allows it.
+    pub(super) fn send_request(&mut self, method: Method, content: Content) {
+        self.send_sip(SipAction::Request {
+            method,
+            from: None,
+            content,
+        });
+    }
+
+    /// Sends a CPG that only notifies the user on the circuit.
+    pub(super) fn notify(&mut self, notification: Notification) {
+        self.send_isup(
+            isup::Message::new(MessageType::CPG)
+                .with(EventInformation::new(EventIndicator::PROGRESS))
+                .with(GenericNotificationIndicator::new(notification)),
+        );
+    }
+
+    /// Holds the SIP side for the ISUP side, which cannot ask for that before the ACM.
+    pub(super) fn hold(&mut self, reason: HoldReason) {
+        if self.call.address_complete && self.call.session.set_isup_hold(reason, true) {
+            self.request_offer();
+        }
+    }
+
+    /// Resumes the SIP side, unless it is also held for another reason.
+    pub(super) fn resume(&mut self, reason: HoldReason) {
+        if self.call.session.set_isup_hold(reason, false) {
+            self.request_offer();
+        }
     }
 
     /// Asks for the call's route, which the host may take a while to give.

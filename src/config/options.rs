@@ -108,6 +108,12 @@ options! {
     three_party: bool = true,
     /// Map the conference event package (RFC 4575) to ISUP notifications.
     conference_events: bool = true,
+    /// Subscribe to that package when the peer's Contact has `isfocus`.
+    conference_subscription: bool = false,
+    /// Hold the SIP side while the ISUP user has suspended the call.
+    terminal_portability: bool = true,
+    /// Map the notice that a call is waiting to and from Alert-Info (RFC 7462).
+    call_waiting: bool = false,
     /// Resume a held SIP side when its call is transferred.
     call_transfer: bool = true,
     /// Answer a loop prevention request with "insufficient information".
@@ -118,9 +124,10 @@ options! {
     user_to_user: bool = true,
     /// Refuse explicit requests for user-to-user services 1 to 3, instead of ignoring them.
     refuse_explicit_user_to_user: bool = true,
-    /// Map closed user groups to and from their XML body.
+    /// Map closed user groups to and from their XML body, with trusted peers. Sending it also
+    /// takes `send_xml`. Where a group is not mapped, a call that may not leave it is refused.
     closed_user_group: bool = true,
-    /// Indicate call completion (CCBS, CCNR) in both directions.
+    /// Indicate call completion (CCBS, CCNR) in both directions, with trusted peers.
     call_completion: bool = true,
     /// Map number portability data to and from `rn` and `npdi` (RFC 4694).
     number_portability: bool = true,

@@ -1,8 +1,8 @@
-//! Tells an older exchange what to do with the parameters that it may not know (Q.763 3.41).
+//! Tells an older exchange what to do with what it may not know (Q.763 3.33, 3.41).
 
 use smallvec::SmallVec;
 
-use crate::isup::{Message, ParameterCode};
+use crate::isup::{Message, MessageType, ParameterCode};
 
 /// Pass the parameter on; where that is not possible, discard it without a word.
 const PASS_ON: u8 = 0xc0;
@@ -27,8 +27,18 @@ const INSTRUCTIONS: [(ParameterCode, u8); 10] = [
     (ParameterCode::USER_SERVICE_INFORMATION_PRIME, DISCARD),
 ];
 
-/// Adds parameter compatibility information, if the message needs some and has none.
+/// The messages of ours that came after that edition.
+const LATER_MESSAGES: [MessageType; 3] = [MessageType::IDR, MessageType::IRS, MessageType::LOP];
+
+/// Discard the message without a word, and keep the call (Q.763 3.33; unverified as a choice).
+const DISCARD_MESSAGE: u8 = 0x98;
+
+/// Adds compatibility information, if the message needs some and has none.
 pub(crate) fn add_instructions(message: &mut Message) {
+    let for_message = ParameterCode::MESSAGE_COMPATIBILITY_INFORMATION;
+    if LATER_MESSAGES.contains(&message.message_type()) && !message.contains(for_message) {
+        message.push_raw(for_message, &[DISCARD_MESSAGE]);
+    }
     let mut octets = SmallVec::<[u8; 2 * INSTRUCTIONS.len()]>::new();
     for parameter in message.parameters() {
         if parameter.code == ParameterCode::PARAMETER_COMPATIBILITY_INFORMATION {

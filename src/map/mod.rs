@@ -14,13 +14,18 @@
 //! ```
 
 pub mod bearer;
+pub(crate) mod call_completion;
 pub mod category;
 pub mod cause;
+pub mod closed_user_group;
 pub(crate) mod compatibility;
+pub(crate) mod conference;
 pub mod hops;
 pub mod identity;
+pub mod mcid;
 pub mod number;
 pub(crate) mod progress;
+pub mod user_to_user;
 
 /// The right-hand value of the first row that has `left`.
 fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {

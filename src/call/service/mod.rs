@@ -3,6 +3,17 @@
 //! Set-up and release show every service each message that they map, through the hooks of
 //! [`Service`]. To add one, implement the hooks that it needs and name it in `services!` below.
 
+mod call_completion;
+mod call_waiting;
+mod closed_user_group;
+mod conference;
+mod conference_events;
+mod hold;
+mod mcid;
+mod suspend;
+mod transfer;
+mod user_to_user;
+
 use super::release::Outcome;
 use super::{Step, Timer};
 use crate::isup;
@@ -157,4 +168,15 @@ macro_rules! services {
     };
 }
 
-services! {}
+services! {
+    call_completion::CallCompletion,
+    call_waiting::CallWaiting,
+    closed_user_group::ClosedUserGroup,
+    conference::Conference,
+    conference_events::ConferenceEvents,
+    hold::Hold,
+    mcid::Mcid,
+    suspend::Suspend,
+    transfer::Transfer,
+    user_to_user::UserToUser,
+}

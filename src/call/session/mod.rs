@@ -35,12 +35,27 @@ pub(super) struct Session {
     pub preconditions: StatusTable,
     /// Whether the peer has said that it does not want to receive.
     peer_holds: bool,
-    /// Whether the ISUP side holds the call, so that we do not want to receive.
-    pub isup_holds: bool,
+    /// Why the ISUP side holds the call. While it does, we do not want to receive.
+    isup_holds: HoldReason,
+    /// Whether the peer refused our latest offer, so that it may not know of a change.
+    is_offer_refused: bool,
     /// The ways in which the call's progress lets audio pass.
     pub through: Direction,
     /// Whether the circuit should hear our ringing tone.
     pub ringing: bool,
+}
+
+bitflags::bitflags! {
+    /// Why the ISUP side does not listen. The SIP side is held until the last reason has gone.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(super) struct HoldReason: u8 {
+        /// Its user holds the call.
+        const USER = 1;
+        /// A conference has isolated the SIP party.
+        const ISOLATED = 2;
+        /// Its user is moving the terminal.
+        const SUSPENDED = 4;
+    }
 }
 
 /// Our offer that the next answer belongs to.
@@ -67,7 +82,8 @@ impl Session {
             heeds_preconditions: false,
             preconditions: StatusTable::default(),
             peer_holds: false,
-            isup_holds: false,
+            isup_holds: HoldReason::empty(),
+            is_offer_refused: false,
             through: Direction::Inactive,
             ringing: false,
         }
@@ -97,6 +113,28 @@ impl Session {
     /// Whether the peer holds the call.
     pub(super) fn peer_holds(&self) -> bool {
         self.peer_holds
+    }
+
+    /// Whether the peer has agreed to receive media.
+    pub(super) fn peer_receives(&self) -> bool {
+        self.agreement
+            .as_ref()
+            .is_some_and(|it| it.direction.sends())
+    }
+
+    /// Notes whether the ISUP side holds the call for `reason`. Tells whether an offer is due.
+    pub(super) fn set_isup_hold(&mut self, reason: HoldReason, holds: bool) -> bool {
+        let before = self.wish();
+        self.isup_holds.set(reason, holds);
+        let is_still_held = self.is_offer_refused && self.isup_holds.is_empty() && self.is_deaf();
+        self.wish() != before || is_still_held
+    }
+
+    /// Whether the agreed session brings us no media.
+    fn is_deaf(&self) -> bool {
+        self.agreement
+            .as_ref()
+            .is_some_and(|it| !it.direction.receives())
     }
 
     pub(super) fn heed_preconditions(&mut self, table: Option<StatusTable>) {
@@ -130,12 +168,13 @@ impl Session {
 
     /// Our offer was refused.
     pub(super) fn drop_offer(&mut self) {
+        self.is_offer_refused = true;
         self.turn = Turn::Idle;
     }
 
     /// The ways in which we are willing to let media flow.
     fn wish(&self) -> Direction {
-        Direction::from_flags(true, !self.isup_holds)
+        Direction::from_flags(true, self.isup_holds.is_empty())
     }
 
     /// Takes the peer's offer, or leaves the session as it was.
@@ -198,6 +237,8 @@ impl Session {
             }
             Turn::Idle => {}
         }
+        // After forking, the hold may have been another dialog's.
+        self.peer_holds &= !agreement.direction.sends();
         self.agree(Some(agreement));
         Ok(())
     }
@@ -214,6 +255,7 @@ impl Session {
         let ends = |agreement: &Option<Agreement>| agreement.as_ref().and_then(Agreement::connect);
         self.path.is_stale |= self.agreement.is_none() || ends(&self.agreement) != ends(&agreement);
         self.agreement = agreement;
+        self.is_offer_refused = false;
     }
 
     /// Gives the commands that bring the media gateway in line.

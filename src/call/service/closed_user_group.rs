@@ -1,0 +1,83 @@
+//! Closed user groups (groups 516 and 608).
+//!
+//! Barring never vanishes silently: where the group cannot be passed on, a call that may leave it
+//! goes on as an ordinary one, and any other is refused.
+
+use super::{InviteDraft, Service};
+use crate::call::Step;
+use crate::call::release::{Outcome, Release};
+use crate::event::CallFault;
+use crate::isup::{self, Cause};
+use crate::map::closed_user_group as rules;
+use crate::sip::{self, Status};
+use crate::xml::{Cug, CugCommunication};
+
+const NAME: &str = "closed user group";
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct ClosedUserGroup;
+
+impl Service for ClosedUserGroup {
+    fn invite_to_iam(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        iam: &mut isup::Message,
+    ) -> Outcome {
+        match rules::from_invite(invite).map_err(|_| faulty().with_status(Status::BAD_REQUEST))? {
+            Some(group) if applies(step) => rules::add_to_iam(group, iam),
+            Some(group) if is_confined(group) => {
+                return Err(unavailable().with_status(Status::FORBIDDEN));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn iam_to_invite(
+        &mut self,
+        step: &mut Step<'_>,
+        iam: &isup::Message,
+        invite: &mut InviteDraft,
+    ) -> Outcome {
+        match rules::from_iam(iam).map_err(|_| faulty())? {
+            Some(group) if applies(step) && step.options().send_xml => {
+                // A peer that cannot read the group must refuse a call that is confined to it.
+                let disposition = if is_confined(group) {
+                    "signal;handling=required"
+                } else {
+                    "signal;handling=optional"
+                };
+                let body = group.to_bytes().into();
+                invite
+                    .content
+                    .part(Cug::MEDIA_TYPE, Some(disposition), body);
+            }
+            Some(group) if is_confined(group) => return Err(unavailable()),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// An untrusted peer can neither vouch for a member nor be relied on to bar the others.
+fn applies(step: &Step<'_>) -> bool {
+    step.options().closed_user_group && step.settings.trusts_peer()
+}
+
+fn is_confined(group: Cug) -> bool {
+    group.communication_indicator == CugCommunication::OutgoingAccessNotAllowed
+}
+
+/// TP516006, TP608002.
+fn unavailable() -> Box<Release> {
+    Release::for_fault(
+        Cause::FACILITY_REJECTED,
+        CallFault::ServiceUnavailable(NAME),
+    )
+}
+
+/// Q.785.2 ISS_I_7_22 and ISS_I_7_23.
+fn faulty() -> Box<Release> {
+    Release::for_fault(Cause::PROTOCOL_ERROR, CallFault::BadServiceData(NAME))
+}

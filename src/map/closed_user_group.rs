@@ -1,0 +1,75 @@
+//! A closed user group in an IAM against its XML body (groups 516 and 608).
+
+use crate::isup::{self, ClosedUserGroupInterlockCode, CugCall, OptionalForwardCallIndicators};
+use crate::sip;
+use crate::xml::{Cug, CugCommunication};
+
+/// The two kinds of call in a group.
+const KINDS: [(CugCall, CugCommunication); 2] = [
+    (
+        CugCall::OUTGOING_ACCESS_ALLOWED,
+        CugCommunication::OutgoingAccessAllowed,
+    ),
+    (
+        CugCall::OUTGOING_ACCESS_NOT_ALLOWED,
+        CugCommunication::OutgoingAccessNotAllowed,
+    ),
+];
+
+/// Why a call's group is not known. Such a call must be refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GroupError {
+    /// A body or a parameter could not be read.
+    #[error("the closed user group is malformed")]
+    Malformed,
+    /// There are two groups, a group in an ordinary call, or none in a call that needs one.
+    #[error("the closed user group is inconsistent")]
+    Inconsistent,
+}
+
+/// The group that an INVITE claims; `None` for an ordinary call (TP516001, TP516002).
+pub fn from_invite(invite: &sip::Message) -> Result<Option<Cug>, GroupError> {
+    let parts = invite.parts().map_err(|_| GroupError::Malformed)?;
+    let mut bodies = parts.iter().filter(|part| part.is(Cug::MEDIA_TYPE));
+    match (bodies.next(), bodies.next()) {
+        (None, _) => Ok(None),
+        (Some(_), Some(_)) => Err(GroupError::Inconsistent),
+        (Some(part), None) => {
+            let group = Cug::parse(part.body()).map_err(|_| GroupError::Malformed)?;
+            Ok(group.communication_indicator.is_cug_call().then_some(group))
+        }
+    }
+}
+
+/// The group of an IAM; `None` for an ordinary call.
+pub fn from_iam(iam: &isup::Message) -> Result<Option<Cug>, GroupError> {
+    let indicators = iam.get::<OptionalForwardCallIndicators>();
+    let indicators = indicators.map_err(|_| GroupError::Malformed)?;
+    let kind = indicators.and_then(|it| super::right_of(&KINDS, it.closed_user_group()));
+    let code = iam.get::<ClosedUserGroupInterlockCode>();
+    match (kind, code.map_err(|_| GroupError::Malformed)?) {
+        (None, None) => Ok(None),
+        (Some(kind), Some(code)) => {
+            let network = u16::from_be_bytes(code.network_identity());
+            Ok(Some(Cug::new(network, code.binary_code(), kind)))
+        }
+        _ => Err(GroupError::Inconsistent),
+    }
+}
+
+/// Makes the IAM a call in `group`, if that is one. Its other indicators stay.
+pub fn add_to_iam(group: Cug, iam: &mut isup::Message) {
+    if let Some((kind, _)) = KINDS
+        .iter()
+        .find(|row| row.1 == group.communication_indicator)
+    {
+        let indicators: OptionalForwardCallIndicators = iam.find().unwrap_or_default();
+        iam.set(indicators.with_closed_user_group(*kind));
+        let network = group.network_indicator.to_be_bytes();
+        iam.set(ClosedUserGroupInterlockCode::new(
+            network,
+            group.interlock_code,
+        ));
+    }
+}
