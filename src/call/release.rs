@@ -136,6 +136,7 @@ impl Release {
             step.actions.push(Action::Media(MediaCommand::Release));
         }
         if step.call.has_circuit {
+            services.before_rel(step);
             let mut rel = isup::Message::new(MessageType::REL).with(self.indicators.clone());
             if let Source::Sip(Some(message)) = &self.source {
                 services.ending_to_rel(step, message, &mut rel);

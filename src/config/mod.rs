@@ -10,7 +10,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use serde::Deserialize;
 
 pub use self::check::ConfigError;
-pub use self::options::{Continuity, FaxTransport, Law, Options, Overrides};
+pub use self::options::{Continuity, DiversionForm, FaxTransport, Law, Options, Overrides};
 pub use self::timers::Timers;
 use crate::event::CallFault;
 use crate::id::{PeerId, TrunkId};

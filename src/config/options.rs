@@ -98,6 +98,8 @@ options! {
     subaddress: bool = true,
     /// Map call diversion to and from History-Info.
     diversion: bool = true,
+    /// How we tell a peer of diversions. Every form is read.
+    diversion_form: DiversionForm = DiversionForm::Rfc4244,
     /// Map hold and retrieve.
     hold: bool = true,
     /// Make new offers in an answered call by UPDATE, where the peer allows it, not by re-INVITE.
@@ -146,6 +148,19 @@ pub enum Continuity {
     Announce,
     /// Every circuit is checked. The COT waits for the check and for the preconditions.
     Check,
+}
+
+/// A way to write diversions in SIP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DiversionForm {
+    /// History-Info with `index` and the `cause` of RFC 4458, as TS 186 009-2 shows it.
+    Rfc4244,
+    /// The same with `mp`, which names the entry that diverted.
+    Rfc7044,
+    /// The Diversion header (RFC 5806).
+    Diversion,
 }
 
 /// A G.711 companding law.

@@ -11,13 +11,18 @@ const PASS_ON: u8 = 0xc0;
 const DISCARD: u8 = 0xd0;
 
 /// The parameters of ours that came after the 1988 edition. The instructions are unverified.
-const INSTRUCTIONS: [(ParameterCode, u8); 10] = [
+const INSTRUCTIONS: [(ParameterCode, u8); 12] = [
     (ParameterCode::HOP_COUNTER, PASS_ON),
     (ParameterCode::GENERIC_NUMBER, PASS_ON),
     (ParameterCode::GENERIC_NOTIFICATION_INDICATOR, PASS_ON),
     (ParameterCode::CALL_DIVERSION_INFORMATION, PASS_ON),
     (ParameterCode::REDIRECTION_NUMBER_RESTRICTION, PASS_ON),
     (ParameterCode::USER_TELESERVICE_INFORMATION, PASS_ON),
+    (ParameterCode::NETWORK_ROUTING_NUMBER, PASS_ON),
+    (
+        ParameterCode::NUMBER_PORTABILITY_FORWARD_INFORMATION,
+        PASS_ON,
+    ),
     (ParameterCode::CCSS, PASS_ON),
     (ParameterCode::CCNR_POSSIBLE_INDICATOR, PASS_ON),
     (

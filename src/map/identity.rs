@@ -1,16 +1,14 @@
 //! The calling line identity and its restriction (groups 501 and 601).
 
+use super::party::{NOBODY, Party};
 use super::{category, number};
 use crate::config::Settings;
 use crate::isup::{
-    self, CallingPartyCategory, CallingPartyNumber, Digits, GenericNumber, NatureOfAddress,
-    NumberQualifier, Presentation, Screening,
+    self, CallingPartyCategory, CallingPartyNumber, Digits, GenericNumber, NumberQualifier,
+    Presentation, Screening,
 };
 use crate::number::{Number, Scope};
 use crate::sip::{self, Content, HeaderName, NameAddrBuf, Privacy, Quoted, Uri, UriBuf};
-
-/// The host of a URI that identifies nobody (RFC 3323 4.1.1.3).
-const NOBODY: &str = "anonymous.invalid";
 
 /// Who is calling, apart from how either protocol says it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +65,14 @@ pub(crate) fn global(uri: Uri<'_>, settings: &Settings<'_>) -> Option<Number> {
         .filter(|number| number.scope() == Scope::Global)
 }
 
+/// Whether the network stands behind a number with this screening indicator.
+pub(super) fn is_vouched_for(screening: Screening) -> bool {
+    matches!(
+        screening,
+        Screening::NETWORK_PROVIDED | Screening::USER_VERIFIED_PASSED
+    )
+}
+
 /// Whether the sender of `message` lets its identity be shown.
 pub fn presentation(message: &sip::Message) -> Presentation {
     if message
@@ -105,46 +111,29 @@ impl Caller {
         }
     }
 
-    /// The caller of an IAM.
+    /// The caller of an IAM. A calling party number that cannot be read counts as withheld.
     pub fn from_iam(iam: &isup::Message, settings: &Settings<'_>) -> Self {
-        let read = |nature: NatureOfAddress, digits: &Digits, presentation: Presentation| {
-            let number = number::from_isup(nature, digits, settings).ok()?;
-            (presentation != Presentation::NOT_AVAILABLE).then_some((number, presentation))
-        };
-        let calling = iam.find::<CallingPartyNumber>();
-        let is_vouched_for = calling.as_ref().is_some_and(|calling| {
-            let screening = calling.screening();
-            !calling.incomplete()
-                && matches!(
-                    screening,
-                    Screening::NETWORK_PROVIDED | Screening::USER_VERIFIED_PASSED
-                )
+        let mut calling = Party::find(iam, settings, |number: &CallingPartyNumber| {
+            (number.nature(), *number.digits(), number.presentation())
         });
-        let number = calling
-            .as_ref()
-            .and_then(|c| read(c.nature(), c.digits(), c.presentation()));
-        let additional = iam
-            .all::<GenericNumber>()
-            .filter(|generic| generic.qualifier() == NumberQualifier::ADDITIONAL_CALLING)
-            .filter(|g| !g.incomplete() && g.screening() != Screening::USER_VERIFIED_FAILED)
-            .find_map(|generic| read(generic.nature(), generic.digits(), generic.presentation()));
-        let mut presentation = calling.map_or(Presentation::NOT_AVAILABLE, |c| c.presentation());
-        let mut claimed = additional.or(number.clone().filter(|_| !is_vouched_for));
-        // A number that comes twice is withheld if either copy says so.
-        if let (Some((first, _)), Some((second, shown))) = (&number, &mut claimed)
-            && first == second
-        {
-            presentation = if shown.is_allowed() {
-                presentation
-            } else {
-                *shown
-            };
-            *shown = presentation;
+        let mut additional = Party::additional(
+            iam,
+            NumberQualifier::ADDITIONAL_CALLING,
+            &mut calling,
+            settings,
+        );
+        let is_vouched_for = iam
+            .find::<CallingPartyNumber>()
+            .is_some_and(|number| !number.incomplete() && is_vouched_for(number.screening()));
+        if !is_vouched_for && additional.number.is_none() {
+            additional = calling.clone();
         }
         Self {
-            asserted: number.filter(|_| is_vouched_for).map(|(number, _)| number),
-            presentation,
-            claimed,
+            asserted: calling.number.filter(|_| is_vouched_for),
+            presentation: calling.presentation,
+            claimed: additional
+                .number
+                .map(|number| (number, additional.presentation)),
             category: iam.find().unwrap_or(CallingPartyCategory::UNKNOWN),
         }
     }

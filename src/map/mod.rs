@@ -20,11 +20,16 @@ pub mod cause;
 pub mod closed_user_group;
 pub(crate) mod compatibility;
 pub(crate) mod conference;
+pub mod connected;
+pub mod diversion;
 pub mod hops;
 pub mod identity;
 pub mod mcid;
 pub mod number;
+pub mod party;
+pub mod portability;
 pub(crate) mod progress;
+pub mod subaddress;
 pub mod user_to_user;
 
 /// The right-hand value of the first row that has `left`.

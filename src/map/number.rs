@@ -117,6 +117,11 @@ pub fn to_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
     uri_at(number, &settings.config.host, settings)
 }
 
+/// The same as a SIP URI, whatever the `tel_uris` option says.
+pub(super) fn to_sip_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
+    uri(number, Some(&settings.config.host), settings)
+}
+
 /// The URI of `number` at the call's SIP peer.
 pub fn to_request_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
     match settings.peer.map(|peer| (&peer.domain, peer.address)) {
@@ -127,16 +132,24 @@ pub fn to_request_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
 }
 
 fn uri_at(number: &Number, host: &str, settings: &Settings<'_>) -> UriBuf {
+    uri(
+        number,
+        (!settings.options.tel_uris).then_some(host),
+        settings,
+    )
+}
+
+/// A SIP URI at `host`, or a tel URI.
+fn uri(number: &Number, host: Option<&str>, settings: &Settings<'_>) -> UriBuf {
     let mut text = number.reveal();
     if !number.digits().is_decimal() {
         text = KEYS.iter().fold(text, |text, (key, code)| {
             text.replace(*code, &key.to_string())
         });
     }
-    let uri = if settings.options.tel_uris {
-        UriBuf::tel(&text)
-    } else {
-        UriBuf::sip(&text, host).param("user", Some("phone"))
+    let uri = match host {
+        Some(host) => UriBuf::sip(&text, host).param("user", Some("phone")),
+        None => UriBuf::tel(&text),
     };
     match number.scope() {
         Scope::Global => uri,

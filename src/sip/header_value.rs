@@ -116,6 +116,19 @@ impl HeaderValue for Quoted<'_> {
     }
 }
 
+/// Text written as it is if it is a token, and else quoted.
+pub(crate) struct TokenOrQuoted<'a>(pub &'a str);
+
+impl HeaderValue for TokenOrQuoted<'_> {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        if TOKEN.spells(self.0) {
+            out.push(self.0);
+        } else {
+            out.push(Quoted(self.0));
+        }
+    }
+}
+
 /// A header parameter, written as `;name` or `;name=value`. A value that is not a token is quoted.
 #[derive(Clone, Copy)]
 pub struct Param<'a>(pub &'a str, pub Option<&'a str>);
@@ -128,11 +141,7 @@ impl HeaderValue for Param<'_> {
         }
         out.0.push(';');
         out.push_token(name);
-        match value {
-            Some(token) if TOKEN.spells(token) => out.push(("=", token)),
-            Some(text) => out.push(("=", Quoted(text))),
-            None => {}
-        }
+        out.push(value.map(|text| ("=", TokenOrQuoted(text))));
     }
 }
 

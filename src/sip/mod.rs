@@ -53,6 +53,7 @@ pub use content::Content;
 pub use error::{BodyError, FrameError, ParseError, ParseErrorKind};
 pub use framer::{Frame, Framer};
 pub use header_name::HeaderName;
+pub(crate) use header_value::TokenOrQuoted;
 pub use header_value::{HeaderValue, Param, Quoted, ValueWriter};
 pub use host::HostPort;
 pub use message::Message;

@@ -24,7 +24,7 @@ pub struct Params<'a> {
 }
 
 impl<'a> Params<'a> {
-    pub(super) fn of_header(text: &'a str) -> Self {
+    pub(crate) fn of_header(text: &'a str) -> Self {
         Self {
             text,
             grammar: Grammar::Header,

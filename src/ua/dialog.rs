@@ -7,7 +7,7 @@ use super::fork::Fork;
 use super::hop::Hop;
 use super::offer::Exchange;
 use super::token::Token;
-use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Uri};
+use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
 
 /// Tells a leg's dialogs apart.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -109,6 +109,8 @@ pub(super) struct Dialog {
     pub(super) allows_update: bool,
     /// Whether an UPDATE of ours is pending. A second would be refused (RFC 3311 §5.2).
     pub(super) is_updating: bool,
+    /// The privacy that came with a new From of ours. Every later request repeats both.
+    pub(super) privacy: Privacy,
     /// What an early dialog of our INVITE holds besides.
     pub(super) fork: Option<Box<Fork>>,
 }
@@ -126,6 +128,7 @@ impl Dialog {
             exchange: Exchange::Opening,
             allows_update: false,
             is_updating: false,
+            privacy: Privacy::empty(),
             fork: None,
         }
     }
@@ -230,6 +233,9 @@ impl Dialog {
         writer.header(HeaderName::FROM, (texts.local, ";tag=", tag));
         writer.header(HeaderName::TO, texts.remote);
         writer.header(HeaderName::CALL_ID, texts.call_id);
+        if !self.privacy.is_empty() {
+            writer.header(HeaderName::PRIVACY, self.privacy);
+        }
         draft
     }
 }

@@ -11,7 +11,7 @@ use super::request::Request;
 use super::screen::refuse;
 use crate::event::SipFault;
 use crate::leg::SipEvent;
-use crate::sip::{CSeq, Content, HeaderName, Message, Method, NameAddrBuf, Status};
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, NameAddrBuf, Privacy, Status};
 
 /// The most requests that wait for their dialog. Past that, the oldest gives way.
 const MAX_WAITING: usize = 16;
@@ -134,8 +134,13 @@ impl Leg {
             };
             if let (Some(from), Some(dialog)) = (&request.from, self.dialogs.get_mut(index)) {
                 dialog.set_local(from.as_str());
+                dialog.privacy = Privacy::empty();
             }
             self.send_in(cx, index, request.method, &request.content);
+            if let (Some(_), Some(dialog)) = (&request.from, self.dialogs.get_mut(index)) {
+                dialog.privacy =
+                    Privacy::parse(request.content.get(HeaderName::PRIVACY).unwrap_or_default());
+            }
         }
     }
 

@@ -7,6 +7,7 @@
 mod harness;
 
 mod from_sip;
+mod history;
 
 mod g101_sending_iam;
 mod g103_sending_cot;
@@ -18,3 +19,11 @@ mod g108_receiving_rel;
 mod g109_autonomous_release;
 mod g110_receiving_bye_or_cancel;
 mod g111_reset_and_blocking;
+mod g501_calling_line_from_sip;
+mod g506_connected_line_from_sip;
+mod g508_subaddress_from_sip;
+mod g509_diversion_from_sip;
+mod g601_calling_line_from_isup;
+mod g606_connected_line_from_isup;
+mod g607_subaddress_from_isup;
+mod g609_diversion_from_isup;

@@ -11,8 +11,8 @@ use super::service::Services;
 use super::{Action, Input, State, Step, Timer};
 use crate::event::CallFault;
 use crate::isup::{
-    self, CallingPartyCategory, CallingPartyNumber, Cause, ContinuityCheck,
-    InformationRequestIndicators, MessageType, NatureOfConnectionIndicators,
+    self, CallingPartyCategory, Cause, ContinuityCheck, InformationRequestIndicators, MessageType,
+    NatureOfConnectionIndicators,
 };
 use crate::leg::SipEvent;
 use crate::map::{self, bearer::Bearer, identity::Caller};
@@ -184,8 +184,11 @@ impl FromIsup {
     /// TP301010.
     fn take_identity(&mut self, step: &mut Step<'_>, inf: &isup::Message) -> Outcome {
         step.stop(Timer::T33);
-        if let Some(calling) = inf.find::<CallingPartyNumber>() {
-            self.iam.set(calling);
+        // Copied unread, so that a malformed number counts as withheld here too.
+        let code = isup::ParameterCode::CALLING_PARTY_NUMBER;
+        if let Some(calling) = inf.raw(code) {
+            self.iam.remove(code);
+            self.iam.push_raw(code, calling);
         }
         if let Some(category) = inf.find::<CallingPartyCategory>() {
             self.iam.set(category);

@@ -7,7 +7,7 @@ mod overlap;
 use bytes::Bytes;
 
 use super::release::{Outcome, Release};
-use super::service::Services;
+use super::service::{Services, charging};
 use super::{Action, Input, State, Step, Timer};
 use crate::config::Continuity;
 use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
@@ -182,7 +182,8 @@ impl FromSip {
         is_met
     }
 
-    fn respond(&mut self, step: &mut Step<'_>, status: Status, content: Content) {
+    fn respond(&mut self, step: &mut Step<'_>, status: Status, mut content: Content) {
+        charging::add_to_response(step, &self.invite, &mut content);
         let session = &mut step.call.session;
         let sdp = self.description.get_or_insert_with(|| {
             if session.is_agreed() {

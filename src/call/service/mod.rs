@@ -5,11 +5,16 @@
 
 mod call_completion;
 mod call_waiting;
+pub(super) mod charging;
 mod closed_user_group;
 mod conference;
 mod conference_events;
+mod connected_line;
+mod diversion;
 mod hold;
 mod mcid;
+mod portability;
+mod subaddress;
 mod suspend;
 mod transfer;
 mod user_to_user;
@@ -98,6 +103,9 @@ pub(super) trait Service {
     ) {
     }
 
+    /// We are about to send a REL, for whatever reason.
+    fn before_rel(&mut self, step: &mut Step<'_>) {}
+
     /// Any ISUP message but IAM and REL came, in any phase. Tells whether the service used it.
     fn on_isup(&mut self, step: &mut Step<'_>, message: &isup::Message) -> Outcome<bool> {
         Ok(false)
@@ -149,6 +157,10 @@ macro_rules! services {
                 $(self.$module.ending_to_rel(step, ending, rel);)*
             }
 
+            fn before_rel(&mut self, step: &mut Step<'_>) {
+                $(self.$module.before_rel(step);)*
+            }
+
             fn on_isup(&mut self, step: &mut Step<'_>, message: &isup::Message) -> Outcome<bool> {
                 Ok(false $(| self.$module.on_isup(step, message)?)*)
             }
@@ -169,6 +181,8 @@ macro_rules! services {
 }
 
 services! {
+    // First, because it may replace the called number and its URIs.
+    portability::NumberPortability,
     call_completion::CallCompletion,
     call_waiting::CallWaiting,
     closed_user_group::ClosedUserGroup,
@@ -179,4 +193,9 @@ services! {
     suspend::Suspend,
     transfer::Transfer,
     user_to_user::UserToUser,
+    subaddress::Subaddressing,
+    diversion::Diversion,
+    charging::Charging,
+    // Last, because it may hold back the answer that the others have completed.
+    connected_line::ConnectedLine,
 }

@@ -1,0 +1,231 @@
+//! The connected line identity and its restriction, with from-change (RFC 4916; groups 506 and
+//! 606).
+
+use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::release::Outcome;
+use crate::call::{Step, Timer};
+use crate::isup::{
+    self, OptionalForwardCallIndicators, Presentation, RedirectionNumberRestriction,
+};
+use crate::leg::SipAction;
+use crate::map::connected::Connected;
+use crate::map::{identity, number};
+use crate::sip::{self, Content, HeaderName, Method, NameAddr, NameAddrBuf, Privacy};
+
+const FROM_CHANGE: &str = "from-change";
+
+#[derive(Clone, Debug, Default)]
+pub(super) enum ConnectedLine {
+    #[default]
+    Idle,
+    /// The SIP caller lets us change our From.
+    MayChangeFrom,
+    /// The UPDATE that follows our 200.
+    Announcing(Box<SipAction>),
+    /// The exchange has asked who answers.
+    Requested(Box<Callee>),
+    /// The answer waits for the callee's UPDATE, at most for T_TIR1 (TP606010).
+    Holding(Box<(Callee, isup::Message)>),
+}
+
+/// What the latest SIP callee has said of itself.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Callee {
+    /// Its dialog's tag. What another fork said does not describe it.
+    tag: String,
+    identity: Connected,
+    may_change_from: bool,
+}
+
+impl Callee {
+    fn turn_to(&mut self, address: Option<NameAddr<'_>>) {
+        let tag = address.and_then(NameAddr::tag).unwrap_or_default();
+        if tag != self.tag {
+            *self = Self {
+                tag: tag.into(),
+                ..Self::default()
+            };
+        }
+    }
+
+    fn note_request(&mut self, step: &Step<'_>, request: &sip::Message) {
+        let from = request
+            .from()
+            .and_then(|from| identity::global(from.uri(), step.settings));
+        if from != step.call.called {
+            self.identity.note_new_from(request, step.settings);
+        }
+        // The number that the response asserted stands (TP606009).
+        if self.identity.asserted.number.is_none() {
+            self.identity.note_response(request, step.settings);
+        }
+        self.identity
+            .asserted
+            .withhold_if(!identity::presentation(request).is_allowed());
+    }
+
+    /// Adds the identity. The connected number of a diverted call is the diverted-to number, so
+    /// what withholds one withholds the other.
+    fn complete(mut self, step: &Step<'_>, answer: &mut isup::Message) {
+        if let Some(restriction) = answer.find::<RedirectionNumberRestriction>() {
+            if !restriction.presentation().is_allowed() {
+                self.identity.withhold();
+            } else if self.identity.asserted.is_withheld() {
+                answer.set(restriction.with_presentation(Presentation::RESTRICTED));
+            }
+        }
+        self.identity.add_to_answer(answer, step.settings);
+    }
+}
+
+impl ConnectedLine {
+    fn send_held_answer(&mut self, step: &mut Step<'_>) {
+        if let Self::Holding(held) = std::mem::take(self) {
+            let (callee, mut answer) = *held;
+            callee.complete(step, &mut answer);
+            step.stop(Timer::Tir1);
+            step.send_isup(answer);
+        }
+    }
+}
+
+/// The UPDATE whose From has the additional connected number (TP506011, TP506013).
+fn update(step: &Step<'_>, connected: &Connected) -> Option<SipAction> {
+    let number = connected.claimed.number_for_peer(step.settings)?;
+    let mut content = Content::new();
+    if connected.claimed.is_withheld() {
+        content.header(HeaderName::PRIVACY, Privacy::HEADER);
+    }
+    let from = Some(NameAddrBuf::new(number::to_uri(number, step.settings)));
+    Some(SipAction::Request {
+        method: Method::Update,
+        from,
+        content,
+    })
+}
+
+impl Service for ConnectedLine {
+    fn invite_to_iam(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        iam: &mut isup::Message,
+    ) -> Outcome {
+        let has_tag = |name| invite.has_token(name, FROM_CHANGE);
+        if step.options().connected_line
+            && (has_tag(HeaderName::SUPPORTED) || has_tag(HeaderName::REQUIRE))
+        {
+            let indicators = iam
+                .find::<OptionalForwardCallIndicators>()
+                .unwrap_or_default();
+            iam.set(indicators.with_connected_line_identity_request(true));
+            *self = Self::MayChangeFrom;
+        }
+        Ok(())
+    }
+
+    fn backward_to_response(
+        &mut self,
+        step: &mut Step<'_>,
+        backward: &isup::Message,
+        response: &mut ResponseDraft,
+    ) {
+        if !step.options().connected_line || !step.is_answered() {
+            return;
+        }
+        let content = &mut response.content;
+        let mut connected = Connected::from_answer(backward, step.settings);
+        if content.get(HeaderName::PRIVACY).is_some() {
+            // A diversion hides whoever answers.
+            connected.withhold();
+        } else if connected.asserted.is_withheld() {
+            content.header(HeaderName::PRIVACY, Privacy::ID);
+        }
+        if let Some(uri) = connected.asserted_uri(step.settings) {
+            content.header(HeaderName::P_ASSERTED_IDENTITY, NameAddrBuf::new(uri));
+        }
+        if let Self::MayChangeFrom = std::mem::take(self)
+            && let Some(update) = update(step, &connected)
+        {
+            content.header(HeaderName::SUPPORTED, FROM_CHANGE);
+            *self = Self::Announcing(Box::new(update));
+        }
+    }
+
+    fn iam_to_invite(
+        &mut self,
+        step: &mut Step<'_>,
+        iam: &isup::Message,
+        invite: &mut InviteDraft,
+    ) -> Outcome {
+        let indicators = iam
+            .find::<OptionalForwardCallIndicators>()
+            .unwrap_or_default();
+        if step.options().connected_line && indicators.connected_line_identity_request() {
+            invite.content.header(HeaderName::SUPPORTED, FROM_CHANGE);
+            *self = Self::Requested(Box::default());
+        }
+        Ok(())
+    }
+
+    fn response_to_backward(
+        &mut self,
+        step: &mut Step<'_>,
+        response: Option<&sip::Message>,
+        backward: &mut BackwardDraft,
+    ) {
+        let (Self::Requested(callee), Some(response)) = (&mut *self, response) else {
+            return;
+        };
+        callee.turn_to(response.to());
+        callee.identity.note_response(response, step.settings);
+        callee.may_change_from |= response.has_token(HeaderName::SUPPORTED, FROM_CHANGE);
+        if !step.is_answered() {
+            return;
+        }
+        let callee = std::mem::take(&mut **callee);
+        if callee.may_change_from && callee.identity.claimed.number.is_none() {
+            backward.is_sent = false;
+            step.start(Timer::Tir1);
+            *self = Self::Holding(Box::new((callee, backward.message.clone())));
+        } else {
+            callee.complete(step, &mut backward.message);
+            *self = Self::Idle;
+        }
+    }
+
+    fn before_rel(&mut self, step: &mut Step<'_>) {
+        self.send_held_answer(step);
+    }
+
+    fn on_request(&mut self, step: &mut Step<'_>, request: &sip::Message) {
+        if !matches!(request.method(), Some(Method::Update | Method::Invite)) {
+            return;
+        }
+        match self {
+            Self::Requested(callee) => {
+                callee.turn_to(request.from());
+                callee.note_request(step, request);
+            }
+            Self::Holding(held) => {
+                held.0.note_request(step, request);
+                self.send_held_answer(step);
+            }
+            _ => {}
+        }
+    }
+
+    fn on_timer(&mut self, step: &mut Step<'_>, timer: Timer) {
+        if timer == Timer::Tir1 {
+            self.send_held_answer(step);
+        }
+    }
+
+    fn after_step(&mut self, step: &mut Step<'_>) {
+        if let Self::Announcing(_) = self
+            && let Self::Announcing(update) = std::mem::take(self)
+        {
+            step.send_sip(*update);
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Call diversion (groups 509 and 609): what came before the call reached us, and what happens to
+//! it afterwards.
+
+use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::Step;
+use crate::call::release::Outcome;
+use crate::isup::{
+    self, CallDiversionInformation, MessageType, NotificationSubscription, Presentation,
+    RedirectionNumber, RedirectionNumberRestriction,
+};
+use crate::map::connected::Connected;
+use crate::map::diversion::History;
+use crate::map::party::Party;
+use crate::map::{identity, number};
+use crate::sip::{self, HeaderName, Privacy, Status};
+
+/// Nothing is kept once the call is answered.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Diversion {
+    /// How many diversions our INVITE reported. Its responses may repeat them.
+    reported_forward: u8,
+    /// The diversions behind the SIP peer that the exchange has been told of.
+    in_sip: Option<Box<History>>,
+    in_isup: Option<Box<Diverted>>,
+}
+
+/// A call from SIP that an exchange has diverted.
+#[derive(Clone, Debug)]
+struct Diverted {
+    history: History,
+    /// The strictest of what the diverting users let the caller know.
+    subscription: NotificationSubscription,
+    /// What the diverted-to user has said of its number.
+    restriction: Option<Presentation>,
+}
+
+impl Service for Diversion {
+    fn invite_to_iam(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        iam: &mut isup::Message,
+    ) -> Outcome {
+        if step.options().diversion
+            && let Some(history) = History::from_sip(invite, step.settings)
+        {
+            history.add_to_iam(iam, step.settings);
+        }
+        Ok(())
+    }
+
+    fn backward_to_response(
+        &mut self,
+        step: &mut Step<'_>,
+        backward: &isup::Message,
+        response: &mut ResponseDraft,
+    ) {
+        if !step.options().diversion {
+            return;
+        }
+        let notice = backward.find::<CallDiversionInformation>();
+        if let Some(notice) = notice {
+            let diverted = self
+                .in_isup
+                .get_or_insert_with(|| Box::new(Diverted::new(step)));
+            diverted.divert(step, notice, backward);
+        }
+        if let Some(diverted) = &mut self.in_isup {
+            diverted.note_restriction(step, backward);
+            diverted.tell_caller(step, notice.is_some(), response);
+        }
+    }
+
+    fn iam_to_invite(
+        &mut self,
+        step: &mut Step<'_>,
+        iam: &isup::Message,
+        invite: &mut InviteDraft,
+    ) -> Outcome {
+        if !step.options().diversion {
+            return Ok(());
+        }
+        if step.settings.trusts_peer() {
+            invite.content.header(HeaderName::SUPPORTED, "histinfo");
+        }
+        if let Some(history) = History::from_iam(iam, &invite.called, step.settings) {
+            history.add_to_sip(&mut invite.content, step.settings);
+            self.reported_forward = u8::try_from(history.diversions().len()).unwrap_or(u8::MAX);
+        }
+        Ok(())
+    }
+
+    fn response_to_backward(
+        &mut self,
+        step: &mut Step<'_>,
+        response: Option<&sip::Message>,
+        backward: &mut BackwardDraft,
+    ) {
+        let Some(response) = response.filter(|_| step.options().diversion) else {
+            return;
+        };
+        let stated = History::from_sip(response, step.settings)
+            .filter(|history| self.is_ahead(step, history));
+        let is_stated = stated.is_some();
+        let mut is_news = response.status() == Some(Status::CALL_IS_BEING_FORWARDED);
+        if let Some(mut history) = stated {
+            let known = self.in_sip.take();
+            is_news |= known
+                .as_ref()
+                .is_none_or(|known| known.target.number != history.target.number);
+            known.inspect(|known| history.heed(&known.target));
+            self.in_sip = Some(Box::new(history));
+        }
+        let Some(history) = &mut self.in_sip else {
+            return;
+        };
+        history
+            .target
+            .withhold_if(!identity::presentation(response).is_allowed());
+        if is_stated && !step.is_answered() {
+            let subscription = subscription(history, response, &backward.message);
+            history.add_to_progress(subscription, &mut backward.message, step.settings);
+            backward.is_sent |= is_news;
+        } else {
+            history.add_restriction(&mut backward.message);
+        }
+    }
+
+    fn after_step(&mut self, step: &mut Step<'_>) {
+        if step.is_answered() {
+            *self = Self::default();
+        }
+    }
+}
+
+impl Diversion {
+    /// Whether a response's history goes beyond the one in our INVITE.
+    fn is_ahead(&self, step: &Step<'_>, history: &History) -> bool {
+        let (called, diversions) = (&step.call.called, history.diversions());
+        diversions.len() > self.reported_forward.into()
+            || (history.target.number != *called
+                && diversions
+                    .iter()
+                    .any(|diversion| diversion.by.number == *called))
+    }
+}
+
+/// A 181 that follows the ACM hides the whole diversion along with its target (TP609016).
+fn subscription(
+    history: &History,
+    response: &sip::Message,
+    message: &isup::Message,
+) -> NotificationSubscription {
+    let is_late_181 = message.message_type() == MessageType::CPG
+        && response.status() == Some(Status::CALL_IS_BEING_FORWARDED);
+    if is_late_181 && history.target.is_withheld() {
+        NotificationSubscription::NOT_ALLOWED
+    } else {
+        history.subscription()
+    }
+}
+
+impl Diverted {
+    fn new(step: &Step<'_>) -> Self {
+        Self {
+            history: History::new(Party::new(step.call.called.clone(), Presentation::ALLOWED)),
+            subscription: NotificationSubscription::ALLOWED_WITH_NUMBER,
+            restriction: None,
+        }
+    }
+
+    /// The new target is withheld until it has had its say (TP509005).
+    fn divert(
+        &mut self,
+        step: &Step<'_>,
+        notice: CallDiversionInformation,
+        message: &isup::Message,
+    ) {
+        let number = message.find().and_then(|to: RedirectionNumber| {
+            number::from_isup(to.nature(), to.digits(), step.settings).ok()
+        });
+        // An exchange may repeat its notice when the new target is alerted.
+        if self.history.diversions().is_empty() || number != self.history.target.number {
+            self.history.divert(
+                notice.reason(),
+                Party::new(number, Presentation::RESTRICTED),
+            );
+            self.restriction = None;
+        }
+        self.subscription = match (self.subscription, notice.subscription()) {
+            (so_far, NotificationSubscription::ALLOWED_WITH_NUMBER) => so_far,
+            (
+                NotificationSubscription::ALLOWED_WITH_NUMBER
+                | NotificationSubscription::ALLOWED_WITHOUT_NUMBER,
+                stated @ NotificationSubscription::ALLOWED_WITHOUT_NUMBER,
+            ) => stated,
+            _ => NotificationSubscription::NOT_ALLOWED,
+        };
+    }
+
+    /// A restriction is never lifted, and one that cannot be read restricts.
+    fn note_restriction(&mut self, step: &Step<'_>, message: &isup::Message) {
+        let connected = Connected::from_answer(message, step.settings);
+        let is_hidden = connected.asserted.is_withheld()
+            || connected
+                .claimed
+                .forbids(self.history.target.number.as_ref());
+        let stated = match message.get::<RedirectionNumberRestriction>() {
+            Ok(stated) if !is_hidden => stated.map(|stated| stated.presentation()),
+            _ => Some(Presentation::RESTRICTED),
+        };
+        if self.restriction.is_none_or(Presentation::is_allowed) {
+            self.restriction = stated.or(self.restriction);
+        }
+    }
+
+    fn tell_caller(&mut self, step: &Step<'_>, is_notice: bool, response: &mut ResponseDraft) {
+        let is_reached = matches!(response.status, Some(Status::RINGING | Status::OK));
+        // Silence allows the number once the target rings (TP509012). The answer may still
+        // restrict it, so an untrusted peer waits for that.
+        let is_tacitly_allowed =
+            step.is_answered() || (is_reached && !is_notice && step.settings.trusts_peer());
+        let with_number = self.subscription == NotificationSubscription::ALLOWED_WITH_NUMBER;
+        let is_allowed = with_number
+            && self
+                .restriction
+                .map_or(is_tacitly_allowed, Presentation::is_allowed);
+        self.history.target.presentation = if is_allowed {
+            Presentation::ALLOWED
+        } else {
+            Presentation::RESTRICTED
+        };
+
+        let is_restricted = self.restriction.is_some_and(|stated| !stated.is_allowed());
+        if (is_reached && is_restricted) || (step.is_answered() && !is_allowed) {
+            response.content.header(HeaderName::PRIVACY, Privacy::ID);
+        }
+        if self.subscription != NotificationSubscription::NOT_ALLOWED && (is_notice || is_reached) {
+            self.history
+                .add_to_sip(&mut response.content, step.settings);
+            if !is_reached {
+                response.status = Some(Status::CALL_IS_BEING_FORWARDED);
+            }
+        }
+    }
+}

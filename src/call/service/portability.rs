@@ -1,0 +1,55 @@
+//! Number portability. Its data steer routing, so they pass only between us and a trusted peer
+//! (RFC 4694 7).
+
+use super::{InviteDraft, Service};
+use crate::call::Step;
+use crate::call::release::Outcome;
+use crate::map::number;
+use crate::map::portability::{self, Portability};
+use crate::{isup, sip};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct NumberPortability;
+
+impl Service for NumberPortability {
+    fn invite_to_iam(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        iam: &mut isup::Message,
+    ) -> Outcome {
+        let options = step.options();
+        // The parameters are for national use (Q.763 3.90).
+        if options.number_portability
+            && !options.international
+            && step.settings.trusts_peer()
+            && let Some(uri) = invite.request_uri()
+        {
+            Portability::from_uri(uri, step.settings).add_to_iam(iam);
+        }
+        Ok(())
+    }
+
+    fn iam_to_invite(
+        &mut self,
+        step: &mut Step<'_>,
+        iam: &isup::Message,
+        invite: &mut InviteDraft,
+    ) -> Outcome {
+        let settings = step.settings;
+        if !step.options().number_portability {
+            return Ok(());
+        }
+        if let Some(subscriber) = portability::directory_number(iam, settings) {
+            invite.request_uri = number::to_request_uri(&subscriber, settings);
+            invite.to = invite.request_uri.clone();
+            invite.called = subscriber.clone();
+            step.call.called = Some(subscriber);
+        }
+        let found = Portability::from_iam(iam);
+        if found.is_queried && settings.trusts_peer() {
+            invite.request_uri = found.add_to_uri(invite.request_uri.clone(), settings);
+        }
+        Ok(())
+    }
+}

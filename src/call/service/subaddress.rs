@@ -1,0 +1,56 @@
+//! The calling and the called subaddress (groups 508 and 607). The connected one goes with the
+//! connected line identity.
+
+use super::{InviteDraft, Service};
+use crate::call::Step;
+use crate::call::release::Outcome;
+use crate::map::{progress, subaddress};
+use crate::q931::{CalledSubaddress, CallingSubaddress};
+use crate::{isup, sip};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Subaddressing;
+
+impl Service for Subaddressing {
+    fn invite_to_iam(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        iam: &mut isup::Message,
+    ) -> Outcome {
+        if !step.options().subaddress {
+            return Ok(());
+        }
+        if let Some(calling) = subaddress::from_asserted(invite, step.settings) {
+            progress::add_element(iam, &CallingSubaddress(calling));
+        }
+        if let Some(called) = invite.request_uri().and_then(subaddress::from_uri) {
+            progress::add_element(iam, &CalledSubaddress(called));
+        }
+        Ok(())
+    }
+
+    fn iam_to_invite(
+        &mut self,
+        step: &mut Step<'_>,
+        iam: &isup::Message,
+        invite: &mut InviteDraft,
+    ) -> Outcome {
+        if !step.options().subaddress {
+            return Ok(());
+        }
+        let elements = progress::access_transport(iam);
+        if let Some(CallingSubaddress(calling)) = elements.get() {
+            invite.asserted = invite
+                .asserted
+                .take()
+                .map(|uri| subaddress::add_to_uri(uri, &calling));
+        }
+        if let Some(CalledSubaddress(called)) = elements.get() {
+            for uri in [&mut invite.request_uri, &mut invite.to] {
+                *uri = subaddress::add_to_uri(uri.clone(), &called);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! Reads and writes the redirection parameters of ISUP.
+
+use super::{History, MOST_DIVERSIONS};
+use crate::config::Settings;
+use crate::isup::{
+    self, CallDiversionInformation, GenericNotificationIndicator, Notification,
+    NotificationSubscription, OriginalCalledNumber, ParameterCode, Presentation,
+    RedirectingIndicator, RedirectingNumber, RedirectingReason, RedirectionInformation,
+    RedirectionNumber, RedirectionNumberRestriction,
+};
+use crate::map::number;
+use crate::map::party::Party;
+use crate::number::Number;
+
+/// The reasons that stand in for those that an IAM does not give (TP609007, TP609011).
+const UNSTATED_FIRST: RedirectingReason = RedirectingReason::UNCONDITIONAL;
+const UNSTATED_BETWEEN: RedirectingReason = RedirectingReason::USER_BUSY;
+
+impl History {
+    /// The diversions, if any, that have brought an IAM to the number `called`.
+    pub fn from_iam(iam: &isup::Message, called: &Number, settings: &Settings<'_>) -> Option<Self> {
+        let information = iam.find::<RedirectionInformation>().unwrap_or_default();
+        let (mut first, mut last) = diverting_parties(iam, settings);
+        let is_named = first.number.is_some() || last.number.is_some();
+        if !is_named && information.indicator() == RedirectingIndicator::NO_REDIRECTION {
+            return None;
+        }
+        let count = match usize::from(information.counter()) {
+            0 if first.number.is_some() && last.number.is_some() && first.number != last.number => {
+                2
+            }
+            counter => counter.clamp(1, MOST_DIVERSIONS),
+        };
+        let mut history = Self::new(Party::new(Some(called.clone()), Presentation::ALLOWED));
+        if count == 1 {
+            // Both parameters name one party (TP609003).
+            if last.number.is_none() {
+                std::mem::swap(&mut first, &mut last);
+            }
+            last.withhold_if(first.is_withheld());
+        } else {
+            let stated = Some(information.original_reason())
+                .filter(|reason| *reason != RedirectingReason::UNKNOWN);
+            history.push(first, stated.unwrap_or(UNSTATED_FIRST));
+        }
+        for _ in 2..count {
+            history.push(Party::default(), UNSTATED_BETWEEN);
+        }
+        history.push(last, information.reason());
+        Some(history)
+    }
+
+    /// Sets the redirection information, the original called number and the redirecting number.
+    pub fn add_to_iam(&self, iam: &mut isup::Message, settings: &Settings<'_>) {
+        let Some((first, last)) = self.diversions.first().zip(self.diversions.last()) else {
+            return;
+        };
+        let indicator = if last.by.is_withheld() {
+            RedirectingIndicator::DIVERTED_ALL_RESTRICTED
+        } else {
+            RedirectingIndicator::DIVERTED
+        };
+        // The other reasons are spare in this field (Q.763 3.45).
+        let original_reason = match first.reason {
+            RedirectingReason::USER_BUSY
+            | RedirectingReason::NO_REPLY
+            | RedirectingReason::UNCONDITIONAL => first.reason,
+            _ => RedirectingReason::UNKNOWN,
+        };
+        let counter = u8::try_from(self.diversions.len()).unwrap_or(u8::MAX);
+        iam.set(
+            RedirectionInformation::new(indicator, last.reason, counter)
+                .with_original_reason(original_reason),
+        );
+        let address = |party: &Party| Some(number::to_isup(party.number.as_ref()?, settings));
+        if let Some((nature, digits)) = address(&first.by) {
+            iam.set(
+                OriginalCalledNumber::new(nature, digits)
+                    .with_presentation(first.by.allowed_or_restricted()),
+            );
+        }
+        if let Some((nature, digits)) = address(&last.by) {
+            iam.set(
+                RedirectingNumber::new(nature, digits)
+                    .with_presentation(last.by.allowed_or_restricted()),
+            );
+        }
+    }
+
+    /// What the caller may be told of the last diversion (TP609013, TP609014).
+    pub fn subscription(&self) -> NotificationSubscription {
+        let is_secret = self
+            .diversions
+            .last()
+            .is_some_and(|last| last.by.is_withheld());
+        match (&self.target.number, self.target.is_withheld()) {
+            (Some(_), false) => NotificationSubscription::ALLOWED_WITH_NUMBER,
+            (_, true) if is_secret => NotificationSubscription::NOT_ALLOWED,
+            _ => NotificationSubscription::ALLOWED_WITHOUT_NUMBER,
+        }
+    }
+
+    /// Announces the last diversion in an ACM or a CPG.
+    pub fn add_to_progress(
+        &self,
+        subscription: NotificationSubscription,
+        message: &mut isup::Message,
+        settings: &Settings<'_>,
+    ) {
+        let Some(last) = self.diversions.last() else {
+            return;
+        };
+        message.push(GenericNotificationIndicator::new(
+            Notification::CALL_IS_DIVERTING,
+        ));
+        message.set(CallDiversionInformation::new(subscription, last.reason));
+        if let Some(number) = &self.target.number {
+            let (nature, digits) = number::to_isup(number, settings);
+            message.set(RedirectionNumber::new(nature, digits).with_inn_not_allowed(true));
+        }
+        self.add_restriction(message);
+    }
+
+    /// Says in a backward message whether the target's number may be shown.
+    pub fn add_restriction(&self, message: &mut isup::Message) {
+        message.set(RedirectionNumberRestriction::new(
+            self.target.allowed_or_restricted(),
+        ));
+    }
+}
+
+/// The original called party and the redirecting party of an IAM.
+fn diverting_parties(iam: &isup::Message, settings: &Settings<'_>) -> (Party, Party) {
+    let mut first = Party::find(iam, settings, |number: &OriginalCalledNumber| {
+        (number.nature(), *number.digits(), number.presentation())
+    });
+    let mut last = Party::find(iam, settings, |number: &RedirectingNumber| {
+        (number.nature(), *number.digits(), number.presentation())
+    });
+    let restricts_all = match iam.find::<RedirectionInformation>() {
+        Some(information) => matches!(
+            information.indicator(),
+            RedirectingIndicator::DIVERTED_ALL_RESTRICTED
+                | RedirectingIndicator::REROUTED_ALL_RESTRICTED
+        ),
+        None => iam.contains(ParameterCode::REDIRECTION_INFORMATION),
+    };
+    // Beside a withheld redirecting number the indicator speaks of that party alone (TP609009
+    // against TP609012). Only a trusted peer gets the benefit of this doubt.
+    first.withhold_if(restricts_all && !(last.is_withheld() && settings.trusts_peer()));
+    last.withhold_if(restricts_all);
+    (first, last)
+}

@@ -1,0 +1,144 @@
+//! A number together with the right to show it, which is how every identity travels.
+
+use super::number;
+use crate::config::Settings;
+use crate::isup::{
+    self, Digits, GenericNumber, NatureOfAddress, NumberQualifier, Parameter, Presentation,
+    Screening,
+};
+use crate::number::Number;
+
+/// The host of a URI that identifies nobody (RFC 3323 4.1.1.3).
+pub(super) const NOBODY: &str = "anonymous.invalid";
+
+/// Somebody who takes part in a call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Party {
+    /// Its number, if that is known.
+    pub number: Option<Number>,
+    /// Whether the number may be shown.
+    pub presentation: Presentation,
+}
+
+impl Default for Party {
+    /// A party of whom nothing is known.
+    fn default() -> Self {
+        Self::new(None, Presentation::NOT_AVAILABLE)
+    }
+}
+
+impl Party {
+    /// The party with this number.
+    pub const fn new(number: Option<Number>, presentation: Presentation) -> Self {
+        Self {
+            number,
+            presentation,
+        }
+    }
+
+    /// Whether it has asked that its number not be shown.
+    pub fn is_withheld(&self) -> bool {
+        matches!(
+            self.presentation,
+            Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK
+        )
+    }
+
+    /// Its number, if the call's SIP peer may have it (RFC 3325 5).
+    pub fn number_for_peer(&self, settings: &Settings<'_>) -> Option<&Number> {
+        self.number
+            .as_ref()
+            .filter(|_| self.presentation.is_allowed() || settings.trusts_peer())
+    }
+
+    pub(crate) fn withhold_if(&mut self, condition: bool) {
+        if condition && !self.is_withheld() {
+            self.presentation = Presentation::RESTRICTED;
+        }
+    }
+
+    /// Whether showing `number` would give this party away. One number has several forms, which
+    /// differ in how they begin.
+    pub(crate) fn forbids(&self, number: Option<&Number>) -> bool {
+        fn significant(number: &Number) -> &str {
+            number.digits().as_str().trim_start_matches('0')
+        }
+        let pair = self
+            .number
+            .as_ref()
+            .map(significant)
+            .zip(number.map(significant));
+        self.is_withheld() && pair.is_some_and(|(a, b)| a.ends_with(b) || b.ends_with(a))
+    }
+
+    /// Its ISUP presentation, in a parameter that knows only two.
+    pub(super) fn allowed_or_restricted(&self) -> Presentation {
+        if self.is_withheld() {
+            Presentation::RESTRICTED
+        } else {
+            Presentation::ALLOWED
+        }
+    }
+
+    fn from_isup(
+        (nature, digits, presentation): (NatureOfAddress, Digits, Presentation),
+        settings: &Settings<'_>,
+    ) -> Self {
+        let number = number::from_isup(nature, &digits, settings).ok();
+        Self::new(
+            number.filter(|_| presentation != Presentation::NOT_AVAILABLE),
+            presentation,
+        )
+    }
+
+    /// The party in the parameter `P`. It is withheld if any copy says so, or cannot be read.
+    pub(super) fn find<P: Parameter>(
+        message: &isup::Message,
+        settings: &Settings<'_>,
+        fields: fn(&P) -> (NatureOfAddress, Digits, Presentation),
+    ) -> Self {
+        let mut copies = message
+            .parameters()
+            .filter(|raw| raw.code == P::CODE)
+            .map(|raw| {
+                P::decode(raw.octets).map_or(Self::new(None, Presentation::RESTRICTED), |number| {
+                    Self::from_isup(fields(&number), settings)
+                })
+            });
+        let mut party = copies.next().unwrap_or_default();
+        party.withhold_if(copies.any(|copy| copy.is_withheld()));
+        party
+    }
+
+    /// The party in the generic number that stands beside `main`. A number that comes more than
+    /// once is withheld everywhere if one copy says so.
+    pub(super) fn additional(
+        message: &isup::Message,
+        qualifier: NumberQualifier,
+        main: &mut Self,
+        settings: &Settings<'_>,
+    ) -> Self {
+        let read = |g: GenericNumber| {
+            Self::from_isup((g.nature(), *g.digits(), g.presentation()), settings)
+        };
+        let copies = || {
+            message
+                .all::<GenericNumber>()
+                .filter(|g| g.qualifier() == qualifier)
+        };
+        let mut additional = copies()
+            .filter(|g| !g.incomplete() && g.screening() != Screening::USER_VERIFIED_FAILED)
+            .map(read)
+            .find(|party| party.number.is_some())
+            .unwrap_or_default();
+        for copy in copies().map(read) {
+            main.withhold_if(copy.forbids(main.number.as_ref()));
+            additional.withhold_if(copy.forbids(additional.number.as_ref()));
+        }
+        // A withheld number that we cannot read may be this very one.
+        let is_unreadable = main.is_withheld() && main.number.is_none();
+        additional.withhold_if(is_unreadable || main.forbids(additional.number.as_ref()));
+        additional
+    }
+}
