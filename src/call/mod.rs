@@ -46,6 +46,7 @@ use crate::config::Settings;
 use crate::event::{CallFault, Origin};
 use crate::isup::{self, Cause, MessageType};
 pub use crate::leg::{Invite, IsupEvent, SipAction, SipEvent};
+use crate::map::priority::Priority;
 use crate::sip;
 use crate::time::Time;
 
@@ -137,6 +138,11 @@ impl Call {
             Phase::Answered => State::Answered,
             Phase::Ended => State::Ended,
         }
+    }
+
+    /// How much the call matters. For a call from ISUP, further digits may change it.
+    pub fn priority(&self) -> Priority {
+        self.shared.priority
     }
 
     /// Runs one transition, and then what follows from any: media commands, or the release.

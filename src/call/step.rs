@@ -12,6 +12,7 @@ use crate::isup::{
 use crate::leg::SipAction;
 use crate::map;
 use crate::map::identity::Caller;
+use crate::map::priority::Priority;
 use crate::number::Number;
 use crate::sip::{self, Content, Method};
 use crate::time::{Running, Time};
@@ -28,6 +29,7 @@ pub(super) struct Shared {
     pub called: Option<Number>,
     pub calling: Option<Number>,
     pub calling_withheld: bool,
+    pub priority: Priority,
     /// Whether there is a SIP leg to end.
     pub has_leg: bool,
     /// Whether there is a circuit to give back.
@@ -50,6 +52,7 @@ impl Shared {
             called: None,
             calling: None,
             calling_withheld: false,
+            priority: Priority::Ordinary,
             has_leg: origin == Origin::Sip,
             has_circuit: origin == Origin::Isup,
             address_complete: false,

@@ -1,7 +1,7 @@
 //! Refuses a configuration that contradicts itself.
 
 use super::{Config, Numbering, Overrides, Peer, Trunk};
-use crate::isup::Cic;
+use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
 use crate::sip::Status;
 
@@ -148,6 +148,20 @@ fn check_numbering(plan: &Numbering) -> Checked {
         "lengths",
         "must give digits a length from 1 to max_digits",
     )?;
+    let is_number = |text: &String| (1..=MOST_DIGITS).contains(&text.len()) && is_digits(text);
+    for (key, holds) in [
+        (
+            "emergency_numbers",
+            plan.emergency_numbers.iter().all(is_number),
+        ),
+        (
+            "emergency_services",
+            plan.emergency_services.values().all(is_number),
+        ),
+        ("short_codes", plan.short_codes.iter().all(is_number)),
+    ] {
+        ensure(holds, key, "must be 1 to 28 digits each")?;
+    }
     let provided = plan
         .network_provided_number
         .as_deref()
@@ -209,6 +223,12 @@ fn check_trunk(trunk: &Trunk) -> Checked {
     )?;
     let apart = ranges.windows(2).all(|pair| pair[0].1 < pair[1].0);
     ensure(apart, "circuits", "has ranges that overlap")?;
+    for (key, rules) in [("incoming", &trunk.incoming), ("outgoing", &trunk.outgoing)] {
+        let ends_early = rules
+            .iter()
+            .any(|rule| rule.add.as_str().contains(Digits::ST));
+        ensure(!ends_early, key, "must not add the end-of-pulsing digit")?;
+    }
     check_route(&trunk.prefixes, &trunk.options)
 }
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod options;
+mod rule;
 mod timers;
 
 use std::collections::BTreeMap;
@@ -11,10 +12,12 @@ use serde::Deserialize;
 
 pub use self::check::ConfigError;
 pub use self::options::{Continuity, DiversionForm, FaxTransport, Law, Options, Overrides};
+pub use self::rule::{Nature, NumberRule, Party};
 pub use self::timers::Timers;
 use crate::event::CallFault;
 use crate::id::{PeerId, TrunkId};
 use crate::isup::{Cause, Variant};
+use crate::number::{Number, Scope};
 use crate::sdp::Encoding;
 use crate::sip::{Status, Transport};
 
@@ -84,6 +87,7 @@ impl Config {
         }
         Settings {
             config: self,
+            trunk,
             peer,
             options,
         }
@@ -94,6 +98,7 @@ impl Config {
 #[derive(Clone, Copy, Debug)]
 pub struct Settings<'a> {
     pub(crate) config: &'a Config,
+    pub(crate) trunk: Option<&'a Trunk>,
     pub(crate) peer: Option<&'a Peer>,
     pub(crate) options: Options,
 }
@@ -124,6 +129,14 @@ pub struct Numbering {
     pub lengths: BTreeMap<String, usize>,
     /// The calling number, with a `+`, for a SIP caller whose own is not asserted.
     pub network_provided_number: Option<String>,
+    /// The emergency numbers. A call to one has priority, and no rule for lengths or dialling
+    /// prefixes applies to it. The first is where `urn:service:sos` goes (RFC 5031).
+    pub emergency_numbers: Vec<String>,
+    /// The emergency numbers of sub-services, such as `police = "110"` for
+    /// `urn:service:sos.police`. One that is not named here goes where its parent does.
+    pub emergency_services: BTreeMap<String, String>,
+    /// The beginnings of short codes, which a `phone-context` does not make global.
+    pub short_codes: Vec<String>,
 }
 
 impl Default for Numbering {
@@ -136,11 +149,28 @@ impl Default for Numbering {
             max_digits: 15,
             lengths: BTreeMap::new(),
             network_provided_number: None,
+            emergency_numbers: vec!["112".into()],
+            emergency_services: BTreeMap::new(),
+            short_codes: Vec::new(),
         }
     }
 }
 
 impl Numbering {
+    /// Whether `number` is an emergency number, with or without our country code.
+    pub(crate) fn is_emergency(&self, number: &Number) -> bool {
+        let digits = number.digits().as_str();
+        let national = match number.scope() {
+            Scope::Global => digits.strip_prefix(&self.country_code),
+            Scope::Local => Some(digits),
+        };
+        let mut known = self
+            .emergency_numbers
+            .iter()
+            .chain(self.emergency_services.values());
+        known.any(|emergency| Some(emergency.as_str()) == national)
+    }
+
     /// How many digits complete a called number that begins with `digits`.
     pub(crate) fn full_length(&self, digits: &str) -> usize {
         let mut beginnings = (0..=digits.len())
@@ -238,6 +268,10 @@ pub struct Trunk {
     pub prefixes: Vec<String>,
     /// The fixed endpoint of its first circuit, if it does not follow the trunk before it.
     pub first_endpoint: Option<SocketAddr>,
+    /// Rules for the numbers that come from the exchange. They apply before all else.
+    pub incoming: Vec<NumberRule>,
+    /// Rules for the numbers that go to the exchange. They apply after all else.
+    pub outgoing: Vec<NumberRule>,
     /// Options that differ on this trunk.
     pub options: Overrides,
 }
@@ -252,6 +286,8 @@ impl Default for Trunk {
             controls: Parity::Odd,
             prefixes: vec![String::new()],
             first_endpoint: None,
+            incoming: Vec::new(),
+            outgoing: Vec::new(),
             options: Overrides::default(),
         }
     }

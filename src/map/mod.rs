@@ -28,6 +28,7 @@ pub mod mcid;
 pub mod number;
 pub mod party;
 pub mod portability;
+pub mod priority;
 pub(crate) mod progress;
 pub mod subaddress;
 pub mod user_to_user;

@@ -1,6 +1,7 @@
 //! Telephone numbers between URIs and ISUP (TP101027 to TP101031, TP301017 to TP301022).
 
-use crate::config::{Numbering, Settings};
+use crate::config::{NumberRule, Numbering, Party, Settings};
+use crate::event::CallFault;
 use crate::isup::{Digits, DigitsError, NatureOfAddress};
 use crate::number::{Number, Scope};
 use crate::sip::{Uri, UriBuf};
@@ -26,18 +27,24 @@ impl From<DigitsError> for NumberError {
     }
 }
 
+const CONTEXT: &str = "phone-context";
+
 /// The keys that ISUP sends as code 11 and code 12.
 const KEYS: [(char, char); 2] = [('*', 'B'), ('#', 'C')];
 
 /// The number in a tel URI, or in the user part of a SIP URI with or without `user=phone`.
+/// `urn:service:sos` and its sub-services give their configured emergency numbers.
 ///
 /// # Errors
 /// If the URI holds no number, or one that is too long. A number is never cut short.
 pub fn from_uri(uri: Uri<'_>, settings: &Settings<'_>) -> Result<Number, NumberError> {
-    let text = uri
-        .telephone_subscriber()
-        .ok_or(NumberError::NoNumber)?
-        .number();
+    let plan = &settings.config.numbering;
+    if uri.scheme_name().eq_ignore_ascii_case("urn") {
+        let number = emergency_service(uri.opaque(), plan).ok_or(NumberError::NoNumber)?;
+        return Ok(Number::new(Scope::Local, Digits::parse(number)?));
+    }
+    let subscriber = uri.telephone_subscriber().ok_or(NumberError::NoNumber)?;
+    let text = subscriber.number();
     let (is_global, written) = text
         .strip_prefix('+')
         .map_or((false, &*text), |rest| (true, rest));
@@ -49,7 +56,53 @@ pub fn from_uri(uri: Uri<'_>, settings: &Settings<'_>) -> Result<Number, NumberE
     } else if is_global {
         Ok(Number::new(Scope::Global, digits))
     } else {
-        without_prefix(digits, &settings.config.numbering)
+        let context = subscriber.param(CONTEXT).or_else(|| uri.param(CONTEXT));
+        let prefix = context.and_then(|context| dialled(context.strip_prefix('+')?).ok());
+        match prefix.filter(Digits::is_decimal) {
+            Some(prefix) => in_context(digits, prefix.as_str(), plan),
+            None => without_prefix(digits, plan),
+        }
+    }
+}
+
+/// The number for `service:sos` or one of its sub-services (RFC 5031 4.2, unverified).
+fn emergency_service<'a>(urn: &str, plan: &'a Numbering) -> Option<&'a String> {
+    let urn = urn.to_ascii_lowercase();
+    let labels = match urn.strip_prefix("service:sos")? {
+        "" => "",
+        rest => rest.strip_prefix('.')?,
+    };
+    let covers = |name: &str| {
+        let rest = labels.strip_prefix(&name.to_ascii_lowercase());
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    let services = plan
+        .emergency_services
+        .iter()
+        .filter(|(name, _)| covers(name));
+    let closest = services.max_by_key(|(name, _)| name.len());
+    closest
+        .map(|(_, number)| number)
+        .or(plan.emergency_numbers.first())
+}
+
+/// Reads a local number whose `phone-context` is the global prefix `context`.
+///
+/// The two together need not be a global number (RFC 3966 5.1.5), so they are joined only for a
+/// plain subscriber number. Our bare country code says no more than "dialled in this country".
+fn in_context(digits: Digits, context: &str, plan: &Numbering) -> Result<Number, NumberError> {
+    let number = without_prefix(digits, plan)?;
+    let text = digits.as_str();
+    let stays_local = !digits.is_decimal()
+        || plan.is_emergency(&Number::new(Scope::Local, digits))
+        || plan.short_codes.iter().any(|code| text.starts_with(code));
+    let has_prefix = number.scope() == Scope::Global || text.starts_with('0');
+    match context.strip_prefix(&plan.country_code) {
+        _ if stays_local => Ok(Number::new(Scope::Local, digits)),
+        Some(area) if area.is_empty() || has_prefix => Ok(number),
+        // We do not know what another country's dialling prefixes mean.
+        None if has_prefix => Err(NumberError::NoNumber),
+        _ => global(context, text),
     }
 }
 
@@ -72,7 +125,18 @@ pub(crate) fn dialled(text: &str) -> Result<Digits, NumberError> {
     }
 }
 
-/// The number in an ISUP parameter. An end-of-pulsing digit is dropped.
+/// The keys that dial `digits`.
+pub(crate) fn keys(digits: &str) -> impl Iterator<Item = char> {
+    let key = |signal| {
+        KEYS.iter()
+            .find(|row| row.1 == signal)
+            .map_or(signal, |row| row.0)
+    };
+    digits.chars().map(key)
+}
+
+/// The number in an ISUP parameter other than the called party number. An end-of-pulsing digit
+/// is dropped.
 ///
 /// # Errors
 /// If there are no digits, or too many once the country code is added.
@@ -81,7 +145,47 @@ pub fn from_isup(
     digits: &Digits,
     settings: &Settings<'_>,
 ) -> Result<Number, NumberError> {
-    let (digits, plan) = (digits.clone().without_st(), &settings.config.numbering);
+    let (nature, digits) = incoming(Party::Others, nature, digits, settings);
+    read(nature, digits, &settings.config.numbering)
+}
+
+/// The same for the called party number.
+///
+/// # Errors
+/// As for [`from_isup`].
+pub fn called_from_isup(
+    nature: NatureOfAddress,
+    digits: &Digits,
+    settings: &Settings<'_>,
+) -> Result<Number, NumberError> {
+    let (nature, digits) = incoming(Party::Called, nature, digits, settings);
+    read(nature, digits, &settings.config.numbering)
+}
+
+/// A number from the exchange, after the trunk's rules.
+pub(crate) fn incoming(
+    party: Party,
+    nature: NatureOfAddress,
+    digits: &Digits,
+    settings: &Settings<'_>,
+) -> (NatureOfAddress, Digits) {
+    let rules = settings.trunk.map(|trunk| &trunk.incoming);
+    rewrite(rules, party, (nature, digits.without_st()))
+}
+
+fn rewrite(
+    rules: Option<&Vec<NumberRule>>,
+    party: Party,
+    (nature, digits): (NatureOfAddress, Digits),
+) -> (NatureOfAddress, Digits) {
+    // No rule makes a number where there is none.
+    let mut rules = rules.into_iter().flatten().filter(|_| !digits.is_empty());
+    rules
+        .find_map(|rule| rule.apply(party, nature, &digits))
+        .unwrap_or((nature, digits))
+}
+
+fn read(nature: NatureOfAddress, digits: Digits, plan: &Numbering) -> Result<Number, NumberError> {
     if digits.is_empty() || digits.as_str().contains(Digits::ST) {
         return Err(NumberError::NoNumber);
     }
@@ -94,8 +198,29 @@ pub fn from_isup(
     }
 }
 
-/// The nature of address and the digits with which `number` goes to the next exchange.
+/// The nature of address and the digits with which a number other than the called one goes to
+/// the next exchange.
 pub fn to_isup(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) {
+    let rules = settings.trunk.map(|trunk| &trunk.outgoing);
+    rewrite(rules, Party::Others, write(number, settings))
+}
+
+/// The same for the called number.
+pub fn called_to_isup(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) {
+    let rules = settings.trunk.map(|trunk| &trunk.outgoing);
+    rewrite(rules, Party::Called, write(number, settings))
+}
+
+/// Whether the numbering plan allows a called number from SIP to be this long (TP109001).
+pub(crate) fn check_length(called: &Number, settings: &Settings<'_>) -> Result<(), CallFault> {
+    let plan = &settings.config.numbering;
+    if plan.is_emergency(called) {
+        return Ok(());
+    }
+    plan.check_length(write(called, settings).1.len())
+}
+
+fn write(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) {
     let digits = number.digits();
     if number.scope() == Scope::Local {
         return (NatureOfAddress::UNKNOWN, digits.clone());
@@ -143,9 +268,7 @@ fn uri_at(number: &Number, host: &str, settings: &Settings<'_>) -> UriBuf {
 fn uri(number: &Number, host: Option<&str>, settings: &Settings<'_>) -> UriBuf {
     let mut text = number.reveal();
     if !number.digits().is_decimal() {
-        text = KEYS.iter().fold(text, |text, (key, code)| {
-            text.replace(*code, &key.to_string())
-        });
+        text = keys(&text).collect();
     }
     let uri = match host {
         Some(host) => UriBuf::sip(&text, host).param("user", Some("phone")),
@@ -156,13 +279,17 @@ fn uri(number: &Number, host: Option<&str>, settings: &Settings<'_>) -> UriBuf {
         // A local number must say where it is valid (RFC 3966 5.1.5).
         Scope::Local => {
             let country = ["+", &settings.config.numbering.country_code].concat();
-            uri.user_param("phone-context", Some(&country))
+            uri.user_param(CONTEXT, Some(&country))
         }
     }
 }
 
 /// Reads a number as a caller dials it: a national or international prefix makes it global.
 fn without_prefix(digits: Digits, plan: &Numbering) -> Result<Number, NumberError> {
+    let as_dialled = Number::new(Scope::Local, digits);
+    if plan.is_emergency(&as_dialled) {
+        return Ok(as_dialled);
+    }
     let prefixes = [
         (&plan.international_prefix, ""),
         (&plan.national_prefix, &*plan.country_code),
@@ -176,7 +303,7 @@ fn without_prefix(digits: Digits, plan: &Numbering) -> Result<Number, NumberErro
             return global(country, rest);
         }
     }
-    Ok(Number::new(Scope::Local, digits))
+    Ok(as_dialled)
 }
 
 fn global(country: &str, rest: &str) -> Result<Number, NumberError> {

@@ -2,15 +2,21 @@
 
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
+use crate::config::Party;
 use crate::event::CallFault;
 use crate::isup::{CalledPartyNumber, Cause, Digits, Message, NatureOfAddress, SubsequentNumber};
+use crate::map::priority::{self, Priority};
 use crate::map::{self, number::NumberError};
-use crate::number::Number;
+use crate::number::{Number, Scope};
 
 #[derive(Clone, Debug)]
 pub(super) struct Address {
     nature: NatureOfAddress,
     digits: Digits,
+    /// What the caller's category gives the call, whatever the number.
+    asserted_priority: Priority,
+    /// Whether there are enough digits to choose a peer.
+    pub is_routable: bool,
     /// Whether no more digits can come.
     pub is_complete: bool,
 }
@@ -30,6 +36,8 @@ impl Address {
         let mut address = Self {
             nature: called.nature(),
             digits: Digits::new(),
+            asserted_priority: iam.find().map(priority::from_category).unwrap_or_default(),
+            is_routable: false,
             is_complete: false,
         };
         address.add(step, called.digits())?;
@@ -51,22 +59,26 @@ impl Address {
         self.digits
             .extend(&signals)
             .map_err(|_| malformed(CallFault::NumberTooLong))?;
-        step.call.called = map::number::from_isup(self.nature, &self.digits, step.settings).ok();
+        let called = map::number::called_from_isup(self.nature, &self.digits, step.settings).ok();
+        let dialled = priority::from_called(called.as_ref(), step.settings);
+        step.call.priority = dialled.max(self.asserted_priority);
+        let is_emergency = dialled == Priority::Emergency;
+        // A national number may only begin like an emergency number, so it waits for its end.
+        let is_urgent = is_emergency && called.as_ref().map(Number::scope) == Some(Scope::Local);
+        step.call.called = called;
+        let (_, digits) =
+            map::number::incoming(Party::Called, self.nature, &self.digits, step.settings);
+        self.is_routable = is_emergency || digits.len() >= plan.min_digits;
         self.is_complete =
-            more.ends_with_st() || self.digits.len() >= plan.full_length(self.digits.as_str());
-        if self.is_complete {
-            plan.check_length(self.digits.len()).map_err(malformed)?;
+            is_urgent || more.ends_with_st() || digits.len() >= plan.full_length(digits.as_str());
+        if self.is_complete && !is_emergency {
+            plan.check_length(digits.len()).map_err(malformed)?;
         }
         Ok(())
     }
 
-    /// Whether there are enough digits to choose a peer.
-    pub(super) fn is_routable(&self, step: &Step<'_>) -> bool {
-        self.digits.len() >= step.settings.config.numbering.min_digits
-    }
-
     pub(super) fn number(&self, step: &Step<'_>) -> Outcome<Number> {
-        map::number::from_isup(self.nature, &self.digits, step.settings).map_err(|error| {
+        map::number::called_from_isup(self.nature, &self.digits, step.settings).map_err(|error| {
             malformed(match error {
                 NumberError::NoNumber => CallFault::NoNumber,
                 NumberError::TooLong => CallFault::NumberTooLong,

@@ -31,6 +31,7 @@ impl FromIsup {
         if let Some(asserted) = draft.asserted {
             content.header(HeaderName::P_ASSERTED_IDENTITY, NameAddrBuf::new(asserted));
         }
+        map::priority::add_to_invite(step.call.priority, &mut content, settings);
         if step.options().early_media {
             content.header(HeaderName::P_EARLY_MEDIA, "supported");
         }

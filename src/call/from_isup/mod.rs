@@ -158,7 +158,7 @@ impl FromIsup {
     /// Goes on as far as the digits so far allow (TP301001 to TP301004, group 302).
     fn take_digits(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
         match self.stage {
-            Stage::Collecting if !self.address.is_routable(step) => step.start(Timer::T35),
+            Stage::Collecting if !self.address.is_routable => step.start(Timer::T35),
             Stage::Collecting if !self.address.is_complete && !step.options().overlap_to_sip => {
                 step.stop(Timer::T35);
                 step.start(Timer::Tiw1);

@@ -27,8 +27,7 @@ pub(super) fn called_number(step: &Step<'_>, invite: &sip::Message) -> Result<Nu
         NumberError::NoNumber => CallFault::NoNumber,
         NumberError::TooLong => CallFault::NumberTooLong,
     })?;
-    let (_, digits) = map::number::to_isup(&called, step.settings);
-    step.settings.config.numbering.check_length(digits.len())?;
+    map::number::check_length(&called, step.settings)?;
     Ok(called)
 }
 
@@ -41,7 +40,7 @@ pub(super) fn build(
     let settings = step.settings;
     let mut iam = isup::Message::new(MessageType::IAM);
     if let Some(called) = &step.call.called {
-        let (nature, digits) = map::number::to_isup(called, settings);
+        let (nature, digits) = map::number::called_to_isup(called, settings);
         iam.push(CalledPartyNumber::new(nature, digits).with_inn_not_allowed(true));
     }
     caller.add_to_iam(&mut iam, settings);

@@ -12,7 +12,7 @@ use super::{Action, Input, State, Step, Timer};
 use crate::config::Continuity;
 use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
 use crate::leg::{IsupEvent, SipAction, SipEvent};
-use crate::map::identity::Caller;
+use crate::map::{identity::Caller, priority};
 use crate::media::MediaCommand;
 use crate::sdp::Direction;
 use crate::sip::{self, Content, HeaderName, Status};
@@ -52,7 +52,9 @@ enum Cot {
 
 impl FromSip {
     pub(super) fn begin(step: &mut Step<'_>, invite: sip::Message) -> Outcome<Self> {
-        let caller = Caller::from_invite(&invite, step.settings);
+        let mut caller = Caller::from_invite(&invite, step.settings);
+        step.call.priority = priority::from_invite(&invite, step.settings);
+        caller.category = priority::to_category(step.call.priority, caller.category);
         step.note_caller(&caller);
         let called = iam::called_number(step, &invite).map_err(Release::bad_number)?;
         step.call.called = Some(called.clone());

@@ -95,12 +95,7 @@ impl FromSip {
             .extend(&more)
             .map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
         *called = Number::new(called.scope(), digits);
-        let (_, sent) = map::number::to_isup(called, step.settings);
-        step.settings
-            .config
-            .numbering
-            .check_length(sent.len())
-            .map_err(Release::bad_number)?;
+        map::number::check_length(called, step.settings).map_err(Release::bad_number)?;
         iam::append_digits(&mut self.iam, more.as_str())?;
         if self.stage == Stage::AwaitingAcm {
             step.send_isup(isup::Message::new(MessageType::SAM).with(SubsequentNumber::new(more)));

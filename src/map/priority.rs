@@ -1,0 +1,118 @@
+//! How much a call matters when not all can be served.
+//!
+//! The headers are those of RFC 3261 20.26, RFC 4412 and RFC 7135. The values of the last two, and
+//! their pairing with ISUP's categories, are unverified.
+
+use super::{category, left_of, number, right_of};
+use crate::config::Settings;
+use crate::isup::{self, CalledPartyNumber, CallingPartyCategory as Category};
+use crate::number::Number;
+use crate::sip::{self, Content, HeaderName};
+
+/// How much a call matters. A greater one matters more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Priority {
+    /// Any other call.
+    #[default]
+    Ordinary,
+    /// The caller is a subscriber with priority.
+    Preferred,
+    /// The caller is authorized under the international emergency preference scheme (E.106).
+    Ieps,
+    /// The call is to an emergency service, or a trusted peer says that it is an emergency.
+    Emergency,
+}
+
+/// An emergency call has no category of its own in Q.763, and shares that of priority.
+const CATEGORIES: [(Priority, Category); 3] = [
+    (Priority::Preferred, Category::PRIORITY),
+    (Priority::Ieps, Category::from_bits(0x0e)),
+    (Priority::Emergency, Category::PRIORITY),
+];
+
+/// The namespaces of Resource-Priority.
+const NAMESPACES: [(Priority, &str); 6] = [
+    (Priority::Emergency, "esnet"),
+    (Priority::Ieps, "ets"),
+    (Priority::Ieps, "wps"),
+    (Priority::Preferred, "dsn"),
+    (Priority::Preferred, "drsn"),
+    (Priority::Preferred, "q735"),
+];
+
+/// The values that stand for an ordinary call in their namespace.
+const ROUTINE: [&str; 3] = ["dsn.routine", "drsn.routine", "q735.4"];
+
+/// What we send: the lowest value above routine, since a category names no level.
+const RESOURCE_VALUES: [(Priority, &str); 3] = [
+    (Priority::Preferred, "q735.3"),
+    (Priority::Ieps, "ets.4"),
+    (Priority::Emergency, "esnet.0"),
+];
+
+const EMERGENCY: &str = "emergency";
+
+/// The priority of an INVITE. Anyone may call an emergency number or `urn:service:sos`; only a
+/// trusted peer is believed about Priority, Resource-Priority and `cpc`.
+pub fn from_invite(invite: &sip::Message, settings: &Settings<'_>) -> Priority {
+    let called = invite
+        .request_uri()
+        .and_then(|uri| number::from_uri(uri, settings).ok());
+    let dialled = from_called(called.as_ref(), settings);
+    if !settings.trusts_peer() {
+        return dialled;
+    }
+    if invite.has_token(HeaderName::PRIORITY, EMERGENCY) {
+        return Priority::Emergency;
+    }
+    let asserted = from_category(category::from_invite(invite, settings));
+    invite
+        .list(HeaderName::RESOURCE_PRIORITY)
+        .filter_map(from_resource_value)
+        .fold(dialled.max(asserted), Priority::max)
+}
+
+/// The priority of an IAM, by its category and the digits that it has.
+pub fn from_iam(iam: &isup::Message, settings: &Settings<'_>) -> Priority {
+    let called = iam.find::<CalledPartyNumber>().and_then(|called| {
+        number::called_from_isup(called.nature(), called.digits(), settings).ok()
+    });
+    let asserted = iam.find().map(from_category).unwrap_or_default();
+    from_called(called.as_ref(), settings).max(asserted)
+}
+
+pub(crate) fn from_called(called: Option<&Number>, settings: &Settings<'_>) -> Priority {
+    match called {
+        Some(called) if settings.config.numbering.is_emergency(called) => Priority::Emergency,
+        _ => Priority::Ordinary,
+    }
+}
+
+pub(crate) fn from_category(category: Category) -> Priority {
+    let row = CATEGORIES.iter().find(|row| row.1 == category);
+    row.map_or(Priority::Ordinary, |row| row.0)
+}
+
+fn from_resource_value(value: &str) -> Option<Priority> {
+    let (namespace, _) = value.split_once('.')?;
+    let is_routine = ROUTINE.iter().any(|it| it.eq_ignore_ascii_case(value));
+    left_of(&NAMESPACES, namespace).filter(|_| !is_routine)
+}
+
+/// The category for an IAM. One that says more than "ordinary", such as a payphone's, stays.
+pub fn to_category(priority: Priority, caller: Category) -> Category {
+    right_of(&CATEGORIES, priority)
+        .filter(|_| matches!(caller, Category::ORDINARY | Category::UNKNOWN))
+        .unwrap_or(caller)
+}
+
+/// Adds the headers of an INVITE. Resource-Priority stays in the trust domain (TS 24.229 4.4).
+pub fn add_to_invite(priority: Priority, content: &mut Content, settings: &Settings<'_>) {
+    if priority == Priority::Emergency {
+        content.header(HeaderName::PRIORITY, EMERGENCY);
+    }
+    if let Some(value) = right_of(&RESOURCE_VALUES, priority).filter(|_| settings.trusts_peer()) {
+        content.header(HeaderName::RESOURCE_PRIORITY, value);
+    }
+}
