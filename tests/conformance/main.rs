@@ -6,6 +6,7 @@
 #[path = "../harness/mod.rs"]
 mod harness;
 
+mod from_isup;
 mod from_sip;
 mod history;
 
@@ -19,6 +20,18 @@ mod g108_receiving_rel;
 mod g109_autonomous_release;
 mod g110_receiving_bye_or_cancel;
 mod g111_reset_and_blocking;
+mod g301_sending_invite;
+mod g302_receiving_sam;
+mod g303_sending_acm;
+mod g304_sending_cpg;
+mod g305_sending_anm;
+mod g306_sending_con;
+mod g307_receiving_rel;
+mod g308_sending_rel;
+mod g309_autonomous_release;
+mod g310_receiving_rsc;
+mod g311_receiving_grs;
+mod g312_receiving_cgb;
 mod g501_calling_line_from_sip;
 mod g506_connected_line_from_sip;
 mod g508_subaddress_from_sip;
