@@ -81,6 +81,8 @@ options! {
     fax_transport: FaxTransport = FaxTransport::Udptl,
     /// Mark a 64 kbit/s unrestricted call as ISDN all the way.
     isdn_for_64k: bool = true,
+    /// Play the ringing tone to a 64 kbit/s unrestricted call too, as TP303002 shows it.
+    ringing_tone_for_64k: bool = true,
     /// Map the PSTN XML body.
     pstn_xml: bool = true,
     /// Send XML bodies even to a peer that has not offered them.

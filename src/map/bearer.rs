@@ -134,7 +134,7 @@ impl Bearer {
             .collect()
     }
 
-    /// Whether the circuit is 64 kbit/s unrestricted, so that no tone or echo control may touch it.
+    /// Whether the circuit is 64 kbit/s unrestricted, so that no echo control may touch it.
     pub fn is_unrestricted(self) -> bool {
         matches!(self, Self::Digital | Self::Wideband)
     }

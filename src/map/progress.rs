@@ -5,7 +5,8 @@ use super::bearer::Bearer;
 use crate::config::Settings;
 use crate::isup::{
     AccessTransport, BackwardCallIndicators, CalledPartyStatus, Charge, EventIndicator,
-    EventInformation, ForwardCallIndicators, IsupPreference, Message, NatureOfConnectionIndicators,
+    EventInformation, ForwardCallIndicators, IsupPreference, Message, MessageType,
+    NatureOfConnectionIndicators,
     OptionalBackwardCallIndicators, ParameterCode, Satellite, TransmissionMediumRequirement,
     TransmissionMediumUsed, UserServiceInformation, UserServiceInformationPrime,
     UserTeleserviceInformation,
@@ -217,5 +218,10 @@ pub(crate) fn add_to_backward(xml: &Pstn, message: &mut Message) {
     if let Some(capability) = xml.bearer_capabilities.first() {
         add_element(message, capability);
     }
-    transport(xml, &[DESTINATION_ISDN, Description::IN_BAND], message);
+    // Only before the answer does an indicator stand for "in-band" (TP304015, TP305002).
+    let indicated: &[_] = match message.message_type() {
+        MessageType::ANM | MessageType::CON => &[DESTINATION_ISDN],
+        _ => &[DESTINATION_ISDN, Description::IN_BAND],
+    };
+    transport(xml, indicated, message);
 }

@@ -58,13 +58,16 @@ impl Progress {
         if let Some(stated) = stated.filter(|_| step.options().early_media) {
             self.early_media = stated;
         }
+        let takes_tone =
+            step.options().ringing_tone_for_64k || !step.call.session.bearer().is_unrestricted();
         let session = &mut step.call.session;
         let plays = matches!(
             self.early_media,
             EarlyMedia::Authorized | EarlyMedia::Likely
         );
-        session.ringing = self.is_alerted && !(plays && session.is_agreed());
-        let is_silent = session.ringing || self.early_media == EarlyMedia::Forbidden;
+        let rings = self.is_alerted && !(plays && session.is_agreed());
+        session.ringing = rings && takes_tone;
+        let is_silent = rings || self.early_media == EarlyMedia::Forbidden;
         session.through = if is_silent {
             Direction::Inactive
         } else {

@@ -265,8 +265,7 @@ impl Session {
             .as_ref()
             .map_or(Direction::Inactive, |a| a.direction);
         let direction = agreed.intersection(self.through);
-        let ringing = self.ringing && !self.bearer.is_unrestricted();
         self.path
-            .update(self.agreement.as_ref(), direction, ringing, command);
+            .update(self.agreement.as_ref(), direction, self.ringing, command);
     }
 }

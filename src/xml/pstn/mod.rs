@@ -15,7 +15,7 @@ use crate::q931::{
     self, BearerCapability, Display, HighLayerCompatibility, LowLayerCompatibility,
     ProgressIndicator,
 };
-use layout::{BEARER, HIGH_LAYER, LOW_LAYER, Layout, PROGRESS};
+use layout::{BEARER, HIGH_LAYER, LOW_LAYER, Layout, PROGRESS, PROGRESS_READ};
 
 const ROOT: &str = "PSTN";
 const NAMESPACE: &str = "http://uri.etsi.org/ngn/params/xml/simservs/pstn";
@@ -37,7 +37,7 @@ pub struct Pstn {
     pub high_layer_compatibilities: Vec<HighLayerCompatibility>,
     /// The low layer compatibility.
     pub low_layer_compatibility: Option<LowLayerCompatibility>,
-    /// Up to two.
+    /// Up to three are read, and up to two written.
     pub progress_indicators: Vec<ProgressIndicator>,
     /// Text for the terminal. Only its IA5 characters are written.
     pub display: Option<Display>,
@@ -61,7 +61,7 @@ impl Pstn {
             bearer_capabilities: read_all(&root, &BEARER)?,
             high_layer_compatibilities: read_all(&root, &HIGH_LAYER)?,
             low_layer_compatibility: read_all(&root, &LOW_LAYER)?.pop(),
-            progress_indicators: read_all(&root, &PROGRESS)?,
+            progress_indicators: read_all(&root, &PROGRESS_READ)?,
             display: read_display(&root),
             sending_complete: root.child(SENDING_COMPLETE).is_some(),
         })
