@@ -117,6 +117,12 @@ fn tp303012_180_sends_acm_64k() {
     t.dial_from_isup(digital(iam())).offers_clearmode();
     t.ring_from_sip().reports(bci::SUBSCRIBER_FREE, ALL_ISDN);
     t.hear_ringing_and_talk();
+
+    let mut t = ladder(&[ISDN_FOR_64K, "options.ringing_tone_for_64k = false"]);
+    t.dial_from_isup(digital(iam()));
+    t.ring_from_sip().reports(bci::SUBSCRIBER_FREE, ALL_ISDN);
+    t.media().is_not_ringing();
+    t.talk();
 }
 
 // Reading: a 180 gives "subscriber free", as in TP303011; the ringing tone is the called side's.
