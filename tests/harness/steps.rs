@@ -37,6 +37,20 @@ impl Ladder {
         expected.take(self)
     }
 
+    /// Takes all SIP messages that wait, for a test of one call that judges them whatever they are.
+    pub fn take_all_sip(&mut self) -> Vec<Sip> {
+        let messages = std::mem::take(&mut self.sip);
+        messages
+            .iter()
+            .for_each(|message| self.dialog().note_received(message));
+        messages
+    }
+
+    /// The same for ISUP.
+    pub fn take_all_isup(&mut self) -> Vec<Isup> {
+        self.isup.drain(..).map(|(_, message)| message).collect()
+    }
+
     #[track_caller]
     fn take_next_sip(&mut self, expected: &str) -> Sip {
         if !expected.starts_with("100 ") {

@@ -1,0 +1,10 @@
+//! The gateway's part of the specifications beside TS 186 009-2, a file each.
+
+#[path = "../harness/mod.rs"]
+mod harness;
+
+mod rfc4715;
+mod rfc4916;
+mod rfc7544;
+mod set_up;
+mod ts101585;
