@@ -6,10 +6,9 @@ use crate::config::Settings;
 use crate::isup::{
     AccessTransport, BackwardCallIndicators, CalledPartyStatus, Charge, EventIndicator,
     EventInformation, ForwardCallIndicators, IsupPreference, Message, MessageType,
-    NatureOfConnectionIndicators,
-    OptionalBackwardCallIndicators, ParameterCode, Satellite, TransmissionMediumRequirement,
-    TransmissionMediumUsed, UserServiceInformation, UserServiceInformationPrime,
-    UserTeleserviceInformation,
+    NatureOfConnectionIndicators, OptionalBackwardCallIndicators, ParameterCode, Satellite,
+    TransmissionMediumRequirement, TransmissionMediumUsed, UserServiceInformation,
+    UserServiceInformationPrime, UserTeleserviceInformation,
 };
 use crate::q931::{
     Element, Elements, HighLayerCharacteristics, HighLayerCompatibility, Location,

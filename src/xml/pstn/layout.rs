@@ -285,4 +285,7 @@ pub(super) static PROGRESS: Layout = Layout {
 };
 
 /// The schema has room for two progress indicators, but TP304010 sends three.
-pub(super) static PROGRESS_READ: Layout = Layout { most: 3, ..PROGRESS };
+pub(super) static PROGRESS_READ: Layout = Layout {
+    most: 3,
+    ..PROGRESS
+};
