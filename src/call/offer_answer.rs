@@ -5,7 +5,8 @@ use super::{Input, Step};
 use crate::event::{CallFault, Origin};
 use crate::isup::Cause;
 use crate::leg::{SipAction, SipEvent};
-use crate::sip::Status;
+use crate::sdp;
+use crate::sip::{Method, Status};
 
 pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
     let Input::Sip(event) = input else {
@@ -24,6 +25,10 @@ pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
                 step.send_sip(SipAction::Refuse(refusal(fault)));
             }
         },
+        SipEvent::Request(request) if request.method() == Some(Method::Invite) => {
+            let offer = request.part(sdp::Session::MEDIA_TYPE);
+            session.is_offer_invited = offer.is_none_or(|sdp| sdp.is_empty());
+        }
         SipEvent::OfferWanted => {
             let offer = session.write_offer(step.settings);
             step.send_sip(SipAction::Offer(offer));

@@ -99,7 +99,8 @@ impl Session {
 
     /// An offer: the agreed codec if there is one, else every codec for the bearer.
     pub(in crate::call) fn write_offer(&mut self, settings: &Settings<'_>) -> Bytes {
-        let is_own_wish = std::mem::take(&mut self.is_offer_wanted) || !self.is_agreed();
+        let is_invited = std::mem::take(&mut self.is_offer_invited) && self.is_agreed();
+        let is_own_wish = std::mem::take(&mut self.is_offer_wanted) || !is_invited;
         let mut stream = match &self.agreement {
             Some(agreement) => agreed_stream(agreement, self.endpoint()),
             None => self.first_stream(settings),

@@ -30,6 +30,8 @@ pub(super) struct Session {
     turn: Turn,
     /// Whether we have asked the SIP leg for a turn to offer.
     is_offer_wanted: bool,
+    /// Whether a re-INVITE without SDP waits for our offer.
+    pub is_offer_invited: bool,
     /// Whether the peer's `qos` attributes count.
     heeds_preconditions: bool,
     pub preconditions: StatusTable,
@@ -79,6 +81,7 @@ impl Session {
             path: Path::default(),
             turn: Turn::Idle,
             is_offer_wanted: false,
+            is_offer_invited: false,
             heeds_preconditions: false,
             preconditions: StatusTable::default(),
             peer_holds: false,
