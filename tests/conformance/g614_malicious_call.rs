@@ -79,11 +79,11 @@ fn an_untrusted_peer_learns_nothing() {
         t.reported(CallFault::ServiceUnavailable(
             "malicious call identification",
         ));
+        t.ring_from_sip();
         t.send(
             IRS.with(mcid_response::INCLUDED)
                 .with(calling(NATIONAL, CALLING).restricted()),
         );
-        t.ring_from_sip();
         t.answer_from_sip();
         t.talk_and_clear();
     }

@@ -8,11 +8,11 @@ mod common;
 #[path = "../harness/mod.rs"]
 mod harness;
 
-mod from_isup;
 mod focus;
+mod from_isup;
 mod from_sip;
-mod mid_call;
 mod history;
+mod mid_call;
 
 mod g101_sending_iam;
 mod g103_sending_cot;

@@ -209,9 +209,7 @@ impl Ladder {
     /// The gateway has reported this fault.
     #[track_caller]
     pub fn reported(&self, expected: CallFault) {
-        self.has_event(
-            |event| matches!(event, Event::Call { fault, .. } if *fault == expected),
-        );
+        self.has_event(|event| matches!(event, Event::Call { fault, .. } if *fault == expected));
     }
 
     /// The parties can still talk. The exchange clears, and nothing is left.

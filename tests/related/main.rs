@@ -2,9 +2,14 @@
 
 #[path = "../harness/mod.rs"]
 mod harness;
+#[path = "../conformance/mid_call.rs"]
+mod mid_call;
 
+mod q785_2;
 mod rfc4715;
 mod rfc4916;
 mod rfc7544;
 mod set_up;
 mod ts101585;
+mod ts101588;
+mod ts101594;
