@@ -126,7 +126,7 @@ impl Host {
     /// Releases every call, those that still arrive too, and waits briefly for the peers.
     pub fn release_calls(&mut self) -> io::Result<()> {
         let end = self.clock() + GRACE;
-        while self.mgcf.calls() + self.mgcf.busy_circuits() > 0 && self.clock() < end {
+        while self.load() != [0; 3] && self.clock() < end {
             let release = Command::ReleaseAll {
                 cause: Cause::TEMPORARY_FAILURE,
             };
@@ -139,16 +139,19 @@ impl Host {
 
     /// Logs what the core holds.
     pub fn log_load(&self, state: &str) {
-        log!(
-            "{state}: {} calls, {} busy circuits",
-            self.mgcf.calls(),
-            self.mgcf.busy_circuits()
-        );
+        let [calls, circuits, legs] = self.load();
+        log!("{state}: {calls} calls, {circuits} busy circuits, {legs} SIP legs");
     }
 
     #[cfg(test)]
     pub fn sip_address(&self) -> std::net::SocketAddr {
         self.sip.address()
+    }
+
+    /// SIP legs count too: a BYE may need repeating after its call has ended.
+    fn load(&self) -> [usize; 3] {
+        let mgcf = &self.mgcf;
+        [mgcf.calls(), mgcf.busy_circuits(), mgcf.sip_legs()]
     }
 
     fn clock(&self) -> Time {
