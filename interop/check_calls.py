@@ -30,7 +30,7 @@ def loss(folder: Path) -> None:
         with sipp.caller(a, "caller", CALLS, *lossy) as caller:
             placed = caller.result()
         # The last retransmissions may take 64 * T1, which is 32 s.
-        wait_for("the last call to end", lambda: a.load() == b.load() == IDLE, 70)
+        wait_for("the last call to end", lambda: a.load().has_no_call and b.load().has_no_call, 70)
         _stop_idle(a, b)
         callee.stop()
     lost = caller.datagrams_lost(), callee.datagrams_lost()
@@ -83,10 +83,11 @@ def _stop_idle(*gateways: Gateway) -> None:
     """All are asked before any stops, since one that stops releases the other's calls too."""
     for gateway in gateways:
         load = gateway.load()
-        expect(f"left in {gateway.name}", load, IDLE)
-        print(f"  {gateway.name}: left before stopping: {load}")
+        expect(f"no call in {gateway.name}, which holds {load}", load.has_no_call, True)
+    wait_for("the SIP legs to end", lambda: all(g.load() == IDLE for g in gateways), 70)
     for gateway in gateways:
-        gateway.stop()
+        before, _ = gateway.stop()
+        print(f"  {gateway.name}: left before stopping: {before}")
 
 
 def _read_capture(gateway: Gateway) -> capture.Census:

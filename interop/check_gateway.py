@@ -21,7 +21,7 @@ def built_in_exchange(folder: Path) -> None:
         with sipp.caller(gateway, "caller_who_stays", CALLS) as caller:
             wait_for("the ACKs", lambda: gateway.trace.read_text().count('"ACK ') >= 2 * CALLS)
             before, after = gateway.stop(signal.SIGINT)
-            expect("before and after Ctrl-C", (before, after), (Load(CALLS, CALLS), IDLE))
+            expect("before and after Ctrl-C", (before, after), (Load(CALLS, CALLS, CALLS), IDLE))
             expect("calls that got their BYE", caller.result(), Result(CALLS, 0))
     print(f"  {CALLS} calls completed; Ctrl-C took {before} to {after}")
     print(f"  {capture.read(gateway.pcap)}; {gateway.check_replay()} sent messages replay exactly")
@@ -31,13 +31,16 @@ def reconnection(folder: Path) -> None:
     """The client finds a server that starts late and one that restarts, and resets only once."""
     a, b = configure_pair(folder, "udp")
     with a:
+        a.wait_for_log("Connection refused")
         for start in (1, 2):
             with b:
                 a.wait_for_log("M3UA is up", start)
                 wait_for_trunk(a, b)
                 with sipp.callee(b, "callee", CALLS), sipp.caller(a, "caller", CALLS) as caller:
                     expect("calls", caller.result(), Result(CALLS, 0))
-                    wait_for("the calls to end", lambda: a.load() == b.load() == IDLE)
+                    wait_for(
+                        "the calls to end", lambda: a.load().has_no_call and b.load().has_no_call
+                    )
             a.wait_for_log("M3UA is down", start)
         expect("left", a.stop(), (IDLE, IDLE))
     # Direction 0 is sent, and 1 received.

@@ -17,9 +17,15 @@ class Load(NamedTuple):
 
     calls: int
     busy_circuits: int
+    sip_legs: int
+
+    @property
+    def has_no_call(self) -> bool:
+        """Whether only SIP legs remain, which absorb retransmissions for up to 64 * T1."""
+        return self.calls == self.busy_circuits == 0
 
 
-IDLE = Load(0, 0)
+IDLE = Load(0, 0, 0)
 
 
 class Gateway:
@@ -91,8 +97,8 @@ class Gateway:
         return len(sent)
 
     def _logged_load(self, state: str) -> Load:
-        match = self.logged(rf"^{state}: (\d+) calls, (\d+) busy circuits")[-1]
-        return Load(int(match[1]), int(match[2]))
+        match = self.logged(rf"^{state}: (\d+) calls, (\d+) busy circuits, (\d+) SIP legs")[-1]
+        return Load(*map(int, match.groups()))
 
 
 def _isup_in(data: bytes) -> str:

@@ -1,6 +1,7 @@
 """What every check needs: expectations, free ports, and processes that cannot outlive it."""
 
 import os
+import random
 import signal
 import socket
 import subprocess
@@ -17,7 +18,9 @@ LOOPBACK = "127.0.0.1"
 # Seconds after which the kernel ends a process, even if the check that started it was killed.
 LIFETIME = 300
 
-_ports_given: set[int] = set()
+# Below the ports that the kernel gives to outgoing connections, and apart, because SIPp also
+# takes the port that is two above its media port.
+_ports = iter(range(random.randrange(10_000, 28_000, 4), 32_768, 4))
 
 
 class CheckError(Exception):
@@ -36,7 +39,7 @@ def wait_for(what: str, holds: Callable[[], bool], seconds: float = 20) -> None:
     while not holds():
         if time.monotonic() > end:
             raise CheckError(f"waited {seconds} s in vain for {what}")
-        time.sleep(0.05)
+        time.sleep(0.1)
 
 
 def example(name: str) -> Path:
@@ -46,17 +49,15 @@ def example(name: str) -> Path:
 
 def free_port() -> int:
     """A loopback port that is free for TCP and UDP, and that no earlier call returned."""
-    while True:
+    for port in _ports:
         with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
-            tcp.bind((LOOPBACK, 0))
-            port: int = tcp.getsockname()[1]
             try:
+                tcp.bind((LOOPBACK, port))
                 udp.bind((LOOPBACK, port))
             except OSError:
                 continue
-        if port not in _ports_given:
-            _ports_given.add(port)
-            return port
+        return port
+    raise CheckError("no port is free")
 
 
 @contextmanager
