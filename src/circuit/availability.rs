@@ -11,13 +11,7 @@ impl Supervisor<'_> {
     pub fn pause(&mut self) {
         self.trunk.reachable = false;
         for (key, request) in self.take_requests() {
-            self.put_request(
-                key,
-                Request {
-                    retry: Retry::Held,
-                    ..request
-                },
-            );
+            self.put_request(key, Request { retry: Retry::Held, ..request });
         }
         for cic in self.trunk.pool.all() {
             match self.state(cic) {
@@ -46,8 +40,6 @@ impl Supervisor<'_> {
 
     fn take_requests(&mut self) -> Vec<(RequestKey, Request)> {
         let keys: Vec<RequestKey> = self.trunk.requests.keys().copied().collect();
-        keys.into_iter()
-            .filter_map(|key| Some((key, self.take_request(key)?)))
-            .collect()
+        keys.into_iter().filter_map(|key| Some((key, self.take_request(key)?))).collect()
     }
 }

@@ -28,10 +28,7 @@ bitflags::bitflags! {
 
 impl Blocks {
     pub fn state(self, reason: Reason) -> BlockingState {
-        match (
-            self.contains(reason.local()),
-            self.contains(reason.remote()),
-        ) {
+        match (self.contains(reason.local()), self.contains(reason.remote())) {
             (false, false) => BlockingState::NONE,
             (true, false) => BlockingState::LOCAL,
             (false, true) => BlockingState::REMOTE,
@@ -71,12 +68,8 @@ impl Reason {
     }
 
     fn of(message: &Message) -> Option<Self> {
-        let given = message
-            .find::<CircuitGroupSupervisionMessageType>()?
-            .supervision();
-        Self::ALL
-            .into_iter()
-            .find(|reason| reason.supervision() == given)
+        let given = message.find::<CircuitGroupSupervisionMessageType>()?.supervision();
+        Self::ALL.into_iter().find(|reason| reason.supervision() == given)
     }
 }
 
@@ -84,30 +77,19 @@ impl Reason {
 fn is_blocking_range(group: &RangeAndStatus) -> bool {
     group.range() > 0
         && group.has_status()
-        && group
-            .set_offsets()
-            .nth(usize::from(MAX_RANGE) + 1)
-            .is_none()
+        && group.set_offsets().nth(usize::from(MAX_RANGE) + 1).is_none()
 }
 
 impl Supervisor<'_> {
     /// Sets or lifts blocks, and reports what that changes.
     pub fn set_blocks(&mut self, cic: Cic, blocks: Blocks, blocked: bool) {
         let before = self.blocks(cic);
-        self.trunk
-            .pool
-            .update(cic, |slot| slot.blocks.set(blocks, blocked));
+        self.trunk.pool.update(cic, |slot| slot.blocks.set(blocks, blocked));
         let after = self.blocks(cic);
         for reason in Reason::ALL {
             let state = after.state(reason);
             if state != before.state(reason) {
-                self.report(
-                    cic,
-                    CircuitEvent::Blocking {
-                        reason: reason.supervision(),
-                        state,
-                    },
-                );
+                self.report(cic, CircuitEvent::Blocking { reason: reason.supervision(), state });
             }
         }
     }
@@ -146,12 +128,7 @@ impl Supervisor<'_> {
     }
 
     pub fn receive_blo(&mut self, cic: Cic) {
-        self.blocked_remotely(
-            Reason::Maintenance,
-            &[cic],
-            cic,
-            Message::new(MessageType::BLA),
-        );
+        self.blocked_remotely(Reason::Maintenance, &[cic], cic, Message::new(MessageType::BLA));
     }
 
     pub fn receive_ubl(&mut self, cic: Cic) {
@@ -178,16 +155,10 @@ impl Supervisor<'_> {
             .unzip();
         let acknowledgement = |message_type| {
             Message::new(message_type)
-                .with(CircuitGroupSupervisionMessageType::new(
-                    reason.supervision(),
-                ))
+                .with(CircuitGroupSupervisionMessageType::new(reason.supervision()))
                 .with(group.with_status(offsets))
         };
-        let key = |order| RequestKey {
-            first,
-            range,
-            order,
-        };
+        let key = |order| RequestKey { first, range, order };
         match message.message_type() {
             MessageType::CGB => {
                 self.blocked_remotely(reason, &circuits, first, acknowledgement(MessageType::CGBA));
@@ -222,15 +193,7 @@ impl Supervisor<'_> {
 
     /// A BLA or a UBA.
     pub fn receive_blocking_acknowledgement(&mut self, cic: Cic, kind: MessageType, order: Order) {
-        self.acknowledged(
-            kind,
-            RequestKey {
-                first: cic,
-                range: 0,
-                order,
-            },
-            &[cic],
-        );
+        self.acknowledged(kind, RequestKey { first: cic, range: 0, order }, &[cic]);
     }
 
     /// Circuits that the acknowledgement leaves out are asked for again when the timer expires.
@@ -248,10 +211,7 @@ impl Supervisor<'_> {
         };
         strays.retain(|&cic| {
             self.blocks(cic).contains(reason.local()) != claims_blocked
-                && self
-                    .requests_for(cic)
-                    .iter()
-                    .all(|pending| pending.order != correction)
+                && self.requests_for(cic).iter().all(|pending| pending.order != correction)
         });
         self.request(correction, &strays);
     }

@@ -39,11 +39,7 @@ struct Unknown {
 impl Unknown {
     fn new(code: ParameterCode, instructions: Option<ParameterInstructions>) -> Self {
         let Some(instructions) = instructions else {
-            return Self {
-                code,
-                action: Action::DiscardParameter,
-                notify: true,
-            };
+            return Self { code, action: Action::DiscardParameter, notify: true };
         };
         let action = match instructions.pass_on_not_possible() {
             _ if instructions.release_call() => Action::ReleaseCall,
@@ -67,15 +63,10 @@ fn is_known(code: ParameterCode) -> bool {
 
 /// Takes the unknown parameters out of a message.
 fn take_unknown(message: &mut Message) -> Vec<Unknown> {
-    if message
-        .parameters()
-        .all(|parameter| is_known(parameter.code))
-    {
+    if message.parameters().all(|parameter| is_known(parameter.code)) {
         return Vec::new();
     }
-    let given = message
-        .find::<ParameterCompatibilityInformation>()
-        .unwrap_or_default();
+    let given = message.find::<ParameterCompatibilityInformation>().unwrap_or_default();
     let mut codes: Vec<ParameterCode> = Vec::new();
     for parameter in message.parameters() {
         if !is_known(parameter.code) && !codes.contains(&parameter.code) {
@@ -83,18 +74,12 @@ fn take_unknown(message: &mut Message) -> Vec<Unknown> {
         }
     }
     message.retain(|parameter| is_known(parameter.code));
-    codes
-        .into_iter()
-        .map(|code| Unknown::new(code, given.instructions(code)))
-        .collect()
+    codes.into_iter().map(|code| Unknown::new(code, given.instructions(code))).collect()
 }
 
 /// A cause that names the parameters whose sender wants to be told, if there are any.
 fn notification(value: Cause, unknown: &[Unknown]) -> Option<CauseIndicators> {
-    let notified = unknown
-        .iter()
-        .filter(|parameter| parameter.notify)
-        .take(MAX_DIAGNOSTICS);
+    let notified = unknown.iter().filter(|parameter| parameter.notify).take(MAX_DIAGNOSTICS);
     let names: Vec<u8> = notified.map(|parameter| parameter.code.value()).collect();
     (!names.is_empty()).then(|| cause(value).with_diagnostics(&names))
 }
@@ -110,10 +95,9 @@ impl Supervisor<'_> {
         self.report_unknown(message, &unknown);
         let (value, verdict) = match gravest {
             Action::DiscardParameter => (Cause::PARAMETER_NOT_IMPLEMENTED, Verdict::Accept),
-            Action::DiscardMessage => (
-                Cause::UNRECOGNIZED_PARAMETER_MESSAGE_DISCARDED,
-                Verdict::Discard,
-            ),
+            Action::DiscardMessage => {
+                (Cause::UNRECOGNIZED_PARAMETER_MESSAGE_DISCARDED, Verdict::Discard)
+            }
             Action::ReleaseCall => {
                 let cause = notification(Cause::PARAMETER_NOT_IMPLEMENTED, &unknown);
                 return cause.map_or(Verdict::Discard, Verdict::Release);

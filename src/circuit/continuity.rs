@@ -16,8 +16,7 @@ use crate::isup::{
 use crate::leg::IsupEvent;
 
 fn announced(iam: &Message) -> Option<ContinuityCheck> {
-    iam.find::<NatureOfConnectionIndicators>()
-        .map(|nature| nature.continuity_check())
+    iam.find::<NatureOfConnectionIndicators>().map(|nature| nature.continuity_check())
 }
 
 /// The exchange checks, and we provide the loop.
@@ -33,9 +32,7 @@ impl Supervisor<'_> {
 
     pub fn receive_cot(&mut self, cot: Message) {
         let cic = cot.cic();
-        let passed = cot
-            .find::<ContinuityIndicators>()
-            .is_some_and(|result| result.successful());
+        let passed = cot.find::<ContinuityIndicators>().is_some_and(|result| result.successful());
         if passed {
             self.forgo_second_segment(cic);
         }
@@ -45,13 +42,7 @@ impl Supervisor<'_> {
                     check: Some(Check::Looped { .. } | Check::Elsewhere { .. }),
                     ..
                 },
-            ) if passed => self.deliver(
-                Seizure {
-                    check: None,
-                    ..seizure
-                },
-                cot,
-            ),
+            ) if passed => self.deliver(Seizure { check: None, ..seizure }, cot),
             State::Seized(Seizure {
                 check: Some(Check::Looped { .. } | Check::Elsewhere { .. }),
                 ..
@@ -60,9 +51,8 @@ impl Supervisor<'_> {
                 if !passed =>
             {
                 self.report(cic, CircuitEvent::ContinuityFailed);
-                let waiting = State::Testing(Test::AwaitingRecheck {
-                    t27: self.now + self.timers.t27,
-                });
+                let waiting =
+                    State::Testing(Test::AwaitingRecheck { t27: self.now + self.timers.t27 });
                 self.vacate(cic, waiting, IsupEvent::Released(Cause::TEMPORARY_FAILURE));
             }
             State::Seized(seizure) if !seizure.awaits_backward_message() => {
@@ -80,12 +70,7 @@ impl Supervisor<'_> {
             State::Seized(_) | State::Releasing { .. } | State::Resetting { .. } => false,
         };
         if gives_way {
-            self.evict(
-                cic,
-                State::Testing(Test::Looped {
-                    t36: self.now + self.timers.t36,
-                }),
-            );
+            self.evict(cic, State::Testing(Test::Looped { t36: self.now + self.timers.t36 }));
         } else {
             self.report(cic, CircuitEvent::Unexpected(MessageType::CCR));
         }
@@ -111,12 +96,7 @@ impl Supervisor<'_> {
     fn send_ccr(&mut self, cic: Cic) {
         self.signal(cic, MessageType::CCR);
         if self.trunk.reachable {
-            self.enter(
-                cic,
-                State::Testing(Test::Sending {
-                    t24: self.now + self.timers.t24,
-                }),
-            );
+            self.enter(cic, State::Testing(Test::Sending { t24: self.now + self.timers.t24 }));
         }
     }
 
@@ -130,21 +110,9 @@ impl Supervisor<'_> {
     /// The result of our check. One that comes after the check has ended means nothing.
     pub fn checked(&mut self, cic: Cic, passed: bool) {
         match self.state(cic) {
-            State::Seized(
-                seizure @ Seizure {
-                    check: Some(Check::Sending { .. }),
-                    call,
-                    ..
-                },
-            ) => {
+            State::Seized(seizure @ Seizure { check: Some(Check::Sending { .. }), call, .. }) => {
                 if passed {
-                    self.enter(
-                        cic,
-                        State::Seized(Seizure {
-                            check: None,
-                            ..seizure
-                        }),
-                    );
+                    self.enter(cic, State::Seized(Seizure { check: None, ..seizure }));
                     self.tell(cic, call, IsupEvent::ContinuityPassed);
                 } else {
                     self.check_failed(cic, self.timers.t25);
@@ -166,17 +134,8 @@ impl Supervisor<'_> {
         } else {
             IsupEvent::Released(Cause::TEMPORARY_FAILURE)
         };
-        self.vacate(
-            cic,
-            State::Testing(Test::Pausing {
-                until: self.now + pause,
-            }),
-            event,
-        );
-        self.send(
-            cic,
-            Message::new(MessageType::COT).with(ContinuityIndicators::new(false)),
-        );
+        self.vacate(cic, State::Testing(Test::Pausing { until: self.now + pause }), event);
+        self.send(cic, Message::new(MessageType::COT).with(ContinuityIndicators::new(false)));
         if !self.trunk.reachable {
             self.reset_after_fault(cic);
         }

@@ -46,10 +46,7 @@ impl Supervisor<'_> {
             M::UPA => self.report(cic, CircuitEvent::Unexpected(M::UPA)),
             M::CFN => {
                 let cause = message.find::<CauseIndicators>().map(|cause| cause.cause());
-                self.report(
-                    cic,
-                    CircuitEvent::Confusion(cause.unwrap_or(Cause::PROTOCOL_ERROR)),
-                );
+                self.report(cic, CircuitEvent::Confusion(cause.unwrap_or(Cause::PROTOCOL_ERROR)));
             }
             other if self.variant.knows(other) => self.receive_for_call(message),
             _ => self.receive_unknown(&message),
@@ -58,9 +55,7 @@ impl Supervisor<'_> {
 
     /// A broken message is dropped, unless that would leave a circuit busy at either end.
     fn malformed(&mut self, error: DecodeError) {
-        self.shared
-            .outbox
-            .report(self.id, error.cic, CircuitEvent::Malformed(error));
+        self.shared.outbox.report(self.id, error.cic, CircuitEvent::Malformed(error));
         let (Some(cic), Some(message_type)) = (error.cic, error.message_type) else {
             return;
         };

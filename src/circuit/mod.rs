@@ -50,10 +50,7 @@ impl Circuits {
     /// Every circuit is idle and unblocked.
     pub(crate) fn new(config: &Config) -> Self {
         let trunks = config.trunks.iter().map(TrunkState::new).collect();
-        Self {
-            trunks,
-            shared: Shared::default(),
-        }
+        Self { trunks, shared: Shared::default() }
     }
 
     /// A message from the exchange, from its CIC on.
@@ -76,10 +73,7 @@ impl Circuits {
         trunk: TrunkId,
         call: CallId,
     ) -> Option<Circuit> {
-        let state = self
-            .trunks
-            .get(trunk.index())
-            .filter(|state| state.reachable)?;
+        let state = self.trunks.get(trunk.index()).filter(|state| state.reachable)?;
         let cic = state.pool.select()?;
         // A reservation starts no timer, so any time will do.
         self.on(Time::ZERO, config, trunk, |supervisor| {
@@ -98,9 +92,7 @@ impl Circuits {
         message: Message,
     ) {
         let message = message.with_cic(circuit.cic);
-        self.on(now, config, circuit.trunk, |supervisor| {
-            supervisor.send_for_call(call, message)
-        });
+        self.on(now, config, circuit.trunk, |supervisor| supervisor.send_for_call(call, message));
     }
 
     /// Runs an operator's procedure on those circuits from `first` to `last` that exist.
@@ -131,9 +123,7 @@ impl Circuits {
     }
 
     pub(crate) fn reset_trunk(&mut self, now: Time, config: &Config, trunk: TrunkId) {
-        self.on(now, config, trunk, |supervisor| {
-            supervisor.reset(&supervisor.trunk.pool.all())
-        });
+        self.on(now, config, trunk, |supervisor| supervisor.reset(&supervisor.trunk.pool.all()));
     }
 
     pub(crate) fn trunk_down(&mut self, now: Time, config: &Config, trunk: TrunkId) {
@@ -152,9 +142,7 @@ impl Circuits {
         circuit: Circuit,
         passed: bool,
     ) {
-        self.on(now, config, circuit.trunk, |supervisor| {
-            supervisor.checked(circuit.cic, passed)
-        });
+        self.on(now, config, circuit.trunk, |supervisor| supervisor.checked(circuit.cic, passed));
     }
 
     /// The next output. Act on each before taking the next: a circuit that a call has lost can be
@@ -195,26 +183,16 @@ impl Circuits {
 
     /// The circuit's index among those of its trunk, ascending by CIC.
     pub(crate) fn position(&self, circuit: Circuit) -> Option<usize> {
-        self.trunks
-            .get(circuit.trunk.index())?
-            .pool
-            .position(circuit.cic)
+        self.trunks.get(circuit.trunk.index())?.pool.position(circuit.cic)
     }
 
     pub(crate) fn status(&self, circuit: Circuit) -> Option<CircuitStatus> {
-        self.trunks
-            .get(circuit.trunk.index())?
-            .pool
-            .slot(circuit.cic)
-            .map(CircuitStatus::of)
+        self.trunks.get(circuit.trunk.index())?.pool.slot(circuit.cic).map(CircuitStatus::of)
     }
 
     fn on(&mut self, now: Time, config: &Config, id: TrunkId, step: impl FnOnce(&mut Supervisor)) {
         let shared = &mut self.shared;
-        match (
-            self.trunks.get_mut(id.index()),
-            config.trunks.get(id.index()),
-        ) {
+        match (self.trunks.get_mut(id.index()), config.trunks.get(id.index())) {
             (Some(trunk), Some(configured)) => step(&mut Supervisor {
                 now,
                 timers: &config.timers,

@@ -82,10 +82,8 @@ impl Outbox {
             if let Entry::Unaddressed(on, event) = entry
                 && *on == circuit
             {
-                *entry = Entry::Ready(Next::Output(CircuitOutput::Event {
-                    call,
-                    event: event.clone(),
-                }));
+                *entry =
+                    Entry::Ready(Next::Output(CircuitOutput::Event { call, event: event.clone() }));
             }
         }
     }

@@ -85,16 +85,9 @@ impl Order {
 
 impl Pool {
     pub fn new(trunk: &Trunk) -> Self {
-        let mut order = Order {
-            selection: trunk.selection,
-            controls: trunk.controls,
-            freed: 0,
-        };
-        let mut codes: Vec<u16> = trunk
-            .circuits
-            .iter()
-            .flat_map(|&(first, last)| first..=last)
-            .collect();
+        let mut order = Order { selection: trunk.selection, controls: trunk.controls, freed: 0 };
+        let mut codes: Vec<u16> =
+            trunk.circuits.iter().flat_map(|&(first, last)| first..=last).collect();
         codes.sort_unstable();
         let idle = |cic| Slot {
             cic,
@@ -137,12 +130,7 @@ impl Pool {
     /// The circuits from `first` to `last` that exist, ascending.
     pub fn between(&self, first: Cic, last: Cic) -> Vec<Cic> {
         let start = self.slots.partition_point(|slot| slot.cic < first);
-        self.slots
-            .iter()
-            .skip(start)
-            .map(|slot| slot.cic)
-            .take_while(|cic| *cic <= last)
-            .collect()
+        self.slots.iter().skip(start).map(|slot| slot.cic).take_while(|cic| *cic <= last).collect()
     }
 
     /// The circuit to seize next.

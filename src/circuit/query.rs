@@ -30,11 +30,7 @@ impl Supervisor<'_> {
         let Some(slot) = self.trunk.pool.slot(cic) else {
             return CircuitState::UNEQUIPPED;
         };
-        if self
-            .requests_for(cic)
-            .iter()
-            .any(|key| key.order != Order::Query)
-        {
+        if self.requests_for(cic).iter().any(|key| key.order != Order::Query) {
             return CircuitState::TRANSIENT;
         }
         let call_processing = match slot.state() {
@@ -61,14 +57,7 @@ impl Supervisor<'_> {
         let Some(indicator) = cqr.find().filter(fits) else {
             return self.report_invalid::<CircuitStateIndicator>(cqr);
         };
-        if self
-            .take_request(RequestKey {
-                first,
-                range,
-                order: Order::Query,
-            })
-            .is_none()
-        {
+        if self.take_request(RequestKey { first, range, order: Order::Query }).is_none() {
             return self.report(first, CircuitEvent::Unexpected(MessageType::CQR));
         }
         for ((_, cic), state) in members(first, range).zip(indicator.states()) {

@@ -37,29 +37,14 @@ impl Supervisor<'_> {
 
     pub fn start_release(&mut self, cic: Cic, rel: Bytes) {
         if !self.trunk.reachable {
-            return self.enter(
-                cic,
-                State::Releasing {
-                    rel,
-                    retry: Retry::Held,
-                },
-            );
+            return self.enter(cic, State::Releasing { rel, retry: Retry::Held });
         }
         self.send_rel(cic, rel, self.now + self.timers.t5);
     }
 
     fn send_rel(&mut self, cic: Cic, rel: Bytes, t5: Time) {
-        let retry = Retry::Running {
-            repeat: self.now + self.timers.t1,
-            alarm: t5,
-        };
-        self.enter(
-            cic,
-            State::Releasing {
-                rel: rel.clone(),
-                retry,
-            },
-        );
+        let retry = Retry::Running { repeat: self.now + self.timers.t1, alarm: t5 };
+        self.enter(cic, State::Releasing { rel: rel.clone(), retry });
         self.transmit(cic, MessageType::REL, rel);
     }
 

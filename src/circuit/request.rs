@@ -51,9 +51,7 @@ pub(super) struct Request {
 /// How far `cic` lies behind `first`, if a group that we send can hold both.
 pub(super) fn offset(first: Cic, cic: Cic) -> Option<u8> {
     let distance = cic.value().checked_sub(first.value())?;
-    u8::try_from(distance)
-        .ok()
-        .filter(|offset| *offset <= MAX_RANGE)
+    u8::try_from(distance).ok().filter(|offset| *offset <= MAX_RANGE)
 }
 
 /// The circuits of a group, with their offsets.
@@ -80,13 +78,11 @@ impl RequestKey {
         match self.order.reason() {
             _ if self.range == 0 && self.order != Order::Query => message,
             None => message.with(range),
-            Some(reason) => message
-                .with(CircuitGroupSupervisionMessageType::new(
-                    reason.supervision(),
-                ))
-                .with(
+            Some(reason) => {
+                message.with(CircuitGroupSupervisionMessageType::new(reason.supervision())).with(
                     range.with_status(circuits.iter().filter_map(|cic| offset(self.first, *cic))),
-                ),
+                )
+            }
         }
     }
 }
@@ -100,10 +96,7 @@ impl Supervisor<'_> {
                 continue;
             };
             self.supersede(order, group);
-            let mut circuits = self
-                .take_request(key)
-                .map(|old| old.circuits)
-                .unwrap_or_default();
+            let mut circuits = self.take_request(key).map(|old| old.circuits).unwrap_or_default();
             circuits.extend(group);
             circuits.sort_unstable();
             self.start_request(key, circuits);
@@ -114,22 +107,14 @@ impl Supervisor<'_> {
         let first = *group.first()?;
         let range = offset(first, *group.last()?)?;
         if range > 0 || order.reason() != Some(Reason::Hardware) {
-            return Some(RequestKey {
-                first,
-                range,
-                order,
-            });
+            return Some(RequestKey { first, range, order });
         }
         // Only group messages tell of hardware, and range 0 is reserved: add a neighbour, unmarked.
         let has = |cic: &Cic| self.trunk.pool.has(*cic);
         let before = first.value().checked_sub(1).map(Cic::new).filter(has);
         let after = first.checked_add(1).filter(has);
         let first = before.filter(|_| after.is_none()).unwrap_or(first);
-        Some(RequestKey {
-            first,
-            range: 1,
-            order,
-        })
+        Some(RequestKey { first, range: 1, order })
     }
 
     /// Keeps an earlier request from undoing or doubling a new one when it is repeated.
@@ -156,13 +141,7 @@ impl Supervisor<'_> {
         let first = Cic::new(cic.value().saturating_sub(MAX_RANGE.into()));
         self.trunk
             .requests
-            .range(
-                RequestKey {
-                    first,
-                    range: 0,
-                    order: Order::Reset,
-                }..,
-            )
+            .range(RequestKey { first, range: 0, order: Order::Reset }..)
             .take_while(|(key, _)| key.first <= cic)
             .filter(|(_, request)| request.circuits.contains(&cic))
             .map(|(key, _)| *key)
@@ -174,11 +153,8 @@ impl Supervisor<'_> {
         let Some(mut request) = self.take_request(key) else {
             return circuits.to_vec();
         };
-        let strays = circuits
-            .iter()
-            .copied()
-            .filter(|cic| !request.circuits.contains(cic))
-            .collect();
+        let strays =
+            circuits.iter().copied().filter(|cic| !request.circuits.contains(cic)).collect();
         request.circuits.retain(|cic| !circuits.contains(cic));
         if !request.circuits.is_empty() {
             self.put_request(key, request);
@@ -190,15 +166,9 @@ impl Supervisor<'_> {
     pub fn start_request(&mut self, key: RequestKey, circuits: Vec<Cic>) {
         let (repeat, alarm) = match key.order {
             Order::Query => (self.timers.t28, self.timers.t28),
-            _ => (
-                self.timers.supervision_repeat,
-                self.timers.supervision_alarm,
-            ),
+            _ => (self.timers.supervision_repeat, self.timers.supervision_alarm),
         };
-        let retry = Retry::Running {
-            repeat: self.now + repeat,
-            alarm: self.now + alarm,
-        };
+        let retry = Retry::Running { repeat: self.now + repeat, alarm: self.now + alarm };
         self.send_request(key, Request { circuits, retry });
     }
 
@@ -216,10 +186,9 @@ impl Supervisor<'_> {
             return;
         };
         let retry = match retry {
-            Retry::Running { repeat, alarm } if repeat < alarm => Retry::Running {
-                repeat: self.now + self.timers.supervision_repeat,
-                alarm,
-            },
+            Retry::Running { repeat, alarm } if repeat < alarm => {
+                Retry::Running { repeat: self.now + self.timers.supervision_repeat, alarm }
+            }
             Retry::Running { .. } => {
                 self.report(key.first, CircuitEvent::Unacknowledged(key.message_type()));
                 self.alarmed()
@@ -233,26 +202,20 @@ impl Supervisor<'_> {
 
     /// The slow pace of repetition after an alarm.
     pub fn alarmed(&self) -> Retry {
-        Retry::Alarmed {
-            repeat: self.now + self.timers.supervision_alarm,
-        }
+        Retry::Alarmed { repeat: self.now + self.timers.supervision_alarm }
     }
 
     pub fn take_request(&mut self, key: RequestKey) -> Option<Request> {
         let request = self.trunk.requests.remove(&key)?;
         let owner = (self.id, TimerOwner::Request(key));
-        self.shared
-            .schedule
-            .update(owner, request.retry.deadline(), None);
+        self.shared.schedule.update(owner, request.retry.deadline(), None);
         Some(request)
     }
 
     pub fn put_request(&mut self, key: RequestKey, request: Request) {
         self.take_request(key);
         let owner = (self.id, TimerOwner::Request(key));
-        self.shared
-            .schedule
-            .update(owner, None, request.retry.deadline());
+        self.shared.schedule.update(owner, None, request.retry.deadline());
         self.trunk.requests.insert(key, request);
     }
 
@@ -270,10 +233,8 @@ impl Supervisor<'_> {
     }
 
     pub fn report_invalid<P: Parameter>(&mut self, message: &Message) {
-        let event = CircuitEvent::InvalidParameter {
-            message: message.message_type(),
-            parameter: P::CODE,
-        };
+        let event =
+            CircuitEvent::InvalidParameter { message: message.message_type(), parameter: P::CODE };
         self.report(message.cic(), event);
     }
 }

@@ -36,45 +36,25 @@ impl Supervisor<'_> {
     pub fn reset_after_t5(&mut self, cic: Cic) {
         let resetting = self.resetting(cic);
         self.enter(cic, resetting);
-        let key = RequestKey {
-            first: cic,
-            range: 0,
-            order: Order::Reset,
-        };
-        self.send_request(
-            key,
-            Request {
-                circuits: vec![cic],
-                retry: self.alarmed(),
-            },
-        );
+        let key = RequestKey { first: cic, range: 0, order: Order::Reset };
+        self.send_request(key, Request { circuits: vec![cic], retry: self.alarmed() });
     }
 
     /// Forgets the exchange's blocks, and gives the state in which to wait for its answer.
     fn resetting(&mut self, cic: Cic) -> State {
         self.set_blocks(cic, Blocks::REMOTE, false);
-        State::Resetting {
-            ends_call: self.state(cic).is_busy(),
-        }
+        State::Resetting { ends_call: self.state(cic).is_busy() }
     }
 
     /// Our reset of this range is acknowledged. False if we have sent none.
     pub fn complete_reset(&mut self, first: Cic, range: u8) -> bool {
-        let key = RequestKey {
-            first,
-            range,
-            order: Order::Reset,
-        };
+        let key = RequestKey { first, range, order: Order::Reset };
         let Some(Request { circuits, .. }) = self.take_request(key) else {
             return false;
         };
         for &cic in &circuits {
             // The repetition of another reset would end a call that began now.
-            if self
-                .requests_for(cic)
-                .iter()
-                .all(|key| key.order != Order::Reset)
-            {
+            if self.requests_for(cic).iter().all(|key| key.order != Order::Reset) {
                 self.enter(cic, State::Idle);
             }
         }

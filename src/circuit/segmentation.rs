@@ -26,36 +26,29 @@ const MOVABLE: [ParameterCode; 5] = [
 /// Whether a message says that an SGM follows.
 pub(super) fn is_announced(message: &Message) -> bool {
     match message.message_type() {
-        MessageType::IAM => message
-            .find::<OptionalForwardCallIndicators>()
-            .is_some_and(|own| own.segmentation()),
-        MessageType::ACM | MessageType::CPG | MessageType::ANM | MessageType::CON => message
-            .find::<OptionalBackwardCallIndicators>()
-            .is_some_and(|own| own.segmentation()),
+        MessageType::IAM => {
+            message.find::<OptionalForwardCallIndicators>().is_some_and(|own| own.segmentation())
+        }
+        MessageType::ACM | MessageType::CPG | MessageType::ANM | MessageType::CON => {
+            message.find::<OptionalBackwardCallIndicators>().is_some_and(|own| own.segmentation())
+        }
         _ => false,
     }
 }
 
 fn announce(message: &mut Message, follows: bool) {
     if message.message_type() == MessageType::IAM {
-        let own = message
-            .find::<OptionalForwardCallIndicators>()
-            .unwrap_or_default();
+        let own = message.find::<OptionalForwardCallIndicators>().unwrap_or_default();
         message.set(own.with_segmentation(follows));
     } else {
-        let own = message
-            .find::<OptionalBackwardCallIndicators>()
-            .unwrap_or_default();
+        let own = message.find::<OptionalBackwardCallIndicators>().unwrap_or_default();
         message.set(own.with_segmentation(follows));
     }
 }
 
 /// The message's octets, if MTP can carry them in one piece.
 pub(super) fn encode_whole(message: &Message, variant: Variant) -> Option<Bytes> {
-    message
-        .encode(variant)
-        .ok()
-        .filter(|octets| octets.len() <= MAX_OCTETS)
+    message.encode(variant).ok().filter(|octets| octets.len() <= MAX_OCTETS)
 }
 
 /// Moves parameters to an SGM, each that fits there, until the rest fits too.
@@ -67,15 +60,10 @@ fn encode_in_two(message: &Message, variant: Variant) -> Option<(Bytes, Bytes)> 
     }
     let instructions =
         MessageCompatibilityInformation::new().with_discard_if_pass_on_not_possible(true);
-    let mut second = Message::new(MessageType::SGM)
-        .with_cic(message.cic())
-        .with(instructions);
+    let mut second = Message::new(MessageType::SGM).with_cic(message.cic()).with(instructions);
     for code in MOVABLE {
         let mut longer = second.clone();
-        for parameter in message
-            .parameters()
-            .filter(|parameter| parameter.code == code)
-        {
+        for parameter in message.parameters().filter(|parameter| parameter.code == code) {
             longer.push_raw(code, parameter.octets);
         }
         let Some(second_octets) = encode_whole(&longer, variant) else {
@@ -109,17 +97,9 @@ impl Supervisor<'_> {
     pub fn await_second_segment(&mut self, seizure: Seizure, mut message: Message) {
         let cic = message.cic();
         announce(&mut message, false);
-        let first_segment = Some(Box::new(FirstSegment {
-            message,
-            t34: self.now + self.timers.t34,
-        }));
-        self.enter(
-            cic,
-            State::Seized(Seizure {
-                first_segment,
-                ..seizure
-            }),
-        );
+        let first_segment =
+            Some(Box::new(FirstSegment { message, t34: self.now + self.timers.t34 }));
+        self.enter(cic, State::Seized(Seizure { first_segment, ..seizure }));
     }
 
     pub fn receive_sgm(&mut self, mut sgm: Message) {

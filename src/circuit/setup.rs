@@ -47,11 +47,7 @@ impl Supervisor<'_> {
             return false;
         }
         // Test calls pass a maintenance block, and leave it in place (2.8.2.1).
-        let barring = if is_test {
-            Reason::Hardware.local()
-        } else {
-            Blocks::LOCAL
-        };
+        let barring = if is_test { Reason::Hardware.local() } else { Blocks::LOCAL };
         if self.blocks(cic).intersects(barring) {
             self.report(cic, CircuitEvent::SeizedWhileBlocked);
             self.repeat_local_blocks(&[cic]);
@@ -118,10 +114,7 @@ impl Supervisor<'_> {
         self.enter(cic, State::Seized(seizure));
         if message.message_type() == MessageType::IAM {
             let circuit = self.circuit(cic);
-            self.shared.outbox.push(CircuitOutput::Incoming {
-                circuit,
-                iam: message,
-            });
+            self.shared.outbox.push(CircuitOutput::Incoming { circuit, iam: message });
         } else {
             self.tell(cic, call, IsupEvent::Message(message));
         }
@@ -148,11 +141,7 @@ impl Supervisor<'_> {
             let seizure = Seizure::new(Some(call), Direction::Outgoing, self.outgoing_check(iam));
             self.enter(iam.cic(), State::Seized(seizure));
         } else {
-            self.vacate(
-                iam.cic(),
-                State::Idle,
-                IsupEvent::Released(Cause::PROTOCOL_ERROR),
-            );
+            self.vacate(iam.cic(), State::Idle, IsupEvent::Released(Cause::PROTOCOL_ERROR));
         }
     }
 

@@ -129,12 +129,7 @@ impl State {
             Self::Idle | Self::Reserved(_) | Self::Resetting { .. } => None,
             Self::Seized(seizure) => {
                 let t34 = seizure.first_segment.as_ref().map(|first| first.t34);
-                seizure
-                    .check
-                    .map(Check::deadline)
-                    .into_iter()
-                    .chain(t34)
-                    .min()
+                seizure.check.map(Check::deadline).into_iter().chain(t34).min()
             }
             Self::Releasing { retry, .. } => retry.deadline(),
             Self::Testing(
@@ -148,15 +143,9 @@ impl State {
 
     pub fn check_device(&self) -> Option<CheckDevice> {
         match self {
-            Self::Seized(Seizure {
-                check: Some(Check::Sending { .. }),
-                ..
-            })
+            Self::Seized(Seizure { check: Some(Check::Sending { .. }), .. })
             | Self::Testing(Test::Sending { .. }) => Some(CheckDevice::Tone),
-            Self::Seized(Seizure {
-                check: Some(Check::Looped { .. }),
-                ..
-            })
+            Self::Seized(Seizure { check: Some(Check::Looped { .. }), .. })
             | Self::Testing(Test::Looped { .. }) => Some(CheckDevice::Loop),
             _ => None,
         }
@@ -165,13 +154,7 @@ impl State {
 
 impl Seizure {
     pub fn new(call: Option<CallId>, direction: Direction, check: Option<Check>) -> Self {
-        Self {
-            call,
-            direction,
-            phase: Phase::Initial,
-            check,
-            first_segment: None,
-        }
+        Self { call, direction, phase: Phase::Initial, check, first_segment: None }
     }
 
     pub fn awaits_backward_message(&self) -> bool {

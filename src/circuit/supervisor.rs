@@ -27,11 +27,7 @@ pub(super) struct TrunkState {
 
 impl TrunkState {
     pub fn new(trunk: &Trunk) -> Self {
-        Self {
-            pool: Pool::new(trunk),
-            requests: BTreeMap::new(),
-            reachable: true,
-        }
+        Self { pool: Pool::new(trunk), requests: BTreeMap::new(), reachable: true }
     }
 }
 
@@ -65,17 +61,11 @@ impl Supervisor<'_> {
 
     /// A copy of the circuit's state. [`Self::enter`] puts a changed one back.
     pub fn state(&self, cic: Cic) -> State {
-        self.trunk
-            .pool
-            .slot(cic)
-            .map_or(State::Idle, |slot| slot.state().clone())
+        self.trunk.pool.slot(cic).map_or(State::Idle, |slot| slot.state().clone())
     }
 
     pub fn blocks(&self, cic: Cic) -> Blocks {
-        self.trunk
-            .pool
-            .slot(cic)
-            .map_or(Blocks::empty(), |slot| slot.blocks)
+        self.trunk.pool.slot(cic).map_or(Blocks::empty(), |slot| slot.blocks)
     }
 
     /// The only way to change a circuit's state. The timer, the count of busy circuits, the check
@@ -85,11 +75,7 @@ impl Supervisor<'_> {
         let Some(old) = self.trunk.pool.update(cic, |slot| slot.replace(next)) else {
             return;
         };
-        self.shared.schedule.update(
-            (self.id, TimerOwner::Circuit(cic)),
-            old.deadline(),
-            deadline,
-        );
+        self.shared.schedule.update((self.id, TimerOwner::Circuit(cic)), old.deadline(), deadline);
         self.shared.busy = self.shared.busy + usize::from(busy) - usize::from(old.is_busy());
         if old.check_device() == device {
             return;
@@ -103,10 +89,7 @@ impl Supervisor<'_> {
             CheckDevice::Tone => MediaCommand::StartContinuityCheck,
         });
         for command in stop.into_iter().chain(start) {
-            self.shared.outbox.push(CircuitOutput::Media {
-                circuit: self.circuit(cic),
-                command,
-            });
+            self.shared.outbox.push(CircuitOutput::Media { circuit: self.circuit(cic), command });
         }
     }
 
@@ -126,15 +109,7 @@ impl Supervisor<'_> {
     /// Enters `next` for a fault of the circuit. Its call tries another if it still can (2.8.1).
     pub fn evict(&mut self, cic: Cic, next: State) {
         let repeat = self.state(cic).allows_repeat_attempt();
-        self.vacate(
-            cic,
-            next,
-            if repeat {
-                IsupEvent::Withdrawn
-            } else {
-                IsupEvent::Reset
-            },
-        );
+        self.vacate(cic, next, if repeat { IsupEvent::Withdrawn } else { IsupEvent::Reset });
     }
 
     pub fn tell(&mut self, cic: Cic, call: Option<CallId>, event: IsupEvent) {
@@ -161,10 +136,7 @@ impl Supervisor<'_> {
 
     pub fn transmit(&mut self, cic: Cic, message_type: MessageType, message: Bytes) {
         if self.trunk.reachable {
-            self.shared.outbox.push(CircuitOutput::Send {
-                trunk: self.id,
-                message,
-            });
+            self.shared.outbox.push(CircuitOutput::Send { trunk: self.id, message });
         } else {
             self.report(cic, CircuitEvent::TrunkDown(message_type));
         }

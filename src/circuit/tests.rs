@@ -47,28 +47,15 @@ fn send(
 
 #[test]
 fn a_message_of_268_octets_goes_whole() {
-    let (sent, ..) = send([(
-        CALL,
-        message(&IAM, &[(ParameterCode::ACCESS_TRANSPORT, 251)]),
-    )]);
+    let (sent, ..) = send([(CALL, message(&IAM, &[(ParameterCode::ACCESS_TRANSPORT, 251)]))]);
     assert_eq!(sent.iter().map(Bytes::len).collect::<Vec<_>>(), [268]);
 }
 
 #[test]
 fn a_longer_iam_goes_in_two_segments() {
-    let (sent, heard, _) = send([(
-        CALL,
-        message(&IAM, &[(ParameterCode::ACCESS_TRANSPORT, 252)]),
-    )]);
-    let first = [
-        1, 0, 0x01, 0, 0x20, 1, 0x0a, 0, 2, 5, 3, 0x03, 0x10, 0x03, 0x08, 1, 0x04, 0,
-    ];
-    let second = [
-        &[1, 0, 0x38, 1, 0x38, 1, 0x90, 0x03, 252][..],
-        &[0x55; 252],
-        &[0],
-    ]
-    .concat();
+    let (sent, heard, _) = send([(CALL, message(&IAM, &[(ParameterCode::ACCESS_TRANSPORT, 252)]))]);
+    let first = [1, 0, 0x01, 0, 0x20, 1, 0x0a, 0, 2, 5, 3, 0x03, 0x10, 0x03, 0x08, 1, 0x04, 0];
+    let second = [&[1, 0, 0x38, 1, 0x38, 1, 0x90, 0x03, 252][..], &[0x55; 252], &[0]].concat();
     assert_eq!(sent, [&first[..], &second]);
     assert!(heard.is_empty());
 }
@@ -94,36 +81,23 @@ fn an_iam_that_cannot_be_sent_frees_its_circuit() {
     for iam in [too_long, Message::new(MessageType::IAM)] {
         let (sent, heard, busy) = send([(CALL, iam)]);
         assert_eq!((sent.len(), busy), (0, 0));
-        assert!(matches!(
-            heard[..],
-            [IsupEvent::Released(Cause::PROTOCOL_ERROR)]
-        ));
+        assert!(matches!(heard[..], [IsupEvent::Released(Cause::PROTOCOL_ERROR)]));
     }
 }
 
 #[test]
 fn a_later_message_that_cannot_be_segmented_releases_the_call() {
-    let long = [
-        (ParameterCode::ACCESS_TRANSPORT, 200),
-        (ParameterCode::REMOTE_OPERATIONS, 200),
-    ];
-    let (sent, heard, _) = send([
-        (CALL, message(&IAM, &[])),
-        (CALL, message(&[1, 0, 0x33, 0], &long)),
-    ]);
+    let long = [(ParameterCode::ACCESS_TRANSPORT, 200), (ParameterCode::REMOTE_OPERATIONS, 200)];
+    let (sent, heard, _) =
+        send([(CALL, message(&IAM, &[])), (CALL, message(&[1, 0, 0x33, 0], &long))]);
     assert_eq!(sent, [&IAM[..], &[1, 0, 0x0c, 2, 0, 2, 0x8a, 0xef]]);
-    assert!(matches!(
-        heard[..],
-        [IsupEvent::Released(Cause::PROTOCOL_ERROR)]
-    ));
+    assert!(matches!(heard[..], [IsupEvent::Released(Cause::PROTOCOL_ERROR)]));
 }
 
 #[test]
 fn a_rel_that_is_too_long_keeps_only_its_cause() {
-    let long = [
-        (ParameterCode::ACCESS_TRANSPORT, 200),
-        (ParameterCode::USER_TO_USER_INFORMATION, 99),
-    ];
+    let long =
+        [(ParameterCode::ACCESS_TRANSPORT, 200), (ParameterCode::USER_TO_USER_INFORMATION, 99)];
     let (sent, ..) = send([(CALL, message(&IAM, &[])), (CALL, message(&REL, &long))]);
     assert_eq!(sent, [&IAM[..], &REL]);
 }
@@ -139,9 +113,7 @@ fn only_the_call_that_holds_a_circuit_can_use_it() {
 const MESSAGES: &[&[u8]] = &[
     &[0x01, 0, 0x20, 1, 0x0a, 0, 2, 0, 3, 0x03, 0x10, 0x03],
     &[0x01, 4, 0x20, 1, 0x0a, 0, 2, 0, 3, 0x03, 0x10, 0x03],
-    &[
-        0x01, 4, 0x20, 1, 0x0d, 0, 2, 5, 3, 0x03, 0x10, 0x03, 0x08, 1, 4, 0,
-    ],
+    &[0x01, 4, 0x20, 1, 0x0d, 0, 2, 5, 3, 0x03, 0x10, 0x03, 0x08, 1, 4, 0],
     &[0x06, 0x16, 0x14, 0],
     &[0x09, 0],
     &[0x09, 1, 0x29, 1, 4, 0],
@@ -212,9 +184,7 @@ impl Model {
         let circuit = Circuit::new(TRUNK, Cic::new(cic.into()));
         let octets = |count: usize| [&[cic, 0][..], MESSAGES[choice % count]].concat();
         match kind {
-            0..=7 => self
-                .circuits
-                .receive(now, config, TRUNK, octets(MESSAGES.len()).into()),
+            0..=7 => self.circuits.receive(now, config, TRUNK, octets(MESSAGES.len()).into()),
             8..=11 => {
                 let message = Message::decode(octets(CALL_MESSAGES).into(), Variant::Itu);
                 let message = message.unwrap_or(Message::new(MessageType::CPG));
@@ -238,9 +208,7 @@ impl Model {
                     last,
                 );
             }
-            15 => self
-                .circuits
-                .continuity_result(now, config, circuit, choice.is_multiple_of(2)),
+            15 => self.circuits.continuity_result(now, config, circuit, choice.is_multiple_of(2)),
             16 if choice.is_multiple_of(4) => self.circuits.trunk_down(now, config, TRUNK),
             16 | 17 => self.circuits.trunk_up(now, config, TRUNK),
             _ => {
@@ -292,10 +260,7 @@ impl Model {
     }
 
     fn hear(&mut self, call: CallId, event: IsupEvent) {
-        assert!(
-            self.holders.values().any(|holder| *holder == call),
-            "{event:?} for no call"
-        );
+        assert!(self.holders.values().any(|holder| *holder == call), "{event:?} for no call");
         match &event {
             IsupEvent::Message(message) if message.message_type() != MessageType::REL => {}
             IsupEvent::ContinuityPassed => {}
@@ -323,8 +288,7 @@ impl Model {
                     0x17 => answer = vec![answer[0], 0, 0x29, 1, 2, answer[5], 0],
                     _ => continue,
                 }
-                self.circuits
-                    .receive(self.now, &self.config, TRUNK, answer.into());
+                self.circuits.receive(self.now, &self.config, TRUNK, answer.into());
                 self.drain();
             }
             self.step(18, 0, 0);

@@ -34,23 +34,12 @@ impl Supervisor<'_> {
         self.report(cic, CircuitEvent::UnequippedRemotely);
         self.set_blocks(cic, Reason::Maintenance.remote(), true);
         // The exchange has refused the messages on this CIC, so the rest of a group needs its own.
-        for key in self
-            .requests_for(cic)
-            .into_iter()
-            .filter(|key| key.first == cic)
-        {
-            let mut others = self
-                .take_request(key)
-                .map(|old| old.circuits)
-                .unwrap_or_default();
+        for key in self.requests_for(cic).into_iter().filter(|key| key.first == cic) {
+            let mut others = self.take_request(key).map(|old| old.circuits).unwrap_or_default();
             others.retain(|other| *other != cic);
             self.request(key.order, &others);
         }
-        if self
-            .requests_for(cic)
-            .iter()
-            .all(|key| key.order != Order::Reset)
-        {
+        if self.requests_for(cic).iter().all(|key| key.order != Order::Reset) {
             self.evict(cic, State::Idle);
         }
     }

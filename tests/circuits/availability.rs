@@ -2,12 +2,8 @@
 
 use crate::exchange::*;
 
-const DOWN: Command = Command::TrunkDown {
-    trunk: TrunkId::FIRST,
-};
-const UP: Command = Command::TrunkUp {
-    trunk: TrunkId::FIRST,
-};
+const DOWN: Command = Command::TrunkDown { trunk: TrunkId::FIRST };
+const UP: Command = Command::TrunkUp { trunk: TrunkId::FIRST };
 
 /// No timer spins: once the SIP side has calmed down, nothing is pending.
 #[track_caller]
@@ -127,10 +123,7 @@ fn continuity_tests_end_and_none_begins() {
     t.media().is_idle();
     t.supervise(Procedure::CheckContinuity, 2, 2);
     t.says("03 00 11");
-    t.reports(&[
-        (2, Report::TrunkDown(Type::CCR)),
-        (3, Report::Unexpected(Type::CCR)),
-    ]);
+    t.reports(&[(2, Report::TrunkDown(Type::CCR)), (3, Report::Unexpected(Type::CCR))]);
     rests(&mut t);
     t.send(UP);
     t.expect(RSC);

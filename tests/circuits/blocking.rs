@@ -36,10 +36,9 @@ fn each_end_lifts_only_its_own_block() {
 #[test]
 fn blo_and_ubl_are_repeated_until_acknowledged() {
     let mut t = Exchange::new("");
-    for (procedure, message, answer) in [
-        (Procedure::Block, "01 00 13", "01 00 15"),
-        (Procedure::Unblock, "01 00 14", "01 00 16"),
-    ] {
+    for (procedure, message, answer) in
+        [(Procedure::Block, "01 00 13", "01 00 15"), (Procedure::Unblock, "01 00 14", "01 00 16")]
+    {
         t.supervise(procedure, 1, 1);
         t.hears(message);
         t.hears_repeated(message);
@@ -111,10 +110,7 @@ fn an_acknowledgement_that_nobody_asked_for_is_corrected_if_wrong() {
     t.send(BLA);
     t.hears("01 00 14");
     t.send(UBA);
-    t.reports(&[
-        (1, Report::Unexpected(Type::UBA)),
-        (1, Report::Unexpected(Type::BLA)),
-    ]);
+    t.reports(&[(1, Report::Unexpected(Type::UBA)), (1, Report::Unexpected(Type::BLA))]);
     block_locally(&mut t);
     t.send(BLA);
     t.send(UBA);

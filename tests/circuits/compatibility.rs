@@ -38,19 +38,11 @@ const PARAMETER_INSTRUCTIONS: [(Option<u8>, Outcome); 13] = [
 ];
 
 fn with_new_parameter(message: Isup, instructions: Option<u8>) -> Isup {
-    message
-        .with((NEW, [1]))
-        .with(instructions.map(|bits| (PARAMETER_COMPATIBILITY, [NEW.0, bits])))
+    message.with((NEW, [1])).with(instructions.map(|bits| (PARAMETER_COMPATIBILITY, [NEW.0, bits])))
 }
 
 fn unknown_parameter(message: Type, name: u8) -> (u16, Report) {
-    (
-        1,
-        Report::UnknownParameter {
-            message,
-            parameter: ParameterCode::from_bits(name),
-        },
-    )
+    (1, Report::UnknownParameter { message, parameter: ParameterCode::from_bits(name) })
 }
 
 #[test]
@@ -148,11 +140,7 @@ fn an_unknown_parameter_in_an_iam_follows_its_instructions() {
 fn the_gravest_instruction_counts() {
     let mut t = Exchange::new("");
     let instructions = (PARAMETER_COMPATIBILITY, [0xe0, 0x94, 0xe1, 0x8c]);
-    t.send(
-        iam()
-            .with([(NEW, [1]), (Parameter(0xe1), [2])])
-            .with(instructions),
-    );
+    t.send(iam().with([(NEW, [1]), (Parameter(0xe1), [2])]).with(instructions));
     t.hears("01 00 2f 02 00 03 8a ee e1");
     t.reports(&[unknown_parameter(Type::IAM, 0xe1)]);
     t.finish();
@@ -163,12 +151,8 @@ fn the_diagnostics_name_each_parameter_once_and_16_at_most() {
     let mut t = Exchange::new("");
     t.dial_from_sip(invite());
     let mut acm = acm_free();
-    acm.parameters.extend(
-        [0xe0]
-            .into_iter()
-            .chain(0xe0..0xf4)
-            .map(|name| (Parameter(name), vec![0])),
-    );
+    acm.parameters
+        .extend([0xe0].into_iter().chain(0xe0..0xf4).map(|name| (Parameter(name), vec![0])));
     t.send(acm);
     t.hears("01 00 2f 02 00 12 8a e3 e0 e1 e2 e3 e4 e5 e6 e7 e8 e9 ea eb ec ed ee ef");
     t.expect(180);

@@ -78,10 +78,7 @@ fn a_cot_that_was_not_announced_is_ignored() {
     t.send(slow_iam(nci::NO_CHECK));
     t.says("01 00 05 01");
     t.says("01 00 05 00");
-    t.reports(&[
-        (1, Report::Unexpected(Type::COT)),
-        (1, Report::Unexpected(Type::COT)),
-    ]);
+    t.reports(&[(1, Report::Unexpected(Type::COT)), (1, Report::Unexpected(Type::COT))]);
     t.send(REL);
     t.expect(RLC);
     t.finish();
@@ -150,10 +147,7 @@ fn our_cot_follows_the_tone() {
     t.report_continuity(true);
     t.hears("01 00 05 01");
     let circuit = t.circuit();
-    t.send(MediaReport::Continuity {
-        circuit,
-        passed: false,
-    });
+    t.send(MediaReport::Continuity { circuit, passed: false });
     t.complete_call();
     t.reports(&[]);
     t.finish();

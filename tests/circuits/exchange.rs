@@ -20,23 +20,15 @@ pub struct Exchange {
 }
 
 pub fn octets(hex: &str) -> Vec<u8> {
-    hex.split_whitespace()
-        .map(|pair| u8::from_str_radix(pair, 16).unwrap())
-        .collect()
+    hex.split_whitespace().map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect()
 }
 
 pub fn maintenance(state: BlockingState) -> Report {
-    Report::Blocking {
-        reason: Supervision::MAINTENANCE,
-        state,
-    }
+    Report::Blocking { reason: Supervision::MAINTENANCE, state }
 }
 
 pub fn hardware(state: BlockingState) -> Report {
-    Report::Blocking {
-        reason: Supervision::HARDWARE_FAILURE,
-        state,
-    }
+    Report::Blocking { reason: Supervision::HARDWARE_FAILURE, state }
 }
 
 pub fn invalid(message: Type, parameter: ParameterCode) -> Report {
@@ -45,11 +37,7 @@ pub fn invalid(message: Type, parameter: ParameterCode) -> Report {
 
 impl Exchange {
     pub fn new(configuration: &str) -> Self {
-        Self {
-            ladder: Ladder::new(configuration),
-            reports_read: 0,
-            probes: 0,
-        }
+        Self { ladder: Ladder::new(configuration), reports_read: 0, probes: 0 }
     }
 
     /// The exchange sends these octets.
@@ -81,10 +69,7 @@ impl Exchange {
         self.reports(&[]);
         self.expire(REPEAT);
         self.hears(hex);
-        self.reports(&[(
-            message[0].into(),
-            Report::Unacknowledged(Type::from_bits(message[2])),
-        )]);
+        self.reports(&[(message[0].into(), Report::Unacknowledged(Type::from_bits(message[2])))]);
         for _ in 0..2 {
             self.expire(ALARM);
             self.hears(hex);
@@ -107,16 +92,13 @@ impl Exchange {
     /// Exactly these reports have come since they were last read.
     #[track_caller]
     pub fn reports(&mut self, expected: &[(u16, Report)]) {
-        let expected: Vec<_> = expected
-            .iter()
-            .map(|(cic, report)| (Some(*cic), report.clone()))
-            .collect();
+        let expected: Vec<_> =
+            expected.iter().map(|(cic, report)| (Some(*cic), report.clone())).collect();
         assert_eq!(self.take_reports(), expected);
     }
 
     pub fn status(&self, cic: u16) -> Option<CircuitStatus> {
-        self.mgcf
-            .circuit_status(Circuit::new(self.circuit().trunk, Cic::new(cic)))
+        self.mgcf.circuit_status(Circuit::new(self.circuit().trunk, Cic::new(cic)))
     }
 
     #[track_caller]
@@ -127,11 +109,7 @@ impl Exchange {
     #[track_caller]
     pub fn is_blocked(&self, cic: u16, maintenance: BlockingState, hardware: BlockingState) {
         let status = self.status(cic).unwrap();
-        assert_eq!(
-            (status.maintenance, status.hardware),
-            (maintenance, hardware),
-            "CIC {cic}"
-        );
+        assert_eq!((status.maintenance, status.hardware), (maintenance, hardware), "CIC {cic}");
     }
 
     #[track_caller]

@@ -69,10 +69,7 @@ fn a_bad_range_status_or_type_is_ignored() {
         ("01 00 18 00 01 02 00 01", ParameterCode::RANGE_AND_STATUS),
         ("01 00 18 00 01 01 03", ParameterCode::RANGE_AND_STATUS),
         ("01 00 18 00 01 02 08 ff", ParameterCode::RANGE_AND_STATUS),
-        (
-            "01 00 18 02 01 02 01 03",
-            ParameterCode::CIRCUIT_GROUP_SUPERVISION_MESSAGE_TYPE,
-        ),
+        ("01 00 18 02 01 02 01 03", ParameterCode::CIRCUIT_GROUP_SUPERVISION_MESSAGE_TYPE),
     ] {
         t.says(cgb);
         t.reports(&[(1, invalid(Type::CGB, parameter))]);
@@ -85,19 +82,9 @@ fn our_group_messages_are_repeated_until_acknowledged() {
     let mut t = Exchange::new("");
     for (procedure, message, answer, by) in [
         (Procedure::Block, "18 00", "1a 00", (By::LOCAL, By::NONE)),
-        (
-            Procedure::BlockForHardware,
-            "18 01",
-            "1a 01",
-            (By::LOCAL, By::LOCAL),
-        ),
+        (Procedure::BlockForHardware, "18 01", "1a 01", (By::LOCAL, By::LOCAL)),
         (Procedure::Unblock, "19 00", "1b 00", (By::NONE, By::LOCAL)),
-        (
-            Procedure::UnblockForHardware,
-            "19 01",
-            "1b 01",
-            (By::NONE, By::NONE),
-        ),
+        (Procedure::UnblockForHardware, "19 01", "1b 01", (By::NONE, By::NONE)),
     ] {
         let message = format!("02 00 {message} 01 03 08 ff 01");
         t.supervise(procedure, 2, 10);

@@ -55,10 +55,7 @@ fn the_answer_to_our_query_is_reported() {
     t.says("02 00 2b 02 03 01 02 02 0c 0c");
     t.says("02 00 2b 02 03 01 01 02 0c 0c");
     t.reports(&[
-        (
-            2,
-            invalid(Type::CQR, ParameterCode::CIRCUIT_STATE_INDICATOR),
-        ),
+        (2, invalid(Type::CQR, ParameterCode::CIRCUIT_STATE_INDICATOR)),
         (2, Report::Unexpected(Type::CQR)),
     ]);
     t.says("02 00 2b 02 03 01 02 03 0c 05 03");

@@ -140,9 +140,7 @@ fn our_grs_is_repeated_until_a_gra_matches() {
 fn a_trunk_is_reset_in_groups_of_32_neighbours() {
     let mut t =
         Exchange::new("trunk = [{ circuits = [[40, 72], [1, 15], [17, 31], [4095, 4095]] }]");
-    t.send(Command::ResetTrunk {
-        trunk: TrunkId::FIRST,
-    });
+    t.send(Command::ResetTrunk { trunk: TrunkId::FIRST });
     t.hears("01 00 17 01 01 0e");
     t.hears("11 00 17 01 01 0e");
     t.hears("28 00 17 01 01 1f");
@@ -232,10 +230,7 @@ fn commands_for_what_does_not_exist_are_reported() {
     t.reports(&[(32, Report::UnknownCircuit), (5, Report::UnknownCircuit)]);
     t.trunk(1).supervise(Procedure::Reset, 1, 1);
     t.says("01 00 12");
-    assert_eq!(
-        t.take_reports(),
-        [(None, Report::UnknownTrunk), (None, Report::UnknownTrunk)]
-    );
+    assert_eq!(t.take_reports(), [(None, Report::UnknownTrunk), (None, Report::UnknownTrunk)]);
     assert_eq!(t.status(1), None);
     t.finish();
 }

@@ -35,10 +35,7 @@ fn t34_lets_the_first_segment_go_on_alone() {
     t.expire(T34);
     t.expect(INVITE);
     t.send(SGM);
-    t.reports(&[
-        (1, Report::Overdue(Type::SGM)),
-        (1, Report::Unexpected(Type::SGM)),
-    ]);
+    t.reports(&[(1, Report::Overdue(Type::SGM)), (1, Report::Unexpected(Type::SGM))]);
     hang_up(&mut t);
 }
 
@@ -64,9 +61,7 @@ fn a_cot_ends_the_wait_and_stays_behind_the_iam() {
 #[test]
 fn t8_and_t34_run_side_by_side() {
     for t34 in [2_000, 12_000] {
-        let mut t = Exchange::new(&format!(
-            "options.preconditions = false\ntimers.t34 = {t34}"
-        ));
+        let mut t = Exchange::new(&format!("options.preconditions = false\ntimers.t34 = {t34}"));
         t.send(first_iam().with(nci::CHECK_REQUIRED));
         t.wait(2_000);
         assert_eq!(t.mgcf.calls(), usize::from(t34 == 2_000));
@@ -128,11 +123,6 @@ fn an_sgm_follows_the_instructions_for_its_unknown_parameters() {
     t.expect_release().has(cause(99));
     t.send(first_iam());
     t.send(sgm(0x88));
-    assert!(
-        t.expect(INVITE)
-            .find("From")
-            .unwrap()
-            .contains(CALLING_E164)
-    );
+    assert!(t.expect(INVITE).find("From").unwrap().contains(CALLING_E164));
     hang_up(&mut t);
 }

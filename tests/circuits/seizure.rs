@@ -113,10 +113,9 @@ fn a_reset_or_hardware_block_before_any_backward_message_moves_the_call() {
 
 #[test]
 fn a_maintenance_block_before_any_backward_message_also_needs_our_rel() {
-    for (message, answer) in [
-        ("01 00 13", "01 00 15"),
-        ("01 00 18 00 01 02 01 01", "01 00 1a 00 01 02 01 01"),
-    ] {
+    for (message, answer) in
+        [("01 00 13", "01 00 15"), ("01 00 18 00 01 02 01 01", "01 00 1a 00 01 02 01 01")]
+    {
         let mut t = Exchange::new("");
         t.dial_from_sip(invite());
         t.says(message);

@@ -19,12 +19,7 @@ fn messages_for_a_circuit_that_we_lack_get_ucic_unless_they_are_answers() {
             t.reports(&[(cic, Report::Unequipped(Type::from_bits(kind.0)))]);
         }
     }
-    for message in [
-        "20 00 17 01 01 03",
-        "20 00 18 00 01 02 01 03",
-        "20 00 01 00",
-        "20 00 0c",
-    ] {
+    for message in ["20 00 17 01 01 03", "20 00 18 00 01 02 01 03", "20 00 01 00", "20 00 0c"] {
         t.says(message);
         t.hears("20 00 2e");
     }
@@ -38,10 +33,7 @@ fn ucic_moves_our_call_and_takes_the_circuit_out_of_service() {
     t.dial_from_sip(invite());
     t.says("01 00 2e");
     t.call_moves_to(2);
-    t.reports(&[
-        (1, Report::UnequippedRemotely),
-        (1, maintenance(By::REMOTE)),
-    ]);
+    t.reports(&[(1, Report::UnequippedRemotely), (1, maintenance(By::REMOTE))]);
     t.next_call_takes(2);
     t.says("01 00 12");
     t.hears("01 00 10 00");

@@ -9,10 +9,7 @@ fn unexpected(kind: MessageType) -> (u16, Report) {
 #[track_caller]
 fn reports_malformed(t: &mut Exchange, cic: Option<u16>) {
     let reports = t.take_reports();
-    assert!(
-        matches!(reports[..], [(on, Report::Malformed(_))] if on == cic),
-        "{reports:?}"
-    );
+    assert!(matches!(reports[..], [(on, Report::Malformed(_))] if on == cic), "{reports:?}");
 }
 
 #[test]
@@ -165,12 +162,8 @@ fn a_broken_iam_does_not_end_a_call() {
 
 #[test]
 fn a_broken_rel_still_releases() {
-    for rel in [
-        "01 00 0c",
-        "01 00 0c 02 00 09 84 90",
-        "01 00 0c 02 00 00",
-        "01 00 0c 02 00 01 84",
-    ] {
+    for rel in ["01 00 0c", "01 00 0c 02 00 09 84 90", "01 00 0c 02 00 00", "01 00 0c 02 00 01 84"]
+    {
         let mut t = Exchange::new("");
         t.answered_call_from_isup();
         t.says(rel);
