@@ -111,7 +111,7 @@ def _ask(process: "subprocess.Popen[str]", question: str) -> Iterator[str]:
 
 
 @contextmanager
-def bench(folder: Path, config: str) -> Iterator[Bench]:
+def bench(folder: Path, config: str, variant: str = "itu") -> Iterator[Bench]:
     """A fresh core and a fresh libss7, which must both be idle when the block ends."""
     peer = folder / "libss7_peer"
     if not peer.exists():
@@ -120,7 +120,7 @@ def bench(folder: Path, config: str) -> Iterator[Bench]:
     (folder / "core.toml").write_text(config)
     with (
         spawn([example("replay"), "--config", "core.toml"], folder) as core,
-        spawn([peer], folder) as libss7,
+        spawn([peer, variant], folder) as libss7,
     ):
         joined = Bench(core, libss7)
         yield joined

@@ -1,8 +1,9 @@
 /*
- * An ITU exchange made of libss7, driven by one command a line:
+ * An exchange made of libss7: ITU, or ANSI if it has the argument "ansi". One command a line:
  *
  *   receive HEX                                    a message from the gateway, from its CIC on
  *   iam CIC CALLED NATURE CALLING NATURE PRESENTATION
+ *   extras CIC CHARGE LINE JURISDICTION PORTED NAME    ANSI's own parameters, for the next iam
  *   acm|alert|anm|rsc|blo|ubl CIC
  *   rel CIC CAUSE
  *   grs|cgb|cgu CIC LAST_CIC
@@ -24,7 +25,8 @@
 
 /* The higher point code controls the even circuits. */
 enum { GATEWAY = 1, EXCHANGE = 2 };
-enum { CICS = 4096, MTP_HEADER = 8, MAINTENANCE = 0, ORDINARY_SUBSCRIBER = 10 };
+enum { CICS = 16384, MAINTENANCE = 0, ORDINARY_SUBSCRIBER = 10 };
+enum { ITU_MTP_HEADER = 8, ANSI_MTP_HEADER = 11, NATIONAL = 3, E164 = 1, PORTED_NUMBER = 0xc0 };
 
 struct label {
     unsigned int variant, dpc, opc;
@@ -38,6 +40,7 @@ struct signal_unit {
 
 int isup_receive(struct ss7 *, void *link, struct label *, unsigned char *octets, int size);
 
+static int variant = SS7_ITU;
 static struct ss7 *ss7;
 static struct isup_call *calls[CICS];
 /* The circuit on which libss7 has just lost a dual seizure, or 0. */
@@ -46,7 +49,8 @@ static int lost_seizure;
 int mtp3_transmit(struct ss7 *from, unsigned char user_part, struct label label, int priority,
                   struct signal_unit *unit, void *link) {
     printf("{\"send\": \"");
-    for (unsigned int i = MTP_HEADER; i < unit->size; i++)
+    unsigned int header = variant == SS7_ANSI ? ANSI_MTP_HEADER : ITU_MTP_HEADER;
+    for (unsigned int i = header; i < unit->size; i++)
         printf("%02x", unit->octets[i]);
     printf("\"}\n");
     free(unit);
@@ -96,6 +100,11 @@ static void settle(int cic, int (*acknowledge)(struct ss7 *, struct isup_call *)
 static void on_iam(ss7_event *event) {
     const ss7_event_iam *iam = &event->iam;
     begin(event, iam->cic, iam->call);
+    if (variant == SS7_ANSI)
+        printf(", \"charge\": \"%s\", \"line\": %d, \"jurisdiction\": \"%s\", \"address\": \"%s\""
+               ", \"address_type\": %d, \"caller\": \"%s\", \"name_presentation\": %d",
+               iam->charge_number, iam->oli_ani2, iam->jip_number, iam->gen_add_number,
+               iam->gen_add_type, iam->generic_name, iam->generic_name_presentation);
     printf(", \"called\": \"%s\", \"called_nature\": %d, \"calling\": \"%s\", \"calling_nature\": %d"
            ", \"presentation\": %d, \"check_required\": %d, \"check_on_previous\": %d}\n",
            iam->called_party_num, iam->called_nai, iam->calling_party_num, iam->calling_nai,
@@ -155,7 +164,7 @@ static void on_event(ss7_event *e) {
 }
 
 static void receive(const char *hex) {
-    struct label label = {SS7_ITU, EXCHANGE, GATEWAY, 0};
+    struct label label = {variant, EXCHANGE, GATEWAY, 0};
     unsigned char octets[512] = {0};
     int size = 0;
     while (size < (int)sizeof octets && sscanf(hex + 2 * size, "%2hhx", &octets[size]) == 1)
@@ -184,6 +193,21 @@ static int dial(struct isup_call *call, const char *line) {
     return isup_iam(ss7, call);
 }
 
+static int set_extras(struct isup_call *call, const char *line) {
+    char charge[32], jurisdiction[32], ported[32], name[32];
+    int line_information;
+    if (sscanf(line, "extras %*d %31s %d %31s %31s %31s", charge, &line_information, jurisdiction,
+               ported, name) != 5)
+        return -1;
+    isup_set_charge(call, charge, NATIONAL, E164);
+    isup_set_oli(call, line_information);
+    isup_set_jip_digits(call, jurisdiction);
+    isup_set_gen_address(call, ported, NATIONAL, SS7_PRESENTATION_ALLOWED, E164, PORTED_NUMBER);
+    isup_set_generic_name(call, name, GEN_NAME_TYPE_CALLING_NAME, GEN_NAME_AVAIL_AVAILABLE,
+                          GEN_NAME_PRES_ALLOWED);
+    return 0;
+}
+
 /* Sends the message that `line` asks for. Returns a negative number if it cannot. */
 static int send_message(const char *line) {
     char name[8];
@@ -193,9 +217,10 @@ static int send_message(const char *line) {
         return -1;
     memset(all, 1, sizeof all);
     if (!calls[cic])
-        calls[cic] = isup_new_call(ss7, cic, GATEWAY, !strcmp(name, "iam"));
+        calls[cic] = isup_new_call(ss7, cic, GATEWAY, !strcmp(name, "iam") || !strcmp(name, "extras"));
     struct isup_call *call = calls[cic];
     if (!strcmp(name, "iam")) return dial(call, line);
+    if (!strcmp(name, "extras")) return set_extras(call, line);
     if (!strcmp(name, "acm")) return isup_acm(ss7, call);
     if (!strcmp(name, "alert")) return isup_cpg(ss7, call, CPG_EVENT_ALERTING);
     if (!strcmp(name, "anm")) return isup_anm(ss7, call);
@@ -215,13 +240,15 @@ static void list_held(void) {
             printf("{\"event\": \"held\", \"cic\": %d}\n", cic);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    if (argc > 1 && !strcmp(argv[1], "ansi"))
+        variant = SS7_ANSI;
     ss7_set_message(on_message);
     ss7_set_error(on_error);
     ss7_set_hangup(on_hangup);
     ss7_set_call_null(on_call_freed);
     ss7_set_notinservice(on_not_in_service);
-    ss7 = ss7_new(SS7_ITU);
+    ss7 = ss7_new(variant);
     ss7_set_pc(ss7, EXCHANGE);
     ss7_set_network_ind(ss7, SS7_NI_NAT);
 

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 
+import check_ansi
 import check_calls
 import check_gateway
 import check_libss7
@@ -19,6 +20,8 @@ CHECKS = {
     check.__name__: check
     for check in (
         check_libss7.libss7,
+        check_ansi.ansi_libss7,
+        check_ansi.ansi_tshark,
         check_gateway.built_in_exchange,
         check_gateway.reconnection,
         check_calls.preconditions,

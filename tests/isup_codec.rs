@@ -83,15 +83,9 @@ mod corpus {
             let message = decode(octets).unwrap_or_else(|error| panic!("{error}: {row}"));
             assert_eq!(message.message_type().name(), Some(name), "{row}");
 
-            let own = message
-                .get::<CalledPartyNumber>()
-                .unwrap()
-                .map(|number| *number.digits());
+            let own = message.get::<CalledPartyNumber>().unwrap().map(|number| *number.digits());
             assert_eq!(own.unwrap_or_default().as_str(), called, "{row}");
-            let own = message
-                .get::<CallingPartyNumber>()
-                .unwrap()
-                .map(|number| *number.digits());
+            let own = message.get::<CallingPartyNumber>().unwrap().map(|number| *number.digits());
             assert_eq!(own.unwrap_or_default().as_str(), calling, "{row}");
             // tshark prints the cause value only in ITU-T coding; the FRJ row has another.
             let own = message
@@ -136,26 +130,14 @@ mod framing {
     fn types_that_the_corpus_lacks_have_their_layouts() {
         let new = Message::new;
         for (message, expected) in [
-            (
-                new(MessageType::SAM).with(SubsequentNumber::new(digits("7F"))),
-                "02 0200 02 00f7",
-            ),
-            (
-                new(MessageType::COT).with(ContinuityIndicators::new(true)),
-                "05 01",
-            ),
-            (
-                new(MessageType::USR).with(UserToUserInformation::new(&[4, 65])),
-                "2d 0200 02 0441",
-            ),
+            (new(MessageType::SAM).with(SubsequentNumber::new(digits("7F"))), "02 0200 02 00f7"),
+            (new(MessageType::COT).with(ContinuityIndicators::new(true)), "05 01"),
+            (new(MessageType::USR).with(UserToUserInformation::new(&[4, 65])), "2d 0200 02 0441"),
             (new(MessageType::APM), "41 00"),
             (new(MessageType::PRI), "42 00"),
         ] {
             assert_eq!(message.encode_without_cic(ITU).unwrap(), hex(expected));
-            assert_eq!(
-                Message::decode_without_cic(hex(expected).into(), ITU).unwrap(),
-                message
-            );
+            assert_eq!(Message::decode_without_cic(hex(expected).into(), ITU).unwrap(), message);
         }
     }
 
@@ -163,7 +145,7 @@ mod framing {
     fn every_named_type_has_a_layout() {
         for message_type in (0..=255).map(MessageType::from_bits) {
             assert_eq!(
-                ITU.knows(message_type),
+                ITU.knows(message_type) || Variant::Ansi.knows(message_type),
                 message_type.name().is_some(),
                 "{message_type}"
             );
@@ -175,9 +157,7 @@ mod framing {
         let input = Bytes::from(hex(IAM));
         let message = Message::decode(input.clone(), ITU).unwrap();
         assert!(
-            message
-                .parameters()
-                .all(|raw| input.as_ptr_range().contains(&raw.octets.as_ptr()))
+            message.parameters().all(|raw| input.as_ptr_range().contains(&raw.octets.as_ptr()))
         );
     }
 
@@ -186,10 +166,7 @@ mod framing {
         let mut message = decode(IAM).unwrap();
         assert_eq!(message.cic(), Cic::new(0x123));
         message.set_cic(Cic::new(1));
-        message.set(CalledPartyNumber::new(
-            NatureOfAddress::NATIONAL,
-            digits("99"),
-        ));
+        message.set(CalledPartyNumber::new(NatureOfAddress::NATIONAL, digits("99")));
         message.push(HopCounter::new(1));
         message.push(HopCounter::new(2));
         message.push_raw(ParameterCode::from_bits(0xfe), &[]);
@@ -217,19 +194,9 @@ mod framing {
     #[test]
     fn an_unknown_type_is_read_as_far_as_possible() {
         let message = decode("0100 e5 01 380182 00").unwrap();
-        assert!(
-            message
-                .find::<MessageCompatibilityInformation>()
-                .unwrap()
-                .release_call()
-        );
-        for octets in [
-            "0100 e5",
-            "0100 e5 7f01",
-            "0100 e5 01 3809",
-            "0100 28 0900",
-            "0100 31 0102",
-        ] {
+        assert!(message.find::<MessageCompatibilityInformation>().unwrap().release_call());
+        for octets in ["0100 e5", "0100 e5 7f01", "0100 e5 01 3809", "0100 28 0900", "0100 31 0102"]
+        {
             let message = decode(octets).unwrap();
             assert_eq!(message.opaque_body(), Some(&hex(octets)[3..]));
             assert_eq!(message.encode(ITU).unwrap(), hex(octets));
@@ -243,12 +210,7 @@ mod framing {
         for (octets, fault, parameter, offset) in [
             ("07", Truncated, None, 1),
             ("0700", Truncated, None, 2),
-            (
-                "0700 06 16",
-                Truncated,
-                Some(ParameterCode::BACKWARD_CALL_INDICATORS),
-                3,
-            ),
+            ("0700 06 16", Truncated, Some(ParameterCode::BACKWARD_CALL_INDICATORS), 3),
             ("0700 10", Truncated, None, 3),
             ("0700 0c 00 00 028090", Pointer, cause, 3),
             ("0700 0c 01 00 028090", Pointer, cause, 3),
@@ -265,10 +227,7 @@ mod framing {
                 "{octets}"
             );
             assert_eq!(error.cic, input.get(1).map(|_| Cic::new(7)));
-            assert_eq!(
-                error.message_type.map(MessageType::value),
-                input.get(2).copied()
-            );
+            assert_eq!(error.message_type.map(MessageType::value), input.get(2).copied());
         }
     }
 
@@ -280,9 +239,7 @@ mod framing {
         assert_eq!(error.fault, ParameterFault::TooShort { length: 1 });
         assert_eq!(message.find::<ConnectedNumber>(), None);
         assert_eq!(message.get::<HopCounter>(), Ok(None));
-        let all = message
-            .all()
-            .map(|own: GenericNotificationIndicator| own.notification());
+        let all = message.all().map(|own: GenericNotificationIndicator| own.notification());
         assert!(all.eq([Notification::REMOTE_HOLD, Notification::REMOTE_RETRIEVAL]));
     }
 
@@ -290,39 +247,22 @@ mod framing {
     fn what_does_not_fit_is_refused() {
         let encode = |message_type, parameters: &[(ParameterCode, usize)]| {
             let mut message = Message::new(message_type);
-            parameters
-                .iter()
-                .for_each(|&(code, length)| message.push_raw(code, &vec![1; length]));
+            parameters.iter().for_each(|&(code, length)| message.push_raw(code, &vec![1; length]));
             message.encode(ITU).err()
         };
         let length = |parameter, length| Some(EncodeError::Length { parameter, length });
-        let (cause, event) = (
-            ParameterCode::CAUSE_INDICATORS,
-            ParameterCode::EVENT_INFORMATION,
-        );
+        let (cause, event) = (ParameterCode::CAUSE_INDICATORS, ParameterCode::EVENT_INFORMATION);
         let end = ParameterCode::END_OF_OPTIONAL_PARAMETERS;
 
-        assert_eq!(
-            encode(MessageType::REL, &[]),
-            Some(EncodeError::Missing(cause))
-        );
+        assert_eq!(encode(MessageType::REL, &[]), Some(EncodeError::Missing(cause)));
         assert_eq!(encode(MessageType::CPG, &[(event, 2)]), length(event, 2));
         assert_eq!(encode(MessageType::RLC, &[(cause, 255)]), None);
-        assert_eq!(
-            encode(MessageType::RLC, &[(cause, 256)]),
-            length(cause, 256)
-        );
+        assert_eq!(encode(MessageType::RLC, &[(cause, 256)]), length(cause, 256));
         assert_eq!(encode(MessageType::REL, &[(cause, 253), (event, 1)]), None);
         let too_far = encode(MessageType::REL, &[(cause, 254), (event, 1)]);
         assert_eq!(too_far, Some(EncodeError::Pointer(event)));
-        assert_eq!(
-            encode(MessageType::RSC, &[(cause, 2)]),
-            Some(EncodeError::Unexpected(cause))
-        );
-        assert_eq!(
-            encode(MessageType::RLC, &[(end, 0)]),
-            Some(EncodeError::Unexpected(end))
-        );
+        assert_eq!(encode(MessageType::RSC, &[(cause, 2)]), Some(EncodeError::Unexpected(cause)));
+        assert_eq!(encode(MessageType::RLC, &[(end, 0)]), Some(EncodeError::Unexpected(end)));
         let wide = Message::new(MessageType::RSC).with_cic(Cic::new(4096));
         assert_eq!(wide.encode(ITU), Err(EncodeError::Cic(Cic::new(4096))));
     }
@@ -338,25 +278,16 @@ mod framing {
             message.push_raw(ParameterCode::from_bits(code), &hex("03 13 13 77777777"));
         }
         for text in [
-            format!(
-                "{message} {message:?} {:?}",
-                message.parameters().collect::<Vec<_>>()
-            ),
+            format!("{message} {message:?} {:?}", message.parameters().collect::<Vec<_>>()),
             debug::<CallingPartyNumber>("0313 77777777"),
             debug::<GenericNumber>("060313 77777777"),
             debug::<CauseIndicators>("8096 77777777"),
             debug::<UserToUserInformation>("04 77777777"),
             debug::<AccessTransport>("2804 77777777"),
-            format!(
-                "{:?} {:?}",
-                q931::Display::new("wwww"),
-                Subaddress::nsap_ia5("wwww")
-            ),
+            format!("{:?} {:?}", q931::Display::new("wwww"), Subaddress::nsap_ia5("wwww")),
         ] {
             assert!(
-                ["777", "77, ", "ww", "119, ", "\n"]
-                    .iter()
-                    .all(|leak| !text.contains(leak)),
+                ["777", "77, ", "ww", "119, ", "\n"].iter().all(|leak| !text.contains(leak)),
                 "{text}"
             );
         }
@@ -371,21 +302,10 @@ mod framing {
         for json in ["128", "273", "-1", r#""busy""#] {
             assert_eq!(cause(json), None);
         }
-        let plain = (
-            ITU,
-            Cic::new(31),
-            Location::TRANSIT,
-            CallingPartyCategory::PAYPHONE,
-        );
+        let plain = (ITU, Cic::new(31), Location::TRANSIT, CallingPartyCategory::PAYPHONE);
         assert_eq!(serde_json::to_string(&plain).unwrap(), r#"["itu",31,3,15]"#);
         let json = serde_json::to_string(&decode(IAM).unwrap()).unwrap();
-        assert_eq!(
-            serde_json::from_str::<Message>(&json)
-                .unwrap()
-                .encode(ITU)
-                .unwrap(),
-            hex(IAM)
-        );
+        assert_eq!(serde_json::from_str::<Message>(&json).unwrap().encode(ITU).unwrap(), hex(IAM));
     }
 }
 
@@ -396,10 +316,7 @@ mod parameters {
     #[track_caller]
     fn check<P: Parameter + PartialEq + Debug>(octets: &str, parameter: P) {
         let octets = hex(octets);
-        assert_eq!(
-            (P::CODE.value(), &*content(&parameter)),
-            (octets[0], &octets[1..])
-        );
+        assert_eq!((P::CODE.value(), &*content(&parameter)), (octets[0], &octets[1..]));
         assert_eq!(P::decode(&octets[1..]), Ok(parameter));
     }
 
@@ -436,10 +353,7 @@ mod parameters {
         check("09 0f", CallingPartyCategory::PAYPHONE);
         check("3d 1f", HopCounter::new(70));
         check("31 012c", PropagationDelayCounter::new(300));
-        check(
-            "8d 83",
-            NumberPortabilityForwardInformation::new(PortabilityStatus::PORTED),
-        );
+        check("8d 83", NumberPortabilityForwardInformation::new(PortabilityStatus::PORTED));
     }
 
     #[test]
@@ -467,10 +381,7 @@ mod parameters {
             "24 82",
             EventInformation::new(EventIndicator::PROGRESS).with_presentation_restricted(true),
         );
-        check(
-            "22 01",
-            SuspendResumeIndicators::new().with_network_initiated(true),
-        );
+        check("22 01", SuspendResumeIndicators::new().with_network_initiated(true));
     }
 
     #[test]
@@ -494,10 +405,7 @@ mod parameters {
     #[test]
     fn setting_a_field_keeps_spare_bits() {
         let forward = ForwardCallIndicators::decode(&[0xff, 0xff]).unwrap();
-        check(
-            "07 fff9",
-            forward.with_sccp_method(SccpMethod::NO_INDICATION),
-        );
+        check("07 fff9", forward.with_sccp_method(SccpMethod::NO_INDICATION));
         let backward = OptionalBackwardCallIndicators::decode(&[0xff]).unwrap();
         check("29 fe", backward.with_in_band_information(false));
         let called = CalledPartyNumber::decode(&hex("f09f 01")).unwrap();
@@ -506,16 +414,9 @@ mod parameters {
 
     #[test]
     fn numbers() {
-        let (nature, odd, even) = (
-            NatureOfAddress::INTERNATIONAL,
-            digits("49b"),
-            digits("123F"),
-        );
+        let (nature, odd, even) = (NatureOfAddress::INTERNATIONAL, digits("49b"), digits("123F"));
         let (hidden, network) = (Presentation::RESTRICTED, Screening::NETWORK_PROVIDED);
-        check(
-            "04 0490 21f3",
-            CalledPartyNumber::new(nature, even).with_inn_not_allowed(true),
-        );
+        check("04 0490 21f3", CalledPartyNumber::new(nature, even).with_inn_not_allowed(true));
         check("05 80 940b", SubsequentNumber::new(odd));
         check_fields! { CallingPartyNumber::new(nature, odd);
             "0a 8310 940b" nature with_nature(NatureOfAddress::NATIONAL)
@@ -527,32 +428,14 @@ mod parameters {
         check("0a 000b", CallingPartyNumber::not_available());
         let generic = GenericNumber::new(NumberQualifier::ADDITIONAL_CALLING, nature, odd);
         check("c0 06 8414 940b", generic.with_presentation(hidden));
-        check(
-            "21 8413 940b",
-            ConnectedNumber::new(nature, odd).with_screening(network),
-        );
-        check(
-            "0b 8414 940b",
-            RedirectingNumber::new(nature, odd).with_presentation(hidden),
-        );
-        check(
-            "28 8414 940b",
-            OriginalCalledNumber::new(nature, odd).with_presentation(hidden),
-        );
+        check("21 8413 940b", ConnectedNumber::new(nature, odd).with_screening(network));
+        check("0b 8414 940b", RedirectingNumber::new(nature, odd).with_presentation(hidden));
+        check("28 8414 940b", OriginalCalledNumber::new(nature, odd).with_presentation(hidden));
         check("0c 8410 940b", RedirectionNumber::new(nature, odd));
-        check(
-            "45 8413 940b",
-            CallTransferNumber::new(nature, odd).with_screening(network),
-        );
-        check(
-            "3f 8490 940b",
-            LocationNumber::new(nature, odd).with_inn_not_allowed(true),
-        );
+        check("45 8413 940b", CallTransferNumber::new(nature, odd).with_screening(network));
+        check("3f 8490 940b", LocationNumber::new(nature, odd).with_inn_not_allowed(true));
         check("7d 8410 940b", CalledDirectoryNumber::new(nature, odd));
-        check(
-            "84 92 940b",
-            NetworkRoutingNumber::new(RoutingNumberNature::NETWORK_SPECIFIC, odd),
-        );
+        check("84 92 940b", NetworkRoutingNumber::new(RoutingNumberNature::NETWORK_SPECIFIC, odd));
     }
 
     #[test]
@@ -560,22 +443,13 @@ mod parameters {
         let longest = "1".repeat(Digits::CAPACITY);
         let number =
             |pairs| CalledPartyNumber::decode(&hex(&format!("0310{}", "11".repeat(pairs))));
-        assert_eq!(
-            number(Digits::CAPACITY / 2).unwrap().digits().as_str(),
-            longest
-        );
-        assert_eq!(
-            number(Digits::CAPACITY / 2 + 1),
-            Err(DigitsError::TooMany.into())
-        );
+        assert_eq!(number(Digits::CAPACITY / 2).unwrap().digits().as_str(), longest);
+        assert_eq!(number(Digits::CAPACITY / 2 + 1), Err(DigitsError::TooMany.into()));
 
         let mut own = digits(&longest[1..]);
         assert_eq!(own.extend(&digits("23")), Err(DigitsError::TooMany));
         assert_eq!(own.as_str(), &longest[1..]);
-        assert_eq!(
-            Digits::parse("12+"),
-            Err(DigitsError::Invalid { position: 2 })
-        );
+        assert_eq!(Digits::parse("12+"), Err(DigitsError::Invalid { position: 2 }));
         assert_eq!(digits("12f").without_st(), digits("12"));
     }
 
@@ -586,22 +460,13 @@ mod parameters {
         check("3e 00", TransmissionMediumRequirementPrime(speech));
         check("35 00", TransmissionMediumUsed(speech));
         let audio = BearerCapability::new(TransferCapability::AUDIO_3_1_KHZ);
-        check(
-            "1d 9090a3",
-            UserServiceInformation(audio.with_layer1(Layer1Protocol::G711_A_LAW)),
-        );
+        check("1d 9090a3", UserServiceInformation(audio.with_layer1(Layer1Protocol::G711_A_LAW)));
         let tones = BearerCapability::new(TransferCapability::UNRESTRICTED_WITH_TONES);
-        check(
-            "30 9190a5",
-            UserServiceInformationPrime(tones.with_layer1(Layer1Protocol::H221)),
-        );
+        check("30 9190a5", UserServiceInformationPrime(tones.with_layer1(Layer1Protocol::H221)));
         let fax = HighLayerCompatibility::new(HighLayerCharacteristics::FACSIMILE_GROUP_2_3);
         check("34 9184", UserTeleserviceInformation(fax.clone()));
         let progress = ProgressIndicator::new(Location::PUBLIC_LOCAL, ProgressDescription::IN_BAND);
-        check(
-            "03 1e028288 7d029184",
-            AccessTransport(Elements::new().with(&progress).with(&fax)),
-        );
+        check("03 1e028288 7d029184", AccessTransport(Elements::new().with(&progress).with(&fax)));
         check_fields! { EchoControlInformation::new();
             "37 02" outgoing_device with_outgoing_device(EchoControlDevice::INCLUDED)
             "37 04" incoming_device with_incoming_device(EchoControlDevice::NOT_AVAILABLE)
@@ -612,64 +477,30 @@ mod parameters {
 
     #[test]
     fn causes() {
-        let unknown = CauseIndicators::new(
-            Cause::PARAMETER_NOT_IMPLEMENTED,
-            Location::BEYOND_INTERWORKING,
-        );
+        let unknown =
+            CauseIndicators::new(Cause::PARAMETER_NOT_IMPLEMENTED, Location::BEYOND_INTERWORKING);
         check("12 8ae3 f4", unknown.clone().with_diagnostics(&[0xf4]));
-        check(
-            "12 cae3",
-            unknown.with_coding_standard(CodingStandard::NATIONAL),
-        );
+        check("12 cae3", unknown.with_coding_standard(CodingStandard::NATIONAL));
         for octets in ["02 80 91", "02 91"] {
-            assert_eq!(
-                CauseIndicators::decode(&hex(octets)).unwrap().cause(),
-                Cause::USER_BUSY
-            );
+            assert_eq!(CauseIndicators::decode(&hex(octets)).unwrap().cause(), Cause::USER_BUSY);
         }
-        for (cause, unspecified) in [
-            (1, 31),
-            (16, 31),
-            (32, 47),
-            (48, 63),
-            (64, 79),
-            (80, 95),
-            (96, 111),
-            (112, 127),
-        ] {
-            assert_eq!(
-                Cause::from_bits(cause).class().unspecified().value(),
-                unspecified
-            );
+        for (cause, unspecified) in
+            [(1, 31), (16, 31), (32, 47), (48, 63), (64, 79), (80, 95), (96, 111), (112, 127)]
+        {
+            assert_eq!(Cause::from_bits(cause).class().unspecified().value(), unspecified);
         }
     }
 
     #[test]
     fn circuit_supervision() {
         check("10 01", ContinuityIndicators::new(true));
-        check(
-            "15 01",
-            CircuitGroupSupervisionMessageType::new(Supervision::HARDWARE_FAILURE),
-        );
+        check("15 01", CircuitGroupSupervisionMessageType::new(Supervision::HARDWARE_FAILURE));
         check("27 02", AutomaticCongestionLevel::LEVEL_2);
         check("16 1e", RangeAndStatus::new(30));
         check("16 07 00", RangeAndStatus::new(7).with_status([]));
-        check(
-            "16 08 0501",
-            RangeAndStatus::new(8).with_status([0, 2, 8, 9]),
-        );
-        assert!(
-            RangeAndStatus::decode(&hex("02 fe"))
-                .unwrap()
-                .set_offsets()
-                .eq([1, 2])
-        );
-        assert!(
-            RangeAndStatus::new(255)
-                .with_status([255])
-                .set_offsets()
-                .eq([255])
-        );
+        check("16 08 0501", RangeAndStatus::new(8).with_status([0, 2, 8, 9]));
+        assert!(RangeAndStatus::decode(&hex("02 fe")).unwrap().set_offsets().eq([1, 2]));
+        assert!(RangeAndStatus::new(255).with_status([255]).set_offsets().eq([255]));
         assert_eq!(
             RangeAndStatus::decode(&hex("08 ff")),
             Err(ParameterFault::TooShort { length: 2 })
@@ -701,14 +532,8 @@ mod parameters {
             ("39 3d84", none.with_send_notification(true)),
             ("39 3d88", none.with_discard_message(true)),
             ("39 3d90", none.with_discard_parameter(true)),
-            (
-                "39 3dc0",
-                none.with_pass_on_not_possible(PassOnNotPossible::DISCARD_PARAMETER),
-            ),
-            (
-                "39 3d0081",
-                none.with_broadband_interworking(BroadbandInterworking::DISCARD_MESSAGE),
-            ),
+            ("39 3dc0", none.with_pass_on_not_possible(PassOnNotPossible::DISCARD_PARAMETER)),
+            ("39 3d0081", none.with_broadband_interworking(BroadbandInterworking::DISCARD_MESSAGE)),
         ] {
             let information = ParameterCompatibilityInformation::new().with(hops, instructions);
             assert_eq!(information.instructions(hops), Some(instructions));
@@ -723,31 +548,19 @@ mod parameters {
     fn diversion() {
         let reason = RedirectingReason::MOBILE_NOT_REACHABLE;
         let information = RedirectionInformation::new(RedirectingIndicator::DIVERTED, reason, 5);
-        check(
-            "13 2365",
-            information.with_original_reason(RedirectingReason::NO_REPLY),
-        );
+        check("13 2365", information.with_original_reason(RedirectingReason::NO_REPLY));
         let blue_book = RedirectionInformation::decode(&[0x04]).unwrap();
-        assert_eq!(
-            blue_book.indicator(),
-            RedirectingIndicator::DIVERTED_ALL_RESTRICTED
-        );
+        assert_eq!(blue_book.indicator(), RedirectingIndicator::DIVERTED_ALL_RESTRICTED);
         check(
             "36 32",
             CallDiversionInformation::new(NotificationSubscription::ALLOWED_WITH_NUMBER, reason),
         );
-        check(
-            "40 01",
-            RedirectionNumberRestriction::new(Presentation::RESTRICTED),
-        );
+        check("40 01", RedirectionNumberRestriction::new(Presentation::RESTRICTED));
     }
 
     #[test]
     fn other_services() {
-        check(
-            "2c fb",
-            GenericNotificationIndicator::new(Notification::CALL_IS_DIVERTING),
-        );
+        check("2c fb", GenericNotificationIndicator::new(Notification::CALL_IS_DIVERTING));
         check("20 044142", UserToUserInformation::new(b"\x04AB"));
         check_fields! { UserToUserIndicators::new();
             "2a 01" response with_response(true)
@@ -757,28 +570,17 @@ mod parameters {
             "2a 80" network_discard with_network_discard(true)
         }
         check("18 02", FacilityIndicator::USER_TO_USER_SERVICE);
-        check(
-            "1a 0490 1234",
-            ClosedUserGroupInterlockCode::new([0x04, 0x90], 0x1234),
-        );
+        check("1a 0490 1234", ClosedUserGroupInterlockCode::new([0x04, 0x90], 0x1234));
         check("3b 01", McidRequestIndicators::new().with_requested(true));
         check("3b 02", McidRequestIndicators::new().with_holding(true));
         check("3c 01", McidResponseIndicators::new().with_included(true));
-        check(
-            "3c 02",
-            McidResponseIndicators::new().with_hold_provided(true),
-        );
+        check("3c 02", McidResponseIndicators::new().with_hold_provided(true));
         check(
             "44 03",
-            LoopPreventionIndicators::new()
-                .with_response(true)
-                .with_result(LoopResult::NO_LOOP),
+            LoopPreventionIndicators::new().with_response(true).with_result(LoopResult::NO_LOOP),
         );
         check("43 c8", CallTransferReference::new(200));
-        check(
-            "33 01",
-            ServiceActivation::new([FeatureCode::CALL_TRANSFER]),
-        );
+        check("33 01", ServiceActivation::new([FeatureCode::CALL_TRANSFER]));
         check("4b 01", Ccss::new(true));
         check("7a 01", CcnrPossibleIndicator::new(true));
     }
@@ -797,18 +599,12 @@ mod elements {
         let replaced = bearer("88 90 218f c2").with_layer1(Layer1Protocol::G711_MU_LAW);
         assert_eq!(replaced.octets(), hex("88 90 a2 c2"));
         let low = LowLayerCompatibility::from_octets(&hex("0880 90 a6")).unwrap();
-        assert_eq!(
-            low.transfer_capability(),
-            TransferCapability::UNRESTRICTED_DIGITAL
-        );
+        assert_eq!(low.transfer_capability(), TransferCapability::UNRESTRICTED_DIGITAL);
         assert_eq!(
             (low.transfer_rate(), low.layer1()),
             (TransferRate::KBIT_64, Some(Layer1Protocol::H223))
         );
-        assert_eq!(
-            BearerCapability::from_octets(&[0x80]),
-            Err(Error::Truncated { offset: 1 })
-        );
+        assert_eq!(BearerCapability::from_octets(&[0x80]), Err(Error::Truncated { offset: 1 }));
     }
 
     #[test]
@@ -819,25 +615,16 @@ mod elements {
             (&*hex("80 50 313261"), Some("12a"), None)
         );
         let bcd = Subaddress::nsap_bcd("123").unwrap();
-        assert_eq!(
-            (bcd.octets(), bcd.bcd().as_deref()),
-            (&*hex("80 48 123f"), Some("123"))
-        );
+        assert_eq!((bcd.octets(), bcd.bcd().as_deref()), (&*hex("80 48 123f"), Some("123")));
         let own = Subaddress::user_specified(&[0x50, 0x31], true).unwrap();
-        assert_eq!(
-            (own.octets(), own.ia5(), own.is_odd()),
-            (&*hex("a8 5031"), None, true)
-        );
+        assert_eq!((own.octets(), own.ia5(), own.is_odd()), (&*hex("a8 5031"), None, true));
         assert!(Subaddress::nsap_ia5(&"1".repeat(19)).is_ok());
         assert!(Subaddress::nsap_ia5(&"1".repeat(20)).is_err());
     }
 
     #[test]
     fn control_characters_are_not_text() {
-        assert_eq!(
-            q931::Display::new("a\r\n"),
-            Err(Error::Character { offset: 1 })
-        );
+        assert_eq!(q931::Display::new("a\r\n"), Err(Error::Character { offset: 1 }));
         assert_eq!(q931::Display::from_octets(b"a\r\n").unwrap().text(), None);
         assert_eq!(Subaddress::from_octets(b"\x80\x50a\n").unwrap().ia5(), None);
     }
@@ -851,10 +638,7 @@ mod elements {
         list.push(&CalledSubaddress(Subaddress::nsap_ia5("1").unwrap()));
         list.remove(ElementId::DISPLAY);
         assert_eq!(list.octets(), hex("a1 5501ff 9d280141 7103805031 96280143"));
-        assert_eq!(
-            Elements::from_octets(&hex("a1 7d0291")),
-            Err(Error::Truncated { offset: 1 })
-        );
+        assert_eq!(Elements::from_octets(&hex("a1 7d0291")), Err(Error::Truncated { offset: 1 }));
     }
 }
 
@@ -893,9 +677,7 @@ mod properties {
         };
         let text = format!("{element:?}");
         assert_eq!(element.octets(), octets, "{text}");
-        let list = Elements::from_octets(octets)
-            .unwrap_or_default()
-            .with(&element);
+        let list = Elements::from_octets(octets).unwrap_or_default().with(&element);
         assert!(list.all::<E>().any(|own| own == element), "{text}");
     }
 

@@ -46,7 +46,7 @@ use crate::config::Settings;
 use crate::event::{CallFault, Origin};
 use crate::isup::{self, Cause, MessageType};
 pub use crate::leg::{Invite, IsupEvent, SipAction, SipEvent};
-use crate::map::priority::Priority;
+use crate::map::{self, priority::Priority};
 use crate::sip;
 use crate::time::Time;
 
@@ -94,6 +94,7 @@ impl Call {
         iam: isup::Message,
         actions: &mut Vec<Action>,
     ) -> Self {
+        let iam = map::variant::from_trunk(iam, settings);
         let mut call = Self::new(Shared::new(Origin::Isup, now, token));
         call.step(now, settings, actions, |phase, services, step| {
             *phase = Phase::FromIsup(Box::new(FromIsup::begin(step, services, iam)?));
@@ -103,11 +104,7 @@ impl Call {
     }
 
     fn new(shared: Shared) -> Self {
-        Self {
-            phase: Phase::Ended,
-            shared,
-            services: Services::default(),
-        }
+        Self { phase: Phase::Ended, shared, services: Services::default() }
     }
 
     /// Takes one input, and appends what must be done to `actions`. An ended call ignores it.
@@ -118,6 +115,13 @@ impl Call {
         input: Input,
         actions: &mut Vec<Action>,
     ) {
+        let input = match input {
+            Input::Isup(IsupEvent::Message(message)) => {
+                let message = map::variant::from_trunk(message, settings);
+                Input::Isup(IsupEvent::Message(message))
+            }
+            other => other,
+        };
         if !matches!(self.phase, Phase::Ended) {
             self.step(now, settings, actions, |phase, services, step| {
                 phase.handle(step, services, &input)
@@ -153,12 +157,7 @@ impl Call {
         actions: &mut Vec<Action>,
         transition: impl FnOnce(&mut Phase, &mut Services, &mut Step<'_>) -> Outcome,
     ) {
-        let mut step = Step {
-            now,
-            settings,
-            call: &mut self.shared,
-            actions,
-        };
+        let mut step = Step { now, settings, call: &mut self.shared, actions };
         match transition(&mut self.phase, &mut self.services, &mut step) {
             Ok(()) => {
                 if step.is_answered() {

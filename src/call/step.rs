@@ -97,20 +97,16 @@ impl<'a> Step<'a> {
         self.actions.push(Action::Sip(action));
     }
 
-    pub(super) fn send_isup(&mut self, mut message: isup::Message) {
+    pub(super) fn send_isup(&mut self, message: isup::Message) {
         self.call.address_complete |=
             matches!(message.message_type(), MessageType::ACM | MessageType::CON);
-        map::compatibility::add_instructions(&mut message);
-        self.actions.push(Action::Isup(message));
+        let translated = map::variant::to_trunk(message, self.settings);
+        self.actions.extend(translated.map(Action::Isup));
     }
 
     /// Sends a request in the dialog, as soon as that allows it.
     pub(super) fn send_request(&mut self, method: Method, content: Content) {
-        self.send_sip(SipAction::Request {
-            method,
-            from: None,
-            content,
-        });
+        self.send_sip(SipAction::Request { method, from: None, content });
     }
 
     /// Sends a CPG that only notifies the user on the circuit.
@@ -156,9 +152,7 @@ impl<'a> Step<'a> {
 
     /// Brings the media gateway in line with the session.
     pub(super) fn update_media(&mut self) {
-        self.call
-            .session
-            .update(|command| self.actions.push(Action::Media(command)));
+        self.call.session.update(|command| self.actions.push(Action::Media(command)));
     }
 
     /// Reads the body of this `media_type`, if there is one. A malformed one is reported.
@@ -169,9 +163,7 @@ impl<'a> Step<'a> {
         parse: fn(&[u8]) -> Result<T, xml::Error>,
     ) -> Option<T> {
         let document = parse(&message.part(media_type)?);
-        document
-            .inspect_err(|_| self.report(CallFault::BadXml))
-            .ok()
+        document.inspect_err(|_| self.report(CallFault::BadXml)).ok()
     }
 
     /// A message's PSTN XML; empty if it has none, or if the option is off.

@@ -132,8 +132,13 @@ impl Supervisor<'_> {
     }
 
     pub fn receive_ubl(&mut self, cic: Cic) {
-        self.set_blocks(cic, Reason::Maintenance.remote(), false);
+        self.unblocked_remotely(Reason::Maintenance, cic);
         self.signal(cic, MessageType::UBA);
+    }
+
+    fn unblocked_remotely(&mut self, reason: Reason, cic: Cic) {
+        let lifted = if self.rules().has_hardware_state { reason.remote() } else { Blocks::REMOTE };
+        self.set_blocks(cic, lifted, false);
     }
 
     /// A CGB, a CGU or the acknowledgement of either.
@@ -165,7 +170,7 @@ impl Supervisor<'_> {
             }
             MessageType::CGU => {
                 for cic in circuits {
-                    self.set_blocks(cic, reason.remote(), false);
+                    self.unblocked_remotely(reason, cic);
                 }
                 self.send(first, acknowledgement(MessageType::CGUA));
             }

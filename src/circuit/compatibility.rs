@@ -8,7 +8,7 @@ use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
 use crate::isup::{
     Cause, CauseIndicators, Message, MessageCompatibilityInformation, MessageType, ParameterCode,
-    ParameterCompatibilityInformation, ParameterInstructions, PassOnNotPossible,
+    ParameterCompatibilityInformation, ParameterInstructions, PassOnNotPossible, Variant,
 };
 
 /// More names than this are left out of a cause's diagnostics, so that its message stays short.
@@ -57,12 +57,9 @@ impl Unknown {
     }
 }
 
-fn is_known(code: ParameterCode) -> bool {
-    code.name().is_some()
-}
-
 /// Takes the unknown parameters out of a message.
-fn take_unknown(message: &mut Message) -> Vec<Unknown> {
+fn take_unknown(message: &mut Message, variant: Variant) -> Vec<Unknown> {
+    let is_known = |code| variant.knows_parameter(code);
     if message.parameters().all(|parameter| is_known(parameter.code)) {
         return Vec::new();
     }
@@ -87,7 +84,7 @@ fn notification(value: Cause, unknown: &[Unknown]) -> Option<CauseIndicators> {
 impl Supervisor<'_> {
     /// Removes a message's unknown parameters, and sends the CFN that is due.
     pub fn screen(&mut self, message: &mut Message) -> Verdict {
-        let mut unknown = take_unknown(message);
+        let mut unknown = take_unknown(message, self.variant);
         let Some(gravest) = unknown.iter().map(|parameter| parameter.action).max() else {
             return Verdict::Accept;
         };
@@ -112,7 +109,7 @@ impl Supervisor<'_> {
     /// A REL releases whatever its instructions say, and is never answered with CFN. This gives
     /// the cause for its RLC instead.
     pub fn screen_rel(&mut self, rel: &mut Message) -> Option<CauseIndicators> {
-        let unknown = take_unknown(rel);
+        let unknown = take_unknown(rel, self.variant);
         self.report_unknown(rel, &unknown);
         notification(Cause::PARAMETER_NOT_IMPLEMENTED, &unknown)
     }

@@ -47,13 +47,17 @@ impl Supervisor<'_> {
                 check: Some(Check::Looped { .. } | Check::Elsewhere { .. }),
                 ..
             })
-            | State::Testing(Test::Looped { .. })
+            | State::Testing(Test::Looped { .. } | Test::AwaitingIam { .. })
                 if !passed =>
             {
                 self.report(cic, CircuitEvent::ContinuityFailed);
                 let waiting =
                     State::Testing(Test::AwaitingRecheck { t27: self.now + self.timers.t27 });
                 self.vacate(cic, waiting, IsupEvent::Released(Cause::TEMPORARY_FAILURE));
+            }
+            State::Testing(Test::AwaitingIam { until, .. }) => {
+                let looped = false;
+                self.enter(cic, State::Testing(Test::AwaitingIam { until, looped }));
             }
             State::Seized(seizure) if !seizure.awaits_backward_message() => {
                 self.report(cic, CircuitEvent::Unexpected(MessageType::COT));
@@ -62,7 +66,6 @@ impl Supervisor<'_> {
         }
     }
 
-    /// No LPA is sent: it is a national option, and other exchanges take it for a fault.
     pub fn receive_ccr(&mut self, cic: Cic) {
         let gives_way = match self.state(cic) {
             State::Testing(Test::Sending { .. }) => !self.trunk.pool.controls(cic),
@@ -71,6 +74,9 @@ impl Supervisor<'_> {
         };
         if gives_way {
             self.evict(cic, State::Testing(Test::Looped { t36: self.now + self.timers.t36 }));
+            if self.rules().acknowledges_loop {
+                self.signal(cic, MessageType::LPA);
+            }
         } else {
             self.report(cic, CircuitEvent::Unexpected(MessageType::CCR));
         }
@@ -164,6 +170,7 @@ impl Supervisor<'_> {
             }
             Test::Looped { .. } => MessageType::REL,
             Test::AwaitingRecheck { .. } => MessageType::CCR,
+            Test::AwaitingIam { .. } => MessageType::IAM,
         };
         self.report(cic, CircuitEvent::Overdue(overdue));
         self.reset_after_fault(cic);

@@ -29,6 +29,7 @@ impl Supervisor<'_> {
             M::CQM => self.receive_cqm(&message),
             M::CQR => self.receive_cqr(&message),
             other if !self.trunk.pool.has(cic) => self.refuse_unequipped(cic, other),
+            other if !self.variant.knows(other) => self.receive_unknown(&message),
             M::IAM => self.receive_iam(message),
             M::REL => self.receive_rel(message),
             M::RLC => self.receive_rlc(cic),
@@ -43,13 +44,17 @@ impl Supervisor<'_> {
             M::SGM => self.receive_sgm(message),
             M::UCIC => self.receive_ucic(cic),
             M::UPT => self.signal(cic, M::UPA),
-            M::UPA => self.report(cic, CircuitEvent::Unexpected(M::UPA)),
+            M::CRM => self.receive_crm(&message),
+            M::CVT => self.receive_cvt(cic),
+            M::EXM => self.receive_exm(cic),
+            answer @ (M::UPA | M::CRA | M::CVR) => {
+                self.report(cic, CircuitEvent::Unexpected(answer))
+            }
             M::CFN => {
                 let cause = message.find::<CauseIndicators>().map(|cause| cause.cause());
                 self.report(cic, CircuitEvent::Confusion(cause.unwrap_or(Cause::PROTOCOL_ERROR)));
             }
-            other if self.variant.knows(other) => self.receive_for_call(message),
-            _ => self.receive_unknown(&message),
+            _ => self.receive_for_call(message),
         }
     }
 

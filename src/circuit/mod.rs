@@ -23,6 +23,7 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 mod unequipped;
+mod variant;
 
 use bytes::Bytes;
 

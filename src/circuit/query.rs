@@ -6,8 +6,8 @@ use super::state::{Direction, State};
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
 use crate::isup::{
-    CallProcessingState, Cic, CircuitState, CircuitStateIndicator, Message, MessageType,
-    RangeAndStatus,
+    BlockingState, CallProcessingState, Cic, CircuitState, CircuitStateIndicator, Message,
+    MessageType, RangeAndStatus,
 };
 
 impl Supervisor<'_> {
@@ -42,9 +42,15 @@ impl Supervisor<'_> {
             },
             _ => return CircuitState::TRANSIENT,
         };
-        CircuitState::new(call_processing)
-            .with_maintenance_blocking(slot.blocks.state(Reason::Maintenance))
-            .with_hardware_blocking(slot.blocks.state(Reason::Hardware))
+        let state = CircuitState::new(call_processing);
+        let maintenance = slot.blocks.state(Reason::Maintenance);
+        let hardware = slot.blocks.state(Reason::Hardware);
+        if self.rules().has_hardware_state {
+            state.with_maintenance_blocking(maintenance).with_hardware_blocking(hardware)
+        } else {
+            let either = BlockingState::from_bits(maintenance.value() | hardware.value());
+            state.with_maintenance_blocking(either)
+        }
     }
 
     /// The answer is only reported: what to do about a difference is the operator's decision.

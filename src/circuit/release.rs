@@ -79,7 +79,9 @@ impl Supervisor<'_> {
             self.report(cic, CircuitEvent::Congestion(level));
         }
         let mut rlc = Message::new(MessageType::RLC);
-        if let Some(notification) = self.screen_rel(&mut message) {
+        if let Some(notification) = self.screen_rel(&mut message)
+            && self.rules().rlc_has_cause
+        {
             rlc.push(notification);
         }
         match self.state(cic) {
@@ -90,7 +92,9 @@ impl Supervisor<'_> {
                 }
                 self.vacate(cic, State::Idle, IsupEvent::Message(message));
             }
-            State::Testing(Test::Looped { .. } | Test::AwaitingRecheck { .. }) => {
+            State::Testing(
+                Test::Looped { .. } | Test::AwaitingRecheck { .. } | Test::AwaitingIam { .. },
+            ) => {
                 self.enter(cic, State::Idle);
             }
             // It crossed our own REL or reset, whose acknowledgement is still owed (2.3.1 e).

@@ -90,8 +90,9 @@ impl RequestKey {
 impl Supervisor<'_> {
     /// Sends as many messages as `circuits`, which ascend, need.
     pub fn request(&mut self, order: Order, circuits: &[Cic]) {
+        let group_size = self.rules().group_size;
         let runs = circuits.chunk_by(|cic, next| cic.checked_add(1) == Some(*next));
-        for group in runs.flat_map(|run| run.chunks(usize::from(MAX_RANGE) + 1)) {
+        for group in runs.flat_map(|run| run.chunks(group_size)) {
             let Some(key) = self.key_for(order, group) else {
                 continue;
             };
@@ -174,7 +175,11 @@ impl Supervisor<'_> {
 
     pub fn send_request(&mut self, key: RequestKey, mut request: Request) {
         if self.trunk.reachable {
-            self.send(key.first, key.message(&request.circuits));
+            let message = key.message(&request.circuits);
+            if key.message_type() == MessageType::GRS && self.rules().doubles_group_reset {
+                self.send(key.first, message.clone());
+            }
+            self.send(key.first, message);
         } else {
             request.retry = Retry::Held;
         }

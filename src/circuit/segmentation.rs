@@ -5,14 +5,12 @@ use bytes::Bytes;
 use super::compatibility::Verdict;
 use super::state::{FirstSegment, Seizure, State};
 use super::supervisor::Supervisor;
+use super::variant::Rules;
 use crate::event::CircuitEvent;
 use crate::isup::{
     Cic, Message, MessageCompatibilityInformation, MessageType, OptionalBackwardCallIndicators,
     OptionalForwardCallIndicators, ParameterCode, Variant,
 };
-
-/// MTP's signalling information field of 272 octets, less the routing label.
-const MAX_OCTETS: usize = 268;
 
 /// The parameters that an SGM can carry.
 const MOVABLE: [ParameterCode; 5] = [
@@ -48,14 +46,14 @@ fn announce(message: &mut Message, follows: bool) {
 
 /// The message's octets, if MTP can carry them in one piece.
 pub(super) fn encode_whole(message: &Message, variant: Variant) -> Option<Bytes> {
-    message.encode(variant).ok().filter(|octets| octets.len() <= MAX_OCTETS)
+    message.encode(variant).ok().filter(|octets| octets.len() <= Rules::of(variant).max_octets)
 }
 
 /// Moves parameters to an SGM, each that fits there, until the rest fits too.
 fn encode_in_two(message: &Message, variant: Variant) -> Option<(Bytes, Bytes)> {
     let mut first = message.clone();
     announce(&mut first, true);
-    if !is_announced(&first) {
+    if !is_announced(&first) || !variant.knows(MessageType::SGM) {
         return None;
     }
     let instructions =

@@ -17,7 +17,7 @@ impl Supervisor<'_> {
     pub fn receive_iam(&mut self, mut iam: Message) {
         let cic = iam.cic();
         let is_test = iam.find() == Some(CallingPartyCategory::TEST_CALL);
-        if !self.admit(cic, is_test) {
+        if !self.admit(cic, MessageType::IAM, is_test) {
             return;
         }
         match self.screen(&mut iam) {
@@ -31,18 +31,18 @@ impl Supervisor<'_> {
     }
 
     pub fn refuse_malformed_iam(&mut self, cic: Cic) {
-        if self.admit(cic, false) {
+        if self.admit(cic, MessageType::IAM, false) {
             self.release(cic, rel(cause(Cause::INVALID_MESSAGE)));
         }
     }
 
-    /// Makes the circuit idle for the exchange's IAM, or turns that IAM down.
-    fn admit(&mut self, cic: Cic, is_test: bool) -> bool {
-        if !self.give_way(cic) {
+    /// Makes the circuit idle for the exchange's IAM or CRM, or turns that `seizure` down.
+    pub fn admit(&mut self, cic: Cic, seizure: MessageType, is_test: bool) -> bool {
+        if !self.give_way(cic, seizure) {
             return false;
         }
         if !self.trunk.reachable {
-            self.report(cic, CircuitEvent::TrunkDown(MessageType::IAM));
+            self.report(cic, CircuitEvent::TrunkDown(seizure));
             self.reset_after_fault(cic);
             return false;
         }
@@ -60,7 +60,7 @@ impl Supervisor<'_> {
     }
 
     /// Ends our own use of a circuit that the exchange seizes, if the exchange has the right to it.
-    fn give_way(&mut self, cic: Cic) -> bool {
+    fn give_way(&mut self, cic: Cic, seized_by: MessageType) -> bool {
         match self.state(cic) {
             State::Idle => return true,
             State::Reserved(_) | State::Testing(_) => {}
@@ -72,7 +72,7 @@ impl Supervisor<'_> {
                 self.report(cic, CircuitEvent::DualSeizureLost);
             }
             State::Seized(_) | State::Releasing { .. } | State::Resetting { .. } => {
-                self.unexpected(cic, MessageType::IAM);
+                self.unexpected(cic, seized_by);
                 return false;
             }
         }
@@ -102,7 +102,7 @@ impl Supervisor<'_> {
 
     /// Enters the state that a message leads to, and hands it over as soon as it is whole.
     fn accept(&mut self, seizure: Seizure, message: Message) {
-        if segmentation::is_announced(&message) {
+        if self.variant.knows(MessageType::SGM) && segmentation::is_announced(&message) {
             self.await_second_segment(seizure, message);
         } else {
             self.deliver(seizure, message);

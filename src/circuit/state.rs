@@ -64,7 +64,7 @@ pub(super) enum Check {
     Elsewhere { t8: Time },
 }
 
-/// A continuity check outside a call.
+/// A continuity check outside a call, or a reservation, which may bring one.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Test {
     /// We have sent CCR.
@@ -75,6 +75,8 @@ pub(super) enum Test {
     Looped { t36: Time },
     /// The exchange's check failed, and it owes us another.
     AwaitingRecheck { t27: Time },
+    /// The exchange has sent CRM. While it checks the circuit, that is `looped`.
+    AwaitingIam { until: Time, looped: bool },
 }
 
 /// A message that waits for its SGM.
@@ -136,6 +138,7 @@ impl State {
                 Test::Sending { t24: at }
                 | Test::Pausing { until: at }
                 | Test::Looped { t36: at }
+                | Test::AwaitingIam { until: at, .. }
                 | Test::AwaitingRecheck { t27: at },
             ) => Some(*at),
         }
@@ -146,7 +149,9 @@ impl State {
             Self::Seized(Seizure { check: Some(Check::Sending { .. }), .. })
             | Self::Testing(Test::Sending { .. }) => Some(CheckDevice::Tone),
             Self::Seized(Seizure { check: Some(Check::Looped { .. }), .. })
-            | Self::Testing(Test::Looped { .. }) => Some(CheckDevice::Loop),
+            | Self::Testing(Test::Looped { .. } | Test::AwaitingIam { looped: true, .. }) => {
+                Some(CheckDevice::Loop)
+            }
             _ => None,
         }
     }

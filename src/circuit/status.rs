@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::blocking::Reason;
 use super::pool::Slot;
-use super::state::{Direction, State};
+use super::state::{Direction, State, Test};
 use crate::isup::BlockingState;
 
 /// What a circuit is doing, and who has blocked it.
@@ -44,7 +44,7 @@ impl CircuitStatus {
     pub(super) fn of(slot: &Slot) -> Self {
         let usage = match slot.state() {
             State::Idle => CircuitUse::Idle,
-            State::Reserved(_) => CircuitUse::Reserved,
+            State::Reserved(_) | State::Testing(Test::AwaitingIam { .. }) => CircuitUse::Reserved,
             State::Seized(seizure) => match seizure.direction {
                 Direction::Incoming => CircuitUse::Incoming,
                 Direction::Outgoing => CircuitUse::Outgoing,

@@ -9,6 +9,7 @@ use super::outbox::{CircuitOutput, Outbox};
 use super::pool::Pool;
 use super::request::{Request, RequestKey};
 use super::state::{CheckDevice, State};
+use super::variant::Rules;
 use crate::config::{Timers, Trunk};
 use crate::event::CircuitEvent;
 use crate::id::{CallId, Circuit, TrunkId};
@@ -55,6 +56,10 @@ pub(super) struct Supervisor<'a> {
 }
 
 impl Supervisor<'_> {
+    pub fn rules(&self) -> Rules {
+        Rules::of(self.variant)
+    }
+
     pub fn circuit(&self, cic: Cic) -> Circuit {
         Circuit::new(self.id, cic)
     }

@@ -12,7 +12,7 @@ impl Supervisor<'_> {
         use MessageType as M;
         self.report(cic, CircuitEvent::Unequipped(message_type));
         // An answer gets no answer, or two exchanges could go on for ever.
-        let answers = [M::UCIC, M::CFN, M::RLC, M::BLA, M::UBA, M::CGBA, M::CGUA];
+        let answers = [M::UCIC, M::CFN, M::RLC, M::BLA, M::UBA, M::CGBA, M::CGUA, M::CRA, M::CVR];
         if !answers.contains(&message_type) {
             self.signal(cic, M::UCIC);
         }

@@ -1,6 +1,6 @@
 //! Refuses a configuration that contradicts itself.
 
-use super::{Config, Numbering, Overrides, Peer, Trunk};
+use super::{Config, Numbering, Options, Overrides, Peer, Trunk, variant};
 use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
 use crate::sip::Status;
@@ -20,10 +20,7 @@ impl ConfigError {
     }
 
     pub(crate) fn new(key: impl Into<String>, problem: &'static str) -> Self {
-        Self {
-            key: key.into(),
-            problem,
-        }
+        Self { key: key.into(), problem }
     }
 
     fn under(self, table: &str) -> Self {
@@ -37,11 +34,7 @@ type Checked = Result<(), ConfigError>;
 const MOST_DIGITS: usize = 28;
 
 fn ensure(holds: bool, key: &str, problem: &'static str) -> Checked {
-    if holds {
-        Ok(())
-    } else {
-        Err(ConfigError::new(key, problem))
-    }
+    if holds { Ok(()) } else { Err(ConfigError::new(key, problem)) }
 }
 
 fn is_digits(text: &str) -> bool {
@@ -49,10 +42,7 @@ fn is_digits(text: &str) -> bool {
 }
 
 fn is_host(text: &str) -> bool {
-    !text.is_empty()
-        && text
-            .bytes()
-            .all(|c| c.is_ascii_alphanumeric() || b"-.:[]".contains(&c))
+    !text.is_empty() && text.bytes().all(|c| c.is_ascii_alphanumeric() || b"-.:[]".contains(&c))
 }
 
 fn is_failure(status: Status) -> bool {
@@ -67,43 +57,19 @@ impl Config {
     pub fn check(&self) -> Result<(), ConfigError> {
         ensure(is_host(&self.host), "host", "is no host name")?;
         let reachable = !self.sip_address.ip().is_unspecified();
-        ensure(
-            reachable,
-            "sip_address",
-            "must be an address that peers can send to",
-        )?;
+        ensure(reachable, "sip_address", "must be an address that peers can send to")?;
         check_numbering(&self.numbering).map_err(|e| e.under("numbering"))?;
-        let has_codec = self
-            .media
-            .codecs
-            .iter()
-            .any(|c| *c != Encoding::TelephoneEvent);
+        let has_codec = self.media.codecs.iter().any(|c| *c != Encoding::TelephoneEvent);
         ensure(has_codec, "media.codecs", "names no codec")?;
         check_values(self.options.hop_factor, self.options.reset_status)?;
-        let failures = self
-            .causes
-            .to_status
-            .iter()
-            .all(|(_, status)| is_failure(*status));
-        ensure(
-            failures,
-            "causes.to_status",
-            "needs statuses from 400 to 699",
-        )?;
+        let failures = self.causes.to_status.iter().all(|(_, status)| is_failure(*status));
+        ensure(failures, "causes.to_status", "needs statuses from 400 to 699")?;
         for (key, value) in self.timers.all() {
             ensure(value.as_millis() > 0, key, "must not be 0").map_err(|e| e.under("timers"))?;
         }
         let most = usize::from(u16::MAX);
-        ensure(
-            (1..=most).contains(&self.trunks.len()),
-            "trunk",
-            "needs 1 to 65,535 entries",
-        )?;
-        ensure(
-            (1..=most).contains(&self.peers.len()),
-            "peer",
-            "needs 1 to 65,535 entries",
-        )?;
+        ensure((1..=most).contains(&self.trunks.len()), "trunk", "needs 1 to 65,535 entries")?;
+        ensure((1..=most).contains(&self.peers.len()), "peer", "needs 1 to 65,535 entries")?;
         for (index, trunk) in self.trunks.iter().enumerate() {
             check_trunk(trunk).map_err(|e| e.under(&format!("trunk[{index}]")))?;
         }
@@ -118,88 +84,38 @@ impl Config {
 fn check_numbering(plan: &Numbering) -> Checked {
     let country = (1..=3).contains(&plan.country_code.len()) && is_digits(&plan.country_code);
     ensure(country, "country_code", "must be 1 to 3 digits")?;
-    ensure(
-        is_digits(&plan.national_prefix),
-        "national_prefix",
-        "must be digits",
-    )?;
-    ensure(
-        is_digits(&plan.international_prefix),
-        "international_prefix",
-        "must be digits",
-    )?;
-    ensure(
-        plan.max_digits <= MOST_DIGITS,
-        "max_digits",
-        "must be 28 or less",
-    )?;
+    ensure(is_digits(&plan.national_prefix), "national_prefix", "must be digits")?;
+    ensure(is_digits(&plan.international_prefix), "international_prefix", "must be digits")?;
+    ensure(plan.max_digits <= MOST_DIGITS, "max_digits", "must be 28 or less")?;
     let range = 1..=plan.max_digits;
-    ensure(
-        range.contains(&plan.min_digits),
-        "min_digits",
-        "must be from 1 to max_digits",
-    )?;
-    let lengths = plan
-        .lengths
-        .iter()
-        .all(|(first, n)| is_digits(first) && range.contains(n));
-    ensure(
-        lengths,
-        "lengths",
-        "must give digits a length from 1 to max_digits",
-    )?;
+    ensure(range.contains(&plan.min_digits), "min_digits", "must be from 1 to max_digits")?;
+    let lengths = plan.lengths.iter().all(|(first, n)| is_digits(first) && range.contains(n));
+    ensure(lengths, "lengths", "must give digits a length from 1 to max_digits")?;
     let is_number = |text: &String| (1..=MOST_DIGITS).contains(&text.len()) && is_digits(text);
     for (key, holds) in [
-        (
-            "emergency_numbers",
-            plan.emergency_numbers.iter().all(is_number),
-        ),
-        (
-            "emergency_services",
-            plan.emergency_services.values().all(is_number),
-        ),
+        ("emergency_numbers", plan.emergency_numbers.iter().all(is_number)),
+        ("emergency_services", plan.emergency_services.values().all(is_number)),
         ("short_codes", plan.short_codes.iter().all(is_number)),
     ] {
         ensure(holds, key, "must be 1 to 28 digits each")?;
     }
-    let provided = plan
-        .network_provided_number
-        .as_deref()
-        .is_none_or(|number| {
-            number
-                .strip_prefix('+')
-                .is_some_and(|n| is_digits(n) && range.contains(&n.len()))
-        });
-    ensure(
-        provided,
-        "network_provided_number",
-        "must be a + and digits",
-    )
+    let provided = plan.network_provided_number.as_deref().is_none_or(|number| {
+        number.strip_prefix('+').is_some_and(|n| is_digits(n) && range.contains(&n.len()))
+    });
+    ensure(provided, "network_provided_number", "must be a + and digits")
 }
 
 fn check_values(hop_factor: u8, reset_status: Status) -> Checked {
-    ensure(
-        (1..=8).contains(&hop_factor),
-        "options.hop_factor",
-        "must be from 1 to 8",
-    )?;
-    ensure(
-        is_failure(reset_status),
-        "options.reset_status",
-        "must be from 400 to 699",
-    )
+    ensure((1..=8).contains(&hop_factor), "options.hop_factor", "must be from 1 to 8")?;
+    ensure(is_failure(reset_status), "options.reset_status", "must be from 400 to 699")
 }
 
 fn check_route(prefixes: &[String], options: &Overrides) -> Checked {
-    let numeric = prefixes
-        .iter()
-        .all(|p| is_digits(p.strip_prefix('+').unwrap_or(p)));
+    let numeric = prefixes.iter().all(|p| is_digits(p.strip_prefix('+').unwrap_or(p)));
     ensure(numeric, "prefixes", "must be digits, with or without a +")?;
     check_values(
         options.hop_factor.unwrap_or(1),
-        options
-            .reset_status
-            .unwrap_or(Status::TEMPORARILY_UNAVAILABLE),
+        options.reset_status.unwrap_or(Status::TEMPORARILY_UNAVAILABLE),
     )
 }
 
@@ -208,26 +124,20 @@ fn check_trunk(trunk: &Trunk) -> Checked {
     ranges.sort_unstable();
     ensure(!ranges.is_empty(), "circuits", "is empty")?;
     let ordered = ranges.iter().all(|(first, last)| first <= last);
-    ensure(
-        ordered,
-        "circuits",
-        "has a range that ends before it begins",
-    )?;
-    let fits = ranges
-        .iter()
-        .all(|(_, last)| Cic::new(*last) <= trunk.variant.max_cic());
-    ensure(
-        fits,
-        "circuits",
-        "has a CIC that is too high for the variant",
-    )?;
+    ensure(ordered, "circuits", "has a range that ends before it begins")?;
+    let fits = ranges.iter().all(|(_, last)| Cic::new(*last) <= trunk.variant.max_cic());
+    ensure(fits, "circuits", "has a CIC that is too high for the variant")?;
     let apart = ranges.windows(2).all(|pair| pair[0].1 < pair[1].0);
     ensure(apart, "circuits", "has ranges that overlap")?;
     for (key, rules) in [("incoming", &trunk.incoming), ("outgoing", &trunk.outgoing)] {
-        let ends_early = rules
-            .iter()
-            .any(|rule| rule.add.as_str().contains(Digits::ST));
+        let ends_early = rules.iter().any(|rule| rule.add.as_str().contains(Digits::ST));
         ensure(!ends_early, key, "must not add the end-of-pulsing digit")?;
+    }
+    let mut stated = Options::default();
+    variant::switch_off_lacking(trunk.variant, &mut stated);
+    trunk.options.apply(&mut stated);
+    for (key, switch) in variant::lacking(trunk.variant) {
+        ensure(!*switch(&mut stated), key, "is not in the trunk's variant")?;
     }
     check_route(&trunk.prefixes, &trunk.options)
 }
@@ -235,27 +145,13 @@ fn check_trunk(trunk: &Trunk) -> Checked {
 fn check_peer(peer: &Peer, earlier: &[Peer]) -> Checked {
     let unique = earlier.iter().all(|other| other.address != peer.address);
     ensure(unique, "address", "is that of an earlier peer")?;
-    ensure(
-        peer.domain.as_deref().is_none_or(is_host),
-        "domain",
-        "is no host name",
-    )?;
+    ensure(peer.domain.as_deref().is_none_or(is_host), "domain", "is no host name")?;
     for (key, value) in [
         ("options.overlap_to_sip", peer.options.overlap_to_sip),
-        (
-            "options.request_calling_number",
-            peer.options.request_calling_number,
-        ),
-        (
-            "options.require_calling_number",
-            peer.options.require_calling_number,
-        ),
+        ("options.request_calling_number", peer.options.request_calling_number),
+        ("options.require_calling_number", peer.options.require_calling_number),
     ] {
-        ensure(
-            value.is_none(),
-            key,
-            "is read before the peer is chosen: set it on the trunk",
-        )?;
+        ensure(value.is_none(), key, "is read before the peer is chosen: set it on the trunk")?;
     }
     check_route(&peer.prefixes, &peer.options)
 }

@@ -4,6 +4,7 @@ mod check;
 mod options;
 mod rule;
 mod timers;
+mod variant;
 
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -65,10 +66,7 @@ impl Default for Config {
             timers: Timers::default(),
             limits: Limits::default(),
             trunks: vec![Trunk::default()],
-            peers: vec![Peer {
-                trusted: true,
-                ..Peer::default()
-            }],
+            peers: vec![Peer { trusted: true, ..Peer::default() }],
         }
     }
 }
@@ -78,19 +76,14 @@ impl Config {
     pub fn settings(&self, trunk: Option<TrunkId>, peer: Option<PeerId>) -> Settings<'_> {
         let trunk = trunk.and_then(|id| self.trunks.get(id.index()));
         let peer = peer.and_then(|id| self.peers.get(id.index()));
+        let variant = trunk.map(|trunk| trunk.variant).unwrap_or_default();
         let mut options = self.options;
-        for overrides in [trunk.map(|t| &t.options), peer.map(|p| &p.options)]
-            .iter()
-            .flatten()
-        {
+        variant::set_defaults(variant, &mut options);
+        for overrides in [trunk.map(|t| &t.options), peer.map(|p| &p.options)].iter().flatten() {
             overrides.apply(&mut options);
         }
-        Settings {
-            config: self,
-            trunk,
-            peer,
-            options,
-        }
+        variant::switch_off_lacking(variant, &mut options);
+        Settings { config: self, trunk, variant, peer, options }
     }
 }
 
@@ -99,6 +92,8 @@ impl Config {
 pub struct Settings<'a> {
     pub(crate) config: &'a Config,
     pub(crate) trunk: Option<&'a Trunk>,
+    /// The trunk's variant; ITU while there is no trunk.
+    pub(crate) variant: Variant,
     pub(crate) peer: Option<&'a Peer>,
     pub(crate) options: Options,
 }
@@ -164,21 +159,14 @@ impl Numbering {
             Scope::Global => digits.strip_prefix(&self.country_code),
             Scope::Local => Some(digits),
         };
-        let mut known = self
-            .emergency_numbers
-            .iter()
-            .chain(self.emergency_services.values());
+        let mut known = self.emergency_numbers.iter().chain(self.emergency_services.values());
         known.any(|emergency| Some(emergency.as_str()) == national)
     }
 
     /// How many digits complete a called number that begins with `digits`.
     pub(crate) fn full_length(&self, digits: &str) -> usize {
-        let mut beginnings = (0..=digits.len())
-            .rev()
-            .filter_map(|length| digits.get(..length));
-        beginnings
-            .find_map(|first| self.lengths.get(first).copied())
-            .unwrap_or(self.max_digits)
+        let mut beginnings = (0..=digits.len()).rev().filter_map(|length| digits.get(..length));
+        beginnings.find_map(|first| self.lengths.get(first).copied()).unwrap_or(self.max_digits)
     }
 
     /// Whether a called number may have this many digits.
@@ -241,10 +229,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self {
-            transactions: 1_000_000,
-            early_dialogs: 16,
-        }
+        Self { transactions: 1_000_000, early_dialogs: 16 }
     }
 }
 
@@ -255,7 +240,9 @@ impl Default for Limits {
 pub struct Trunk {
     /// Its name, for the host's use.
     pub name: String,
-    /// Its kind of ISUP.
+    /// Its kind of ISUP. An ANSI trunk has µ-law unless its own options say otherwise, and lacks
+    /// overlap, fallback, connected line, closed user groups, call completion and malicious call
+    /// identification.
     pub variant: Variant,
     /// Its CICs, as ranges from the first to the last.
     pub circuits: Vec<(u16, u16)>,

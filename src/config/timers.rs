@@ -72,6 +72,8 @@ timers! {
     t36 = 10_000,
     /// IDR sent: report that no identity came.
     t39 = 4_000,
+    /// CRA sent on an ANSI trunk, no IAM: reset the circuit.
+    reservation = 20_000,
     /// Latest digit, at least the minimum: the number is complete.
     tiw1 = 4_000,
     /// INVITE sent, no ACM yet: send one.

@@ -54,6 +54,11 @@ code_list! {
         APM = 0x41, "Application transport";
         PRI = 0x42, "Pre-release information";
         SDN = 0x43, "Subsequent directory number";
+        CRA = 0xe9, "Circuit reservation acknowledgement (ANSI)";
+        CRM = 0xea, "Circuit reservation (ANSI)";
+        CVR = 0xeb, "Circuit validation response (ANSI)";
+        CVT = 0xec, "Circuit validation test (ANSI)";
+        EXM = 0xed, "Exit (ANSI)";
     }
 }
 

@@ -3,17 +3,20 @@
 use std::fmt::{self, Formatter};
 
 use super::parameter::*;
-use super::{Message, ParameterCode as Code};
+use super::{Message, ParameterCode as Code, Variant};
 
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "{} cic={}", self.message_type(), self.cic())?;
         for raw in self.parameters() {
-            write!(f, " {}=", raw.code)?;
-            value(raw, f).unwrap_or_else(|| write!(f, "<{} octets>", raw.octets.len()))?;
+            match self.variant().parameter_name(raw.code) {
+                Some(name) => write!(f, " {name}=")?,
+                None => write!(f, " {}=", raw.code)?,
+            }
+            value(raw, self.variant(), f)
+                .unwrap_or_else(|| write!(f, "<{} octets>", raw.octets.len()))?;
         }
-        self.opaque_body()
-            .map_or(Ok(()), |body| write!(f, " <{} octets>", body.len()))
+        self.opaque_body().map_or(Ok(()), |body| write!(f, " <{} octets>", body.len()))
     }
 }
 
@@ -24,13 +27,23 @@ impl fmt::Debug for Message {
 }
 
 /// Writes the value of a parameter that is known to be safe to show, or to mask itself.
-fn value(raw: RawParameter<'_>, f: &mut Formatter<'_>) -> Option<fmt::Result> {
+fn value(raw: RawParameter<'_>, variant: Variant, f: &mut Formatter<'_>) -> Option<fmt::Result> {
     macro_rules! show {
         ($type:ident, $format:literal $(, $field:ident)*) => {
             raw.typed().map(|value: $type| write!(f, $format $(, value.$field())*))
         };
     }
+    let is_ansi = variant == Variant::Ansi;
     match raw.code {
+        Code::GENERIC_ADDRESS if is_ansi => {
+            show!(GenericAddress, "{},{},{}", digits, address_type, presentation)
+        }
+        Code::CHARGE_NUMBER if is_ansi => show!(ChargeNumber, "{},{}", digits, nature),
+        Code::JURISDICTION if is_ansi => show!(Jurisdiction, "{}", digits),
+        Code::ORIGINATING_LINE_INFORMATION if is_ansi => {
+            show!(OriginatingLineInformation, "{:02}", value)
+        }
+        Code::GENERIC_NAME if is_ansi => raw.typed().map(|name: GenericName| write!(f, "{name}")),
         Code::CALLED_PARTY_NUMBER => show!(CalledPartyNumber, "{},{}", digits, nature),
         Code::SUBSEQUENT_NUMBER => show!(SubsequentNumber, "{}", digits),
         Code::REDIRECTION_NUMBER => show!(RedirectionNumber, "{},{}", digits, nature),
@@ -47,17 +60,13 @@ fn value(raw: RawParameter<'_>, f: &mut Formatter<'_>) -> Option<fmt::Result> {
             show!(GenericNotificationIndicator, "{}", notification)
         }
         Code::CALLING_PARTY_CATEGORY => raw.typed().map(|c: CallingPartyCategory| write!(f, "{c}")),
-        Code::TRANSMISSION_MEDIUM_REQUIREMENT => raw
-            .typed()
-            .map(|medium: TransmissionMediumRequirement| write!(f, "{medium}")),
+        Code::TRANSMISSION_MEDIUM_REQUIREMENT => {
+            raw.typed().map(|medium: TransmissionMediumRequirement| write!(f, "{medium}"))
+        }
         code if INDICATORS.contains(&code)
             && (1..=MAX_INDICATOR_OCTETS).contains(&raw.octets.len()) =>
         {
-            Some(
-                raw.octets
-                    .iter()
-                    .try_for_each(|octet| write!(f, "{octet:02x}")),
-            )
+            Some(raw.octets.iter().try_for_each(|octet| write!(f, "{octet:02x}")))
         }
         _ => None,
     }

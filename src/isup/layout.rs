@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cic, MessageType, ParameterCode};
+use super::{Cic, MessageType, ParameterCode, ansi};
 
 /// The dialect of ISUP that a trunk speaks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -12,6 +12,9 @@ pub enum Variant {
     /// ITU-T Q.763.
     #[default]
     Itu,
+    /// ANSI T1.113, as in North America. Unverified: its text was not at hand, and the formats
+    /// are checked against tshark and libss7 alone.
+    Ansi,
 }
 
 /// The three parts of a message (Q.763 1.5 to 1.7).
@@ -25,21 +28,11 @@ pub(super) struct Layout {
 
 impl Layout {
     /// Q.763 1.6 advises it for new messages, so it is the best guess at an unknown one.
-    pub const OPTIONAL_ONLY: Self = Self {
-        fixed: &[],
-        variable: &[],
-        optional: true,
-    };
-    pub const EMPTY: Self = Self {
-        optional: false,
-        ..Self::OPTIONAL_ONLY
-    };
+    pub const OPTIONAL_ONLY: Self = Self { fixed: &[], variable: &[], optional: true };
+    pub const EMPTY: Self = Self { optional: false, ..Self::OPTIONAL_ONLY };
 
     pub fn mandatory(self) -> impl Iterator<Item = ParameterCode> {
-        self.fixed
-            .iter()
-            .map(|(code, _)| *code)
-            .chain(self.variable.iter().copied())
+        self.fixed.iter().map(|(code, _)| *code).chain(self.variable.iter().copied())
     }
 }
 
@@ -48,6 +41,7 @@ impl Variant {
     pub const fn max_cic(self) -> Cic {
         match self {
             Self::Itu => Cic::new(0x0fff),
+            Self::Ansi => Cic::new(0x3fff),
         }
     }
 
@@ -56,14 +50,36 @@ impl Variant {
         self.known_layout(message_type).is_some()
     }
 
+    /// Whether the variant defines this parameter.
+    pub fn knows_parameter(self, code: ParameterCode) -> bool {
+        self.parameter_name(code).is_some()
+    }
+
+    /// The name of the constant for what this code means in the variant, if it means anything.
+    pub fn parameter_name(self, code: ParameterCode) -> Option<&'static str> {
+        match self {
+            Self::Itu => code.name(),
+            Self::Ansi => ansi::parameter_name(code),
+        }
+    }
+
     pub(super) fn layout(self, message_type: MessageType) -> Layout {
-        self.known_layout(message_type)
-            .unwrap_or(Layout::OPTIONAL_ONLY)
+        self.known_layout(message_type).unwrap_or(Layout::OPTIONAL_ONLY)
+    }
+
+    /// The layout in which `body` has come.
+    pub(super) fn received_layout(self, message_type: MessageType, body: &[u8]) -> Layout {
+        let mut layout = self.layout(message_type);
+        if self == Self::Ansi && ansi::lacks_optional_pointer(message_type, body) {
+            layout.optional = false;
+        }
+        layout
     }
 
     fn known_layout(self, message_type: MessageType) -> Option<Layout> {
         match self {
             Self::Itu => itu(message_type),
+            Self::Ansi => ansi::layout(message_type),
         }
     }
 }
@@ -81,9 +97,10 @@ macro_rules! layouts {
         }
     };
 }
+pub(super) use layouts;
 
 /// Q.763 tables 21 to 53.
-fn itu(message_type: MessageType) -> Option<Layout> {
+pub(super) fn itu(message_type: MessageType) -> Option<Layout> {
     layouts! { message_type;
         IAM => [
             NATURE_OF_CONNECTION_INDICATORS: 1,

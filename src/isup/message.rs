@@ -26,14 +26,15 @@ pub struct Message {
     /// The bits of the CIC field above the code, in place.
     spare: u16,
     message_type: MessageType,
+    variant: Variant,
     body: Body,
 }
 
 /// What follows the message type.
 #[derive(Clone, Serialize, Deserialize)]
 enum Body {
-    /// As received, with its framing proven for the variant.
-    Framed(Variant, #[serde(with = "octets")] Bytes),
+    /// As received, with its framing proven for the message's variant.
+    Framed(#[serde(with = "octets")] Bytes),
     /// As received, in a format that we do not know.
     Opaque(#[serde(with = "octets")] Bytes),
     Built(List),
@@ -46,6 +47,7 @@ impl Message {
             cic: Cic::new(0),
             spare: 0,
             message_type,
+            variant: Variant::Itu,
             body: Body::Built(List::default()),
         }
     }
@@ -55,15 +57,10 @@ impl Message {
     /// A message of unknown type never fails. It has the parameters of its optional part if it
     /// consists of one, and none otherwise.
     pub fn decode(mut octets: Bytes, variant: Variant) -> Result<Self, DecodeError> {
-        let field = octets
-            .try_get_u16_le()
-            .map_err(|_| truncated(None, octets.len()))?;
+        let field = octets.try_get_u16_le().map_err(|_| truncated(None, octets.len()))?;
         let mask = variant.max_cic().value();
         let message = Self::decode_from_type(octets, variant, Some(Cic::new(field & mask)))?;
-        Ok(Self {
-            spare: field & !mask,
-            ..message
-        })
+        Ok(Self { spare: field & !mask, ..message })
     }
 
     /// Decodes a message that starts at its type, as in a SIP body (RFC 3204). Its CIC is 0.
@@ -77,15 +74,14 @@ impl Message {
         cic: Option<Cic>,
     ) -> Result<Self, DecodeError> {
         let type_offset = cic.map_or(0, |_| CIC_OCTETS);
-        let code = octets
-            .try_get_u8()
-            .map_err(|_| truncated(cic, type_offset))?;
+        let code = octets.try_get_u8().map_err(|_| truncated(cic, type_offset))?;
         let message_type = MessageType::from_bits(code);
-        let body = match Reader::new(&octets, variant.layout(message_type)).check() {
+        let layout = variant.received_layout(message_type, &octets);
+        let body = match Reader::new(&octets, layout).check() {
             _ if matches!(message_type, MessageType::PAM | MessageType::CRG) => {
                 Body::Opaque(octets)
             }
-            Ok(()) => Body::Framed(variant, octets),
+            Ok(()) => Body::Framed(octets),
             Err(_) if !variant.knows(message_type) => Body::Opaque(octets),
             Err(broken) => {
                 return Err(DecodeError {
@@ -97,12 +93,7 @@ impl Message {
                 });
             }
         };
-        Ok(Self {
-            cic: cic.unwrap_or_default(),
-            spare: 0,
-            message_type,
-            body,
-        })
+        Ok(Self { cic: cic.unwrap_or_default(), spare: 0, message_type, variant, body })
     }
 
     /// The message's octets, from its CIC on. MTP's limit on their number is the host's concern.
@@ -123,13 +114,9 @@ impl Message {
         let mut out = Buffer::from_slice(cic);
         out.push(self.message_type.value());
         match &self.body {
-            Body::Framed(own, octets) if *own == variant => out.extend_from_slice(octets),
+            Body::Framed(octets) if self.variant == variant => out.extend_from_slice(octets),
             Body::Opaque(octets) => out.extend_from_slice(octets),
-            _ => frame::write(
-                self.parameters(),
-                variant.layout(self.message_type),
-                &mut out,
-            )?,
+            _ => frame::write(self.parameters(), variant.layout(self.message_type), &mut out)?,
         }
         Ok(Bytes::copy_from_slice(&out))
     }
@@ -155,6 +142,20 @@ impl Message {
         self.message_type
     }
 
+    /// The variant by which `Display` names the parameters. A new message's is ITU.
+    pub fn variant(&self) -> Variant {
+        self.variant
+    }
+
+    /// The same parameters under another [`variant`](Self::variant). Nothing is translated.
+    #[must_use]
+    pub fn with_variant(mut self, variant: Variant) -> Self {
+        if matches!(self.body, Body::Framed(_)) && variant != self.variant {
+            self.retain(|_| true);
+        }
+        Self { variant, ..self }
+    }
+
     /// The octets after the type, if they were not split into parameters: those of a pass-along or
     /// charge information message, or of an unknown type with no readable optional part.
     pub fn opaque_body(&self) -> Option<&[u8]> {
@@ -168,8 +169,8 @@ impl Message {
     pub fn parameters(&self) -> impl Iterator<Item = RawParameter<'_>> + Clone {
         let nothing = Reader::new(&[], Layout::EMPTY);
         let (received, built) = match &self.body {
-            Body::Framed(variant, octets) => (
-                Reader::new(octets, variant.layout(self.message_type)),
+            Body::Framed(octets) => (
+                Reader::new(octets, self.variant.received_layout(self.message_type, octets)),
                 Entries::default(),
             ),
             Body::Opaque(_) => (nothing, Entries::default()),
@@ -184,9 +185,7 @@ impl Message {
     }
 
     fn contents(&self, code: ParameterCode) -> impl Iterator<Item = &[u8]> {
-        self.parameters()
-            .filter(move |raw| raw.code == code)
-            .map(|raw| raw.octets)
+        self.parameters().filter(move |raw| raw.code == code).map(|raw| raw.octets)
     }
 
     /// Whether a parameter with this code is present, well-formed or not.
@@ -197,10 +196,7 @@ impl Message {
     /// The first parameter of type `P`, telling a malformed one from an absent one.
     pub fn get<P: Parameter>(&self) -> Result<Option<P>, ParameterError> {
         let parameter = self.raw(P::CODE).map(P::decode).transpose();
-        parameter.map_err(|fault| ParameterError {
-            parameter: P::CODE,
-            fault,
-        })
+        parameter.map_err(|fault| ParameterError { parameter: P::CODE, fault })
     }
 
     /// The first parameter of type `P`. A malformed one counts as absent.
@@ -210,8 +206,7 @@ impl Message {
 
     /// Every well-formed parameter of type `P`, in order.
     pub fn all<P: Parameter>(&self) -> impl Iterator<Item = P> {
-        self.contents(P::CODE)
-            .filter_map(|octets| P::decode(octets).ok())
+        self.contents(P::CODE).filter_map(|octets| P::decode(octets).ok())
     }
 
     /// The message with `parameter` [pushed](Self::push).
@@ -273,13 +268,7 @@ impl Message {
 }
 
 fn truncated(cic: Option<Cic>, offset: usize) -> DecodeError {
-    DecodeError {
-        cic,
-        message_type: None,
-        parameter: None,
-        offset,
-        fault: FormatFault::Truncated,
-    }
+    DecodeError { cic, message_type: None, parameter: None, offset, fault: FormatFault::Truncated }
 }
 
 impl PartialEq for Message {

@@ -1,4 +1,4 @@
-//! ISUP messages and parameters (ITU-T Q.763).
+//! ISUP messages and parameters (ITU-T Q.763), and those of ANSI ISUP; see [`Variant`].
 //!
 //! [`Message::decode`] checks the framing once and shares the input. Parameters are typed on
 //! demand, so a malformed or unknown one spoils nothing else and survives re-encoding.
@@ -19,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod ansi;
 mod cause;
 mod cic;
 mod codes;

@@ -32,6 +32,8 @@ pub struct SipCaller {
     pub from: NameAddrBuf,
     /// The URI for P-Asserted-Identity.
     pub asserted: Option<UriBuf>,
+    /// The display name for P-Asserted-Identity.
+    pub asserted_name: Option<String>,
     /// The Privacy and Accept-Contact headers.
     pub content: Content,
 }
@@ -42,10 +44,7 @@ pub(crate) fn asserted_uris<'a>(
     settings: &Settings<'_>,
 ) -> impl Iterator<Item = Uri<'a>> + use<'a> {
     let trusted = settings.trusts_peer();
-    message
-        .asserted_identities()
-        .filter(move |_| trusted)
-        .map(|identity| identity.uri())
+    message.asserted_identities().filter(move |_| trusted).map(|identity| identity.uri())
 }
 
 /// The asserted E.164 number and its URI. A URI marked as a number comes first (TP501022).
@@ -60,25 +59,17 @@ pub(crate) fn asserted<'a>(
 
 /// The E.164 number in `uri`, if it has one.
 pub(crate) fn global(uri: Uri<'_>, settings: &Settings<'_>) -> Option<Number> {
-    number::from_uri(uri, settings)
-        .ok()
-        .filter(|number| number.scope() == Scope::Global)
+    number::from_uri(uri, settings).ok().filter(|number| number.scope() == Scope::Global)
 }
 
 /// Whether the network stands behind a number with this screening indicator.
 pub(super) fn is_vouched_for(screening: Screening) -> bool {
-    matches!(
-        screening,
-        Screening::NETWORK_PROVIDED | Screening::USER_VERIFIED_PASSED
-    )
+    matches!(screening, Screening::NETWORK_PROVIDED | Screening::USER_VERIFIED_PASSED)
 }
 
 /// Whether the sender of `message` lets its identity be shown.
 pub fn presentation(message: &sip::Message) -> Presentation {
-    if message
-        .privacy()
-        .intersects(Privacy::ID | Privacy::HEADER | Privacy::USER)
-    {
+    if message.privacy().intersects(Privacy::ID | Privacy::HEADER | Privacy::USER) {
         Presentation::RESTRICTED
     } else {
         Presentation::ALLOWED
@@ -89,22 +80,13 @@ impl Caller {
     /// The caller of an INVITE.
     pub fn from_invite(invite: &sip::Message, settings: &Settings<'_>) -> Self {
         let provided = || {
-            let number = settings
-                .config
-                .numbering
-                .network_provided_number
-                .as_deref()?;
-            Some(Number::new(
-                Scope::Global,
-                Digits::parse(number.strip_prefix('+')?).ok()?,
-            ))
+            let number = settings.config.numbering.network_provided_number.as_deref()?;
+            Some(Number::new(Scope::Global, Digits::parse(number.strip_prefix('+')?).ok()?))
         };
         let presentation = presentation(invite);
         let claimed = invite.from().and_then(|from| global(from.uri(), settings));
         Self {
-            asserted: asserted(invite, settings)
-                .map(|(number, _)| number)
-                .or_else(provided),
+            asserted: asserted(invite, settings).map(|(number, _)| number).or_else(provided),
             presentation,
             claimed: claimed.map(|number| (number, presentation)),
             category: category::from_invite(invite, settings),
@@ -116,12 +98,8 @@ impl Caller {
         let mut calling = Party::find(iam, settings, |number: &CallingPartyNumber| {
             (number.nature(), *number.digits(), number.presentation())
         });
-        let mut additional = Party::additional(
-            iam,
-            NumberQualifier::ADDITIONAL_CALLING,
-            &mut calling,
-            settings,
-        );
+        let mut additional =
+            Party::additional(iam, NumberQualifier::ADDITIONAL_CALLING, &mut calling, settings);
         let is_vouched_for = iam
             .find::<CallingPartyNumber>()
             .is_some_and(|number| !number.incomplete() && is_vouched_for(number.screening()));
@@ -131,19 +109,14 @@ impl Caller {
         Self {
             asserted: calling.number.filter(|_| is_vouched_for),
             presentation: calling.presentation,
-            claimed: additional
-                .number
-                .map(|number| (number, additional.presentation)),
+            claimed: additional.number.map(|number| (number, additional.presentation)),
             category: iam.find().unwrap_or(CallingPartyCategory::UNKNOWN),
         }
     }
 
     /// Whether the caller has asked that its number not be shown.
     pub fn is_withheld(&self) -> bool {
-        matches!(
-            self.presentation,
-            Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK
-        )
+        matches!(self.presentation, Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK)
     }
 
     /// Sets the category, the calling party number and the generic number of an IAM.
@@ -177,10 +150,7 @@ impl Caller {
             content.header(HeaderName::PRIVACY, Privacy::ID);
         }
         if let Some(language) = category::to_language(self.category) {
-            content.header(
-                HeaderName::ACCEPT_CONTACT,
-                ("*;language=", Quoted(language)),
-            );
+            content.header(HeaderName::ACCEPT_CONTACT, ("*;language=", Quoted(language)));
         }
         let may_assert = settings.trusts_peer() || self.presentation.is_allowed();
         let asserted = self.asserted.as_ref().filter(|_| may_assert).map(|number| {
@@ -190,23 +160,13 @@ impl Caller {
                 None => uri,
             }
         });
-        SipCaller {
-            from: self.shown(settings),
-            asserted,
-            content,
-        }
+        SipCaller { from: self.shown(settings), asserted, asserted_name: None, content }
     }
 
     /// What the called party sees (TP601001 to TP601008).
     fn shown(&self, settings: &Settings<'_>) -> NameAddrBuf {
-        let claimed = self
-            .claimed
-            .as_ref()
-            .filter(|(_, presentation)| presentation.is_allowed());
-        let asserted = self
-            .asserted
-            .as_ref()
-            .filter(|_| self.presentation.is_allowed());
+        let claimed = self.claimed.as_ref().filter(|(_, presentation)| presentation.is_allowed());
+        let asserted = self.asserted.as_ref().filter(|_| self.presentation.is_allowed());
         if let Some(number) = claimed.map(|(number, _)| number).or(asserted) {
             return NameAddrBuf::new(number::to_uri(number, settings));
         }

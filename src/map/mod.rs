@@ -32,6 +32,7 @@ pub mod priority;
 pub(crate) mod progress;
 pub mod subaddress;
 pub mod user_to_user;
+pub mod variant;
 
 /// The right-hand value of the first row that has `left`.
 fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {
@@ -40,8 +41,5 @@ fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {
 
 /// The left-hand value of the first row whose right-hand text is `text`, in any case.
 fn left_of<L: Copy>(table: &[(L, &str)], text: &str) -> Option<L> {
-    table
-        .iter()
-        .find(|row| row.1.eq_ignore_ascii_case(text))
-        .map(|row| row.0)
+    table.iter().find(|row| row.1.eq_ignore_ascii_case(text)).map(|row| row.0)
 }

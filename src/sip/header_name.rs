@@ -67,6 +67,7 @@ header_names! {
     MIN_SE = "Min-SE", 4028;
     P_ACCESS_NETWORK_INFO = "P-Access-Network-Info", 7315;
     P_ASSERTED_IDENTITY = "P-Asserted-Identity", 3325;
+    P_CHARGE_INFO = "P-Charge-Info", 8496;
     P_CHARGING_FUNCTION_ADDRESSES = "P-Charging-Function-Addresses", 7315;
     P_CHARGING_VECTOR = "P-Charging-Vector", 7315;
     P_EARLY_MEDIA = "P-Early-Media", 5009;
@@ -110,10 +111,7 @@ impl<'a> HeaderName<'a> {
         {
             return name;
         }
-        Self {
-            text,
-            compact: HeaderName::compact_form(text),
-        }
+        Self { text, compact: HeaderName::compact_form(text) }
     }
 
     /// The long form.

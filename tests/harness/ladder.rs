@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 
 use mgcf::event::CallRecord;
-use mgcf::isup::Cic;
+use mgcf::isup::{Cic, Variant};
 use mgcf::sip::Transport;
 use mgcf::{CallId, Circuit, Config, Event, Input, Mgcf, Output, Time, TrunkId};
 
@@ -34,6 +34,7 @@ pub struct Ladder {
     pub(super) isup: Vec<(TrunkId, Isup)>,
     pub(super) transcript: Transcript,
     first_peer: (SocketAddr, Transport),
+    variants: Vec<Variant>,
     /// Every SIP message so far, while retransmissions are skipped.
     repeatable: Option<BTreeSet<Vec<u8>>>,
     endpoints: BTreeMap<Circuit, Endpoint>,
@@ -55,6 +56,7 @@ impl Ladder {
             Err(error) => panic!("{error}"),
         };
         let first_peer = (config.peers[0].address, config.peers[0].transport);
+        let variants = config.trunks.iter().map(|trunk| trunk.variant).collect();
         let mut ladder = Self {
             mgcf: Mgcf::new(config, [7; 32]).expect("a valid configuration"),
             now: 0,
@@ -64,6 +66,7 @@ impl Ladder {
             isup: Vec::new(),
             transcript: Transcript::default(),
             first_peer,
+            variants,
             repeatable: Some(BTreeSet::new()),
             endpoints: BTreeMap::new(),
             events: Vec::new(),
@@ -80,12 +83,11 @@ impl Ladder {
     /// Switches to a call, counted from 0. A new one has its own Call-ID, and CIC `index + 1`.
     pub fn call(&mut self, index: usize) -> &mut Self {
         let (peer, transport) = self.first_peer;
-        self.calls
-            .extend((self.calls.len()..=index).map(|new| Call {
-                dialog: Dialog::new(new, peer, transport),
-                trunk: TrunkId::FIRST,
-                cic: new as u16 + 1,
-            }));
+        self.calls.extend((self.calls.len()..=index).map(|new| Call {
+            dialog: Dialog::new(new, peer, transport),
+            trunk: TrunkId::FIRST,
+            cic: new as u16 + 1,
+        }));
         self.current = index;
         self
     }
@@ -144,10 +146,7 @@ impl Ladder {
 
     /// The media gateway's state on the current call's circuit.
     pub fn media(&self) -> Endpoint {
-        self.endpoints
-            .get(&self.circuit())
-            .cloned()
-            .unwrap_or_default()
+        self.endpoints.get(&self.circuit()).cloned().unwrap_or_default()
     }
 
     /// Every event so far.
@@ -202,11 +201,7 @@ impl Ladder {
     pub fn expect_nothing(&mut self) {
         self.sip.retain(|message| message.status() != Some(100));
         if !self.sip.is_empty() || !self.isup.is_empty() {
-            mismatch(
-                "the gateway sent more",
-                "no further message",
-                self.unexpected(),
-            );
+            mismatch("the gateway sent more", "no further message", self.unexpected());
         }
     }
 
@@ -222,23 +217,16 @@ impl Ladder {
         self.expect_nothing();
         same("deadline at the end", None, self.mgcf.next_deadline());
         same("calls at the end", 0, self.mgcf.calls());
-        same(
-            "busy circuits after the last timer",
-            0,
-            self.mgcf.busy_circuits(),
-        );
+        same("busy circuits after the last timer", 0, self.mgcf.busy_circuits());
         let mut recorded: Vec<_> = self.ended().map(|(call, _)| call).collect();
         recorded.sort_unstable();
-        same(
-            "calls with a record",
-            Vec::from_iter(self.named.iter().copied()),
-            recorded,
-        );
-        assert!(
-            self.named.len() >= self.begun,
-            "a call began, and left no record"
-        );
+        same("calls with a record", Vec::from_iter(self.named.iter().copied()), recorded);
+        assert!(self.named.len() >= self.begun, "a call began, and left no record");
         self.finished = true;
+    }
+
+    pub(super) fn variant(&self, trunk: TrunkId) -> Variant {
+        self.variants.get(trunk.index()).copied().unwrap_or_default()
     }
 
     pub(super) fn dialog(&mut self) -> &mut Dialog {
@@ -259,18 +247,11 @@ impl Ladder {
 
     #[track_caller]
     fn run_timers(&mut self, end: u64) {
-        while let Some(due) = self
-            .mgcf
-            .next_deadline()
-            .filter(|due| due.as_millis() <= end)
-        {
+        while let Some(due) = self.mgcf.next_deadline().filter(|due| due.as_millis() <= end) {
             self.now = self.now.max(due.as_millis());
             self.feed(Input::Timeout);
             let next = self.mgcf.next_deadline();
-            assert!(
-                next.is_none_or(|next| next > due),
-                "the deadline {due:?} does not pass"
-            );
+            assert!(next.is_none_or(|next| next > due), "the deadline {due:?} does not pass");
         }
     }
 
@@ -283,27 +264,14 @@ impl Ladder {
         self.begun += self.mgcf.calls().saturating_sub(before);
         while let Some(output) = self.mgcf.poll_output() {
             match output {
-                Output::Sip {
-                    to,
-                    transport,
-                    message,
-                    ..
-                } => {
+                Output::Sip { to, transport, message, .. } => {
                     self.take_sip(Sip::read(&message, to, transport, self.now), by_timer);
                 }
                 Output::Isup { trunk, message, .. } => self.take_isup(trunk, &message),
-                Output::Media {
-                    circuit,
-                    call,
-                    command,
-                    ..
-                } => {
+                Output::Media { circuit, call, command, .. } => {
                     self.note(format_args!("media {}: {command:?}", circuit.cic));
                     self.named.extend(call);
-                    self.endpoints
-                        .entry(circuit)
-                        .or_default()
-                        .obey(call, command);
+                    self.endpoints.entry(circuit).or_default().obey(call, command);
                 }
                 Output::Event(event) => self.take_event(event),
                 _ => panic!("an output that the ladder does not know"),
@@ -314,37 +282,26 @@ impl Ladder {
     #[track_caller]
     fn take_sip(&mut self, message: Sip, by_timer: bool) {
         self.capture.add(self.now, "sip", &message.octets);
-        let seen = self
-            .repeatable
-            .as_mut()
-            .is_some_and(|all| !all.insert(message.octets.clone()));
+        let seen = self.repeatable.as_mut().is_some_and(|all| !all.insert(message.octets.clone()));
         if seen && by_timer {
-            return self
-                .transcript
-                .add(self.now, Arrow::ToSip, message.label() + " again", "");
+            return self.transcript.add(self.now, Arrow::ToSip, message.label() + " again", "");
         }
-        self.transcript
-            .add(self.now, Arrow::ToSip, message.label(), message.text());
+        self.transcript.add(self.now, Arrow::ToSip, message.label(), message.text());
         message.check_form();
         self.sip.push(message);
     }
 
     #[track_caller]
     fn take_isup(&mut self, trunk: TrunkId, octets: &[u8]) {
-        self.capture.add(self.now, "isup", octets);
-        let Some(message) = Isup::decode(octets) else {
-            mismatch(
-                "ISUP from the gateway",
-                "a well-formed message",
-                hex(octets),
-            )
+        let variant = self.variant(trunk);
+        // tshark reads a file in one variant. ANSI has a check of its own, in `interop`.
+        if variant == Variant::Itu {
+            self.capture.add(self.now, "isup", octets);
+        }
+        let Some(message) = Isup::decode_as(octets, variant) else {
+            mismatch("ISUP from the gateway", "a well-formed message", hex(octets))
         };
-        self.transcript.add(
-            self.now,
-            Arrow::ToIsup,
-            message.label(),
-            format!("{message:?}"),
-        );
+        self.transcript.add(self.now, Arrow::ToIsup, message.label(), format!("{message:?}"));
         self.isup.push((trunk, message));
     }
 
@@ -365,10 +322,7 @@ impl Drop for Ladder {
         let saved = self.capture.save();
         let failed = std::thread::panicking();
         if failed || !self.finished {
-            eprintln!(
-                "\nconfiguration: {:?}\n{}",
-                self.configuration, self.transcript
-            );
+            eprintln!("\nconfiguration: {:?}\n{}", self.configuration, self.transcript);
         }
         if !failed {
             assert!(self.finished, "the test must end with finish()");

@@ -40,9 +40,7 @@ impl Ladder {
     /// Takes all SIP messages that wait, for a test of one call that judges them whatever they are.
     pub fn take_all_sip(&mut self) -> Vec<Sip> {
         let messages = std::mem::take(&mut self.sip);
-        messages
-            .iter()
-            .for_each(|message| self.dialog().note_received(message));
+        messages.iter().for_each(|message| self.dialog().note_received(message));
         messages
     }
 
@@ -56,11 +54,7 @@ impl Ladder {
         if !expected.starts_with("100 ") {
             self.sip.retain(|message| message.status() != Some(100));
         }
-        let known: Vec<_> = self
-            .calls
-            .iter()
-            .map(|call| call.dialog.call_id.as_deref())
-            .collect();
+        let known: Vec<_> = self.calls.iter().map(|call| call.dialog.call_id.as_deref()).collect();
         let place = self.sip.iter().position(|message| {
             let id = message.find("Call-ID");
             id == known[self.current] || !known.contains(&id) || id.is_none()
@@ -75,13 +69,9 @@ impl Ladder {
 
     #[track_caller]
     fn feed_isup(&mut self, label: String, detail: String, octets: Vec<u8>) {
-        self.transcript
-            .add(self.now, Arrow::FromIsup, label, detail);
+        self.transcript.add(self.now, Arrow::FromIsup, label, detail);
         let trunk = self.calls[self.current].trunk;
-        self.feed(Input::Isup {
-            trunk,
-            message: octets.into(),
-        });
+        self.feed(Input::Isup { trunk, message: octets.into() });
     }
 }
 
@@ -91,19 +81,11 @@ impl Expectation for MessageType {
     /// An IAM may come on any circuit, and the call moves there.
     fn take(self, ladder: &mut Ladder) -> Isup {
         let call = &mut ladder.calls[ladder.current];
-        if let Some((trunk, iam)) = ladder
-            .isup
-            .iter()
-            .find(|(_, m)| self == IAM && m.kind == IAM)
-        {
+        if let Some((trunk, iam)) = ladder.isup.iter().find(|(_, m)| self == IAM && m.kind == IAM) {
             (call.trunk, call.cic) = (*trunk, iam.cic);
         }
         let (trunk, cic) = (call.trunk, call.cic);
-        match ladder
-            .isup
-            .iter()
-            .position(|(on, message)| (*on, message.cic) == (trunk, cic))
-        {
+        match ladder.isup.iter().position(|(on, message)| (*on, message.cic) == (trunk, cic)) {
             Some(place) if ladder.isup[place].1.kind == self => ladder.isup.remove(place).1,
             _ => {
                 let expected = format!("{self:?} on CIC {cic} of trunk {}", trunk.index());
@@ -142,7 +124,8 @@ impl Stimulus for Isup {
 
     fn send(mut self, ladder: &mut Ladder) -> Isup {
         self.cic = ladder.calls[ladder.current].cic;
-        ladder.feed_isup(self.label(), format!("{self:?}"), self.encode());
+        let variant = ladder.variant(ladder.calls[ladder.current].trunk);
+        ladder.feed_isup(self.label(), format!("{self:?}"), self.encode_as(variant));
         self
     }
 }
@@ -184,14 +167,8 @@ impl Stimulus for RawSip {
         let (from, transport) = (ladder.dialog().peer, ladder.dialog().transport);
         let sent = Sip::read(&self.0, from, transport, ladder.now);
         ladder.dialog().note_sent(&sent);
-        ladder
-            .transcript
-            .add(ladder.now, Arrow::FromSip, sent.label(), sent.text());
-        ladder.feed(Input::Sip {
-            from,
-            transport,
-            message: Bytes::from(self.0),
-        });
+        ladder.transcript.add(ladder.now, Arrow::FromSip, sent.label(), sent.text());
+        ladder.feed(Input::Sip { from, transport, message: Bytes::from(self.0) });
         sent
     }
 }
@@ -241,9 +218,7 @@ impl Stimulus for Command {
     type Sent = ();
 
     fn send(self, ladder: &mut Ladder) {
-        ladder
-            .note(format_args!("host: {self:?}"))
-            .feed(Input::Command(self));
+        ladder.note(format_args!("host: {self:?}")).feed(Input::Command(self));
     }
 }
 
@@ -251,8 +226,6 @@ impl Stimulus for MediaReport {
     type Sent = ();
 
     fn send(self, ladder: &mut Ladder) {
-        ladder
-            .note(format_args!("media gateway: {self:?}"))
-            .feed(Input::Media(self));
+        ladder.note(format_args!("media gateway: {self:?}")).feed(Input::Media(self));
     }
 }

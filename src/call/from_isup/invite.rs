@@ -16,12 +16,12 @@ impl FromIsup {
         let settings = step.settings;
         let max_forwards = self.max_forwards(step)?;
         let called = self.address.number(step)?;
-        let caller = self.caller.to_sip(settings);
+        let caller = map::variant::add_to_caller(&self.iam, self.caller.to_sip(settings), settings);
         let request_uri = map::number::to_request_uri(&called, settings);
         let mut draft = InviteDraft {
             called,
             to: request_uri.clone(),
-            request_uri,
+            request_uri: map::variant::add_to_request_uri(&self.iam, request_uri, settings),
             asserted: caller.asserted,
             content: caller.content,
         };
@@ -29,7 +29,11 @@ impl FromIsup {
 
         let mut content = draft.content;
         if let Some(asserted) = draft.asserted {
-            content.header(HeaderName::P_ASSERTED_IDENTITY, NameAddrBuf::new(asserted));
+            let mut identity = NameAddrBuf::new(asserted);
+            if let Some(name) = &caller.asserted_name {
+                identity = identity.display_name(name);
+            }
+            content.header(HeaderName::P_ASSERTED_IDENTITY, identity);
         }
         map::priority::add_to_invite(step.call.priority, &mut content, settings);
         if step.options().early_media {
@@ -38,9 +42,7 @@ impl FromIsup {
         if step.call.session.preconditions.is_in_use() {
             content.header(HeaderName::REQUIRE, "precondition");
         }
-        step.write_pstn(&mut content, || {
-            map::progress::from_iam(&self.iam, settings)
-        });
+        step.write_pstn(&mut content, || map::progress::from_iam(&self.iam, settings));
         let invite = Invite {
             request_uri: draft.request_uri,
             to: NameAddrBuf::new(draft.to),
@@ -55,11 +57,7 @@ impl FromIsup {
     }
 
     fn max_forwards(&self, step: &Step<'_>) -> Outcome<u8> {
-        match self
-            .iam
-            .find::<HopCounter>()
-            .filter(|_| step.options().hop_counter)
-        {
+        match self.iam.find::<HopCounter>().filter(|_| step.options().hop_counter) {
             Some(counter) => map::hops::to_max_forwards(counter, step.settings).ok_or_else(|| {
                 Release::for_fault(Cause::EXCHANGE_ROUTING_ERROR, CallFault::TooManyHops)
             }),

@@ -60,11 +60,9 @@ pub(super) fn build(
     map::progress::add_to_iam(&xml, bearer, &mut iam, settings);
     step.call.session.set_bearer(bearer, step.options().law);
     if let Some(offer) = &offer {
-        step.call
-            .session
-            .accept(offer, settings)
-            .map_err(refuse_media)?;
+        step.call.session.accept(offer, settings).map_err(refuse_media)?;
     }
+    map::variant::add_to_iam(invite, &mut iam, settings);
     services.invite_to_iam(step, invite, &mut iam)?;
     Ok(iam)
 }
@@ -72,9 +70,7 @@ pub(super) fn build(
 /// Sends the IAM, announcing this continuity `check`.
 pub(super) fn send(step: &mut Step<'_>, iam: &isup::Message, check: ContinuityCheck) -> Outcome {
     let mut iam = iam.clone();
-    let connection = iam
-        .find::<NatureOfConnectionIndicators>()
-        .unwrap_or_default();
+    let connection = iam.find::<NatureOfConnectionIndicators>().unwrap_or_default();
     iam.set(connection.with_continuity_check(check));
     if step.options().end_of_pulsing && !step.options().overlap_from_sip {
         append_digits(&mut iam, Digits::ST.encode_utf8(&mut [0]))?;
@@ -88,20 +84,15 @@ pub(super) fn send(step: &mut Step<'_>, iam: &isup::Message, check: ContinuityCh
 pub(super) fn append_digits(iam: &mut isup::Message, more: &str) -> Outcome {
     if let Some(called) = iam.find::<CalledPartyNumber>() {
         let mut digits = called.digits().clone();
-        digits
-            .push_str(more)
-            .map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
+        digits.push_str(more).map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
         iam.set(called.with_digits(digits));
     }
     Ok(())
 }
 
 pub(super) fn read_offer(invite: &sip::Message) -> Result<Option<sdp::Session>, CallFault> {
-    let body = invite
-        .part(sdp::Session::MEDIA_TYPE)
-        .filter(|body| !body.is_empty());
-    body.map(|body| sdp::Session::parse(&body).map_err(|_| CallFault::BadSdp))
-        .transpose()
+    let body = invite.part(sdp::Session::MEDIA_TYPE).filter(|body| !body.is_empty());
+    body.map(|body| sdp::Session::parse(&body).map_err(|_| CallFault::BadSdp)).transpose()
 }
 
 pub(super) fn refuse_media(fault: CallFault) -> Box<Release> {
@@ -115,29 +106,17 @@ pub(super) fn refuse_media(fault: CallFault) -> Box<Release> {
 /// What a caller that makes no offer can get: audio, unless its XML asks for more.
 fn own_codecs(step: &Step<'_>) -> SmallVec<[Encoding; 8]> {
     let configured = &step.settings.config.media.codecs;
-    let ordered = [
-        Encoding::Pcma,
-        Encoding::Pcmu,
-        Encoding::G722,
-        Encoding::Clearmode,
-    ];
-    ordered
-        .into_iter()
-        .filter(|codec| configured.contains(codec))
-        .collect()
+    let ordered = [Encoding::Pcma, Encoding::Pcmu, Encoding::G722, Encoding::Clearmode];
+    ordered.into_iter().filter(|codec| configured.contains(codec)).collect()
 }
 
 fn add_hop_counter(step: &Step<'_>, invite: &sip::Message, iam: &mut isup::Message) -> Outcome {
     if step.options().hop_counter {
-        let max_forwards = invite
-            .max_forwards()
-            .unwrap_or(map::hops::DEFAULT_MAX_FORWARDS.into());
-        iam.push(
-            map::hops::to_hop_counter(max_forwards, step.settings).ok_or_else(|| {
-                Release::for_fault(Cause::EXCHANGE_ROUTING_ERROR, CallFault::TooManyHops)
-                    .with_status(Status::TOO_MANY_HOPS)
-            })?,
-        );
+        let max_forwards = invite.max_forwards().unwrap_or(map::hops::DEFAULT_MAX_FORWARDS.into());
+        iam.push(map::hops::to_hop_counter(max_forwards, step.settings).ok_or_else(|| {
+            Release::for_fault(Cause::EXCHANGE_ROUTING_ERROR, CallFault::TooManyHops)
+                .with_status(Status::TOO_MANY_HOPS)
+        })?);
     }
     Ok(())
 }
@@ -150,8 +129,6 @@ fn heed_preconditions(step: &mut Step<'_>, invite: &sip::Message) -> Outcome {
     }
     let is_used = step.options().preconditions
         && (is_required || invite.has_token(HeaderName::SUPPORTED, "precondition"));
-    step.call
-        .session
-        .heed_preconditions(is_used.then(StatusTable::default));
+    step.call.session.heed_preconditions(is_used.then(StatusTable::default));
     Ok(())
 }

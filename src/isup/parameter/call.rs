@@ -53,6 +53,8 @@ indicators! {
         "I" isdn_access, with_isdn_access: bool;
         /// The SCCP methods available.
         "KJ" sccp_method, with_sccp_method: SccpMethod;
+        /// A number portability query has been made. This is ANSI's use of a national bit.
+        "M" number_translated, with_number_translated: bool;
     }
 }
 

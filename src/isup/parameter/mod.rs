@@ -3,6 +3,7 @@
 //! Spare bits and unassigned values survive in each type. Octets beyond a parameter's defined
 //! length are ignored, as a later version of ISUP may add some; the message still holds them.
 
+mod ansi;
 mod bearer;
 mod call;
 mod cause;
@@ -15,6 +16,7 @@ mod service;
 
 use std::fmt;
 
+pub use ansi::*;
 pub use bearer::*;
 pub use call::*;
 pub use cause::*;
@@ -75,7 +77,5 @@ fn split<const N: usize>(octets: &[u8]) -> Result<([u8; N], &[u8]), ParameterFau
 }
 
 fn too_short(octets: &[u8]) -> ParameterFault {
-    ParameterFault::TooShort {
-        length: octets.len(),
-    }
+    ParameterFault::TooShort { length: octets.len() }
 }

@@ -83,13 +83,13 @@ code_list! {
 }
 
 /// Reads `N` octets of indicators and the signals after them.
-fn read<const N: usize>(octets: &[u8]) -> Result<(u16, Digits), ParameterFault> {
+pub(super) fn read<const N: usize>(octets: &[u8]) -> Result<(u16, Digits), ParameterFault> {
     let (indicators, signals) = split::<N>(octets)?;
     let bits = join(&indicators);
     Ok((bits & !ODD, Digits::unpack(signals, bits & ODD != 0)?))
 }
 
-fn write<const N: usize>(bits: u16, digits: &Digits, out: &mut Vec<u8>) {
+pub(super) fn write<const N: usize>(bits: u16, digits: &Digits, out: &mut Vec<u8>) {
     let odd = if digits.len() % 2 == 1 { ODD } else { 0 };
     out.extend((bits | odd).to_le_bytes().into_iter().take(N));
     digits.pack(out);
@@ -175,6 +175,8 @@ macro_rules! address_fields {
         );
     };
 }
+
+pub(super) use {address_fields, digits, signals};
 
 /// Defines a number with the usual two octets of indicators.
 macro_rules! number {
@@ -280,9 +282,7 @@ fields!(NetworkRoutingNumber [digits] {
 impl NetworkRoutingNumber {
     /// An E.164 routing number.
     pub fn new(nature: RoutingNumberNature, digits: Digits) -> Self {
-        Self { bits: 0, digits }
-            .with_nature(nature)
-            .with_plan(NumberingPlan::E164)
+        Self { bits: 0, digits }.with_nature(nature).with_plan(NumberingPlan::E164)
     }
 }
 
@@ -299,13 +299,7 @@ address_fields!(GenericNumber [qualifier, digits] [presentation screening incomp
 impl GenericNumber {
     /// A complete E.164 number: presentation allowed, user provided but not verified.
     pub fn new(qualifier: NumberQualifier, nature: NatureOfAddress, digits: Digits) -> Self {
-        Self {
-            qualifier,
-            bits: 0,
-            digits,
-        }
-        .with_nature(nature)
-        .with_plan(NumberingPlan::E164)
+        Self { qualifier, bits: 0, digits }.with_nature(nature).with_plan(NumberingPlan::E164)
     }
 
     /// Whose number it is.
@@ -320,11 +314,7 @@ impl Parameter for GenericNumber {
     fn decode(octets: &[u8]) -> Result<Self, ParameterFault> {
         let ([qualifier, _, _], _) = split(octets)?;
         let (bits, digits) = read::<2>(octets.get(1..).unwrap_or_default())?;
-        Ok(Self {
-            qualifier: NumberQualifier::from_bits(qualifier),
-            bits,
-            digits,
-        })
+        Ok(Self { qualifier: NumberQualifier::from_bits(qualifier), bits, digits })
     }
 
     fn encode(&self, out: &mut Vec<u8>) {

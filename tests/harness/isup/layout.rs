@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use mgcf::isup::Variant;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct MessageType(pub u8);
 
@@ -31,6 +33,8 @@ codes! { MessageType:
     GRA = 0x29, CQM = 0x2a, CQR = 0x2b, CPG = 0x2c, USR = 0x2d, UCIC = 0x2e, CFN = 0x2f,
     OLM = 0x30, NRM = 0x32, FAC = 0x33, UPT = 0x34, UPA = 0x35, IDR = 0x36, IRS = 0x37,
     SGM = 0x38, LOP = 0x40, APM = 0x41, PRI = 0x42, SDM = 0x43,
+    // ANSI only.
+    CRA = 0xe9, CRM = 0xea, CVR = 0xeb, CVT = 0xec, EXM = 0xed,
 }
 
 codes! { Parameter:
@@ -98,6 +102,15 @@ codes! { Parameter:
     NUMBER_PORTABILITY_FORWARD_INFORMATION = 0x8d,
     GENERIC_NUMBER = 0xc0,
     GENERIC_DIGITS = 0xc1,
+    // ANSI only.
+    JURISDICTION = 0xc4,
+    CARRIER_IDENTIFICATION = 0xc5,
+    GENERIC_NAME = 0xc7,
+    NOTIFICATION_INDICATOR = 0xe1,
+    GROUP_CHARACTERISTICS = 0xe5,
+    VALIDATION_RESPONSE = 0xe6,
+    ORIGINATING_LINE_INFORMATION = 0xea,
+    CHARGE_NUMBER = 0xeb,
 }
 
 pub(super) struct Layout {
@@ -108,15 +121,20 @@ pub(super) struct Layout {
 
 impl MessageType {
     /// Types that are not listed, the unknown ones too, have only an optional part.
-    pub(super) fn layout(self) -> Layout {
+    pub(super) fn layout(self, variant: Variant) -> Layout {
+        let ansi = variant == Variant::Ansi;
         let (fixed, variable, has_optional_part): (&[_], &[_], _) = match self {
+            IAM if ansi => (
+                &[NATURE_OF_CONNECTION, FORWARD_CALL_INDICATORS, CALLING_PARTYS_CATEGORY],
+                &[USI, CALLED_PARTY_NUMBER],
+                true,
+            ),
+            GRS | GRA if ansi => (&[], &[RANGE_AND_STATUS], true),
+            CRM if ansi => (&[NATURE_OF_CONNECTION], &[], false),
+            CVR if ansi => (&[VALIDATION_RESPONSE, GROUP_CHARACTERISTICS], &[], true),
+            RLC | CRA | CVT if ansi => (&[], &[], false),
             IAM => (
-                &[
-                    NATURE_OF_CONNECTION,
-                    FORWARD_CALL_INDICATORS,
-                    CALLING_PARTYS_CATEGORY,
-                    TMR,
-                ],
+                &[NATURE_OF_CONNECTION, FORWARD_CALL_INDICATORS, CALLING_PARTYS_CATEGORY, TMR],
                 &[CALLED_PARTY_NUMBER],
                 true,
             ),
@@ -137,11 +155,7 @@ impl MessageType {
             CCR | RSC | BLO | UBL | BLA | UBA | LPA | UCIC | OLM => (&[], &[], false),
             _ => (&[], &[], true),
         };
-        Layout {
-            fixed,
-            variable,
-            has_optional_part,
-        }
+        Layout { fixed, variable, has_optional_part }
     }
 }
 

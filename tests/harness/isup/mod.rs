@@ -1,4 +1,4 @@
-//! ITU ISUP messages, built and read after Q.763.
+//! ISUP messages, built and read after Q.763, and in ANSI's layouts on an ANSI trunk.
 
 mod indicators;
 mod layout;
@@ -6,6 +6,8 @@ mod number;
 mod part;
 
 use std::fmt;
+
+use mgcf::isup::Variant;
 
 pub use self::indicators::*;
 pub use self::layout::*;
@@ -26,27 +28,12 @@ pub struct Isup {
 impl From<MessageType> for Isup {
     /// The message with its mandatory parameters, as an ISDN exchange sends it in a speech call.
     fn from(kind: MessageType) -> Self {
-        let Layout {
-            fixed, variable, ..
-        } = kind.layout();
-        let parameters = fixed
-            .iter()
-            .chain(variable)
-            .map(|name| (*name, name.blank()))
-            .collect();
-        let message = Self {
-            cic: 0,
-            kind,
-            parameters,
-        };
+        let Layout { fixed, variable, .. } = kind.layout(Variant::Itu);
+        let parameters = fixed.iter().chain(variable).map(|name| (*name, name.blank())).collect();
+        let message = Self { cic: 0, kind, parameters };
         match kind {
             IAM => message
-                .with([
-                    fci::ISUP_ALL_THE_WAY,
-                    fci::ISDN_ACCESS,
-                    category::ORDINARY,
-                    tmr::SPEECH,
-                ])
+                .with([fci::ISUP_ALL_THE_WAY, fci::ISDN_ACCESS, category::ORDINARY, tmr::SPEECH])
                 .with(called(NATIONAL, &format!("{CALLED}F"))),
             ACM | CON => message.with([bci::ORDINARY, bci::ISUP_ALL_THE_WAY, bci::ISDN_ACCESS]),
             CPG => message.with(event::PROGRESS),
@@ -81,11 +68,7 @@ impl Isup {
 
     #[track_caller]
     pub fn lacks(&self, name: Parameter) -> &Self {
-        same(
-            format_args!("{:?}: {name:?}", self.kind),
-            None,
-            self.find(name).map(hex),
-        );
+        same(format_args!("{:?}: {name:?}", self.kind), None, self.find(name).map(hex));
         self
     }
 
@@ -95,11 +78,7 @@ impl Isup {
         let (mut expected, mut actual) = (descriptions.to_vec(), self.progress());
         expected.sort_unstable();
         actual.sort_unstable();
-        same(
-            format_args!("{:?}: progress descriptions", self.kind),
-            expected,
-            actual,
-        );
+        same(format_args!("{:?}: progress descriptions", self.kind), expected, actual);
         self
     }
 
@@ -121,11 +100,7 @@ impl Isup {
     pub fn get(&self, field: Field) -> u8 {
         let octets = self.octets(field.parameter);
         let Some(octet) = octets.get(field.octet) else {
-            mismatch(
-                self.label(),
-                format_args!("an octet with {}", field.name),
-                hex(octets),
-            )
+            mismatch(self.label(), format_args!("an octet with {}", field.name), hex(octets))
         };
         (octet & field.mask) >> field.mask.trailing_zeros()
     }
@@ -141,10 +116,7 @@ impl Isup {
     }
 
     pub fn notifications(&self) -> Vec<Notification> {
-        self.all(GENERIC_NOTIFICATION)
-            .flatten()
-            .map(|octet| Notification(octet & 0x7f))
-            .collect()
+        self.all(GENERIC_NOTIFICATION).flatten().map(|octet| Notification(octet & 0x7f)).collect()
     }
 
     /// The elements of the access transport parameter; none if it is absent.
@@ -154,11 +126,7 @@ impl Isup {
         let mut elements = Vec::new();
         while let Some((&id, tail)) = rest.split_first() {
             let single_octet = id & 0x80 != 0;
-            let contents = if single_octet {
-                Some(&[][..])
-            } else {
-                counted(tail, 0)
-            };
+            let contents = if single_octet { Some(&[][..]) } else { counted(tail, 0) };
             let contents = contents.expect("an element that fits the access transport");
             elements.push(element(id, contents));
             rest = &tail[contents.len() + usize::from(!single_octet)..];
@@ -169,20 +137,13 @@ impl Isup {
     /// The descriptions of its progress indicators.
     #[track_caller]
     pub fn progress(&self) -> Vec<u8> {
-        let indicators = self
-            .elements()
-            .into_iter()
-            .filter(|e| e.id == element::PROGRESS_INDICATOR);
-        indicators
-            .map(|indicator| indicator.octets[1] & 0x7f)
-            .collect()
+        let indicators =
+            self.elements().into_iter().filter(|e| e.id == element::PROGRESS_INDICATOR);
+        indicators.map(|indicator| indicator.octets[1] & 0x7f).collect()
     }
 
     fn all(&self, name: Parameter) -> impl Iterator<Item = &[u8]> {
-        self.parameters
-            .iter()
-            .filter(move |(other, _)| *other == name)
-            .map(|(_, v)| v.as_slice())
+        self.parameters.iter().filter(move |(other, _)| *other == name).map(|(_, v)| v.as_slice())
     }
 
     fn entry(&mut self, name: Parameter, blank: Vec<u8>) -> &mut Vec<u8> {
@@ -200,12 +161,12 @@ impl Isup {
 
     /// The message from its CIC on.
     pub fn encode(&self) -> Vec<u8> {
+        self.encode_as(Variant::Itu)
+    }
+
+    pub fn encode_as(&self, variant: Variant) -> Vec<u8> {
         let octet = |n: usize| u8::try_from(n).expect("a length or pointer of one octet");
-        let Layout {
-            fixed,
-            variable,
-            has_optional_part,
-        } = self.kind.layout();
+        let Layout { fixed, variable, has_optional_part } = self.kind.layout(variant);
         let mut out = [&self.cic.to_le_bytes()[..], &[self.kind.0]].concat();
         fixed.iter().for_each(|name| out.extend(self.octets(*name)));
         let mut pointer = out.len();
@@ -217,11 +178,7 @@ impl Isup {
             pointer += 1;
         }
         let is_optional = |name| !fixed.contains(name) && !variable.contains(name);
-        let optional: Vec<_> = self
-            .parameters
-            .iter()
-            .filter(|(n, _)| is_optional(n))
-            .collect();
+        let optional: Vec<_> = self.parameters.iter().filter(|(n, _)| is_optional(n)).collect();
         if !optional.is_empty() {
             assert!(has_optional_part, "{:?} has no optional part", self.kind);
             out[pointer] = octet(out.len() - pointer);
@@ -236,13 +193,13 @@ impl Isup {
 
     /// Reads a message whose parts follow each other without gap or remainder.
     pub fn decode(octets: &[u8]) -> Option<Self> {
+        Self::decode_as(octets, Variant::Itu)
+    }
+
+    pub fn decode_as(octets: &[u8], variant: Variant) -> Option<Self> {
         let &[low, high, kind] = octets.first_chunk()?;
         let kind = MessageType(kind);
-        let Layout {
-            fixed,
-            variable,
-            has_optional_part,
-        } = kind.layout();
+        let Layout { fixed, variable, has_optional_part } = kind.layout(variant);
         let mut parameters = Vec::new();
         let mut pointer = 3;
         for name in fixed {
@@ -283,8 +240,6 @@ fn counted(octets: &[u8], at: usize) -> Option<&[u8]> {
 
 impl fmt::Debug for Isup {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.parameters
-            .iter()
-            .try_for_each(|(name, v)| writeln!(f, "{name:?}: {}", hex(v)))
+        self.parameters.iter().try_for_each(|(name, v)| writeln!(f, "{name:?}: {}", hex(v)))
     }
 }

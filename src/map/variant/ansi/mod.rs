@@ -1,0 +1,20 @@
+//! ANSI ISUP against Q.763, and its own parameters against SIP.
+//!
+//! Unverified where no RFC is cited: T1.113 was not at hand.
+
+pub(super) mod receive;
+pub(super) mod send;
+pub(super) mod sip;
+
+use crate::isup::{CodingStandard, Notification};
+
+/// The coding standard of the cause values that ANSI defines for itself.
+const ANSI_CODING: CodingStandard = CodingStandard::NATIONAL;
+
+/// The notifications that ANSI's notification indicator has too, with the same codes.
+const NOTIFICATIONS: [Notification; 4] = [
+    Notification::CALL_IS_WAITING,
+    Notification::REMOTE_HOLD,
+    Notification::REMOTE_RETRIEVAL,
+    Notification::CALL_IS_DIVERTING,
+];
