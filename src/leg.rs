@@ -4,6 +4,7 @@
 //! the legs. A host with its own SIP stack and circuit management speaks for them itself.
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use crate::isup::{self, Cause};
 use crate::sip::{self, Content, Method, NameAddrBuf, Status, UriBuf};
@@ -47,7 +48,7 @@ pub enum SipEvent {
 }
 
 /// What a call wants of its SIP leg.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum SipAction {
     /// Send an INVITE. A later one keeps the Call-ID and the From tag, and may be sent while
@@ -97,7 +98,7 @@ pub enum SipAction {
 }
 
 /// What a call puts into its INVITE. The leg adds the rest.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Invite {
     /// The Request-URI.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::isup::Digits;
 
@@ -14,7 +14,7 @@ pub struct Number {
 }
 
 /// Where a number is valid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Scope {
     /// Everywhere: an E.164 number, country code first.
@@ -85,5 +85,67 @@ impl fmt::Debug for Number {
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+/// Whole numbers, for state that must survive a snapshot: `#[serde(with = "crate::number::unmasked")]`.
+///
+/// [`Number`] has no `Deserialize`, so a field that lacks the attribute does not compile.
+pub(crate) mod unmasked {
+    use serde::de::DeserializeOwned;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::{Digits, Number, Scope};
+
+    /// A value with a number in it.
+    pub(crate) trait Masked {
+        type Plain: Serialize + DeserializeOwned;
+
+        fn to_plain(&self) -> Self::Plain;
+        fn from_plain(plain: Self::Plain) -> Self;
+    }
+
+    impl Masked for Number {
+        type Plain = (Scope, Digits);
+
+        fn to_plain(&self) -> Self::Plain {
+            (self.scope, self.digits.to_owned())
+        }
+
+        fn from_plain((scope, digits): Self::Plain) -> Self {
+            Self { scope, digits }
+        }
+    }
+
+    impl<T: Masked> Masked for Option<T> {
+        type Plain = Option<T::Plain>;
+
+        fn to_plain(&self) -> Self::Plain {
+            self.as_ref().map(T::to_plain)
+        }
+
+        fn from_plain(plain: Self::Plain) -> Self {
+            plain.map(T::from_plain)
+        }
+    }
+
+    impl<T: Masked, U: Copy + Serialize + DeserializeOwned> Masked for (T, U) {
+        type Plain = (T::Plain, U);
+
+        fn to_plain(&self) -> Self::Plain {
+            (self.0.to_plain(), self.1)
+        }
+
+        fn from_plain((plain, other): Self::Plain) -> Self {
+            (T::from_plain(plain), other)
+        }
+    }
+
+    pub(crate) fn serialize<T: Masked, S: Serializer>(value: &T, to: S) -> Result<S::Ok, S::Error> {
+        value.to_plain().serialize(to)
+    }
+
+    pub(crate) fn deserialize<'de, T: Masked, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
+        T::Plain::deserialize(from).map(T::from_plain)
     }
 }

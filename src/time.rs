@@ -44,7 +44,7 @@ impl Add<Duration> for Time {
 }
 
 /// The few timers that run at once for one call, circuit or dialog.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Running<T>(SmallVec<[(Time, T); 2]>);
 
 impl<T> Default for Running<T> {

@@ -35,6 +35,8 @@ mod session;
 mod step;
 mod timer;
 
+use serde::{Deserialize, Serialize};
+
 use self::from_isup::FromIsup;
 use self::from_sip::FromSip;
 pub use self::io::{Action, Input, State};
@@ -51,7 +53,9 @@ use crate::sip;
 use crate::time::Time;
 
 /// One call between a SIP leg and a circuit.
-#[derive(Clone, Debug)]
+///
+/// `Serialize` writes its whole state, with the numbers unmasked. `Deserialize` trusts what it reads.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {
     phase: Phase,
     shared: Shared,
@@ -59,7 +63,7 @@ pub struct Call {
 }
 
 /// What set-up needs is boxed, so that an answered call no longer pays for it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Phase {
     FromSip(Box<FromSip>),
     FromIsup(Box<FromIsup>),

@@ -1,6 +1,7 @@
 //! What every phase and every service of a call can see and do.
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::session::{HoldReason, Session};
 use super::{Action, Timer};
@@ -19,14 +20,16 @@ use crate::time::{Running, Time};
 use crate::xml::{self, Pstn};
 
 /// What a call holds in every phase.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Shared {
     pub origin: Origin,
     /// The host's random number for this call.
     pub token: u64,
     pub started: Time,
     pub answered: Option<Time>,
+    #[serde(with = "crate::number::unmasked")]
     pub called: Option<Number>,
+    #[serde(with = "crate::number::unmasked")]
     pub calling: Option<Number>,
     pub calling_withheld: bool,
     pub priority: Priority,

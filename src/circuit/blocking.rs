@@ -3,6 +3,8 @@
 //! A block for maintenance lets calls go on, and one for a hardware failure ends them. Each end
 //! sets and lifts each kind by itself, and a circuit is seized only when all four are lifted.
 
+use serde::{Deserialize, Serialize};
+
 use super::request::{MAX_RANGE, Order, RequestKey};
 use super::state::State;
 use super::supervisor::Supervisor;
@@ -15,7 +17,7 @@ use crate::leg::IsupEvent;
 
 bitflags::bitflags! {
     /// Who blocks a circuit, and why.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
     pub(super) struct Blocks: u8 {
         const LOCAL_MAINTENANCE = 0b0001;
         const LOCAL_HARDWARE = 0b0010;
@@ -37,7 +39,7 @@ impl Blocks {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Reason {
     Maintenance,
     Hardware,

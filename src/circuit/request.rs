@@ -1,6 +1,8 @@
 //! Our supervision messages: how circuits are grouped into them, and how they are repeated until
 //! they are acknowledged (Q.764 2.9.3 and 2.9.4, unverified; Q.763 3.43).
 
+use serde::{Deserialize, Serialize};
+
 use super::blocking::Reason;
 use super::state::Retry;
 use super::supervisor::{Supervisor, TimerOwner};
@@ -13,7 +15,7 @@ use crate::isup::{
 pub(super) const MAX_RANGE: u8 = 31;
 
 /// What we ask of the exchange.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Order {
     Reset,
     Block(Reason),
@@ -34,14 +36,14 @@ impl Order {
 }
 
 /// What an acknowledgement must match. Range 0 stands for the message about a single circuit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct RequestKey {
     pub first: Cic,
     pub range: u8,
     pub order: Order,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Request {
     /// The circuits that still wait, ascending.
     pub circuits: Vec<Cic>,

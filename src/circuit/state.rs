@@ -2,13 +2,14 @@
 //! outlive it.
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use crate::id::CallId;
 use crate::isup::Message;
 use crate::time::Time;
 
 /// What a circuit is doing. Blocking is independent of this.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum State {
     Idle,
     /// A call has chosen it, and the exchange does not know yet.
@@ -29,7 +30,7 @@ pub(super) enum State {
 }
 
 /// A call on a circuit, as far as supervision follows it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Seizure {
     /// `None` until the gateway has made a call of an incoming IAM.
     pub call: Option<CallId>,
@@ -39,13 +40,13 @@ pub(super) struct Seizure {
     pub first_segment: Option<Box<FirstSegment>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Direction {
     Incoming,
     Outgoing,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Phase {
     /// No backward message has passed.
     Initial,
@@ -54,7 +55,7 @@ pub(super) enum Phase {
 }
 
 /// The continuity check that an IAM announced.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Check {
     /// We check this circuit.
     Sending { t24: Time },
@@ -65,7 +66,7 @@ pub(super) enum Check {
 }
 
 /// A continuity check outside a call, or a reservation, which may bring one.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Test {
     /// We have sent CCR.
     Sending { t24: Time },
@@ -80,14 +81,14 @@ pub(super) enum Test {
 }
 
 /// A message that waits for its SGM.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct FirstSegment {
     pub message: Message,
     pub t34: Time,
 }
 
 /// The timers of a message that is repeated until it is acknowledged.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Retry {
     /// The trunk is down.
     Held,

@@ -1,6 +1,6 @@
 //! The behaviours that differ between networks.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::sip::Status;
 
@@ -166,7 +166,7 @@ pub enum DiversionForm {
 }
 
 /// A G.711 companding law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Law {
     /// A-law.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::isup::{Cause, MessageType};
 use crate::number::Number;
@@ -10,7 +10,7 @@ use crate::sip::Status;
 use crate::time::Time;
 
 /// The side that a call came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Origin {
     /// It began with an INVITE: the gateway is the I-MGCF.

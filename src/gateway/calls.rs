@@ -2,19 +2,22 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::call::Call;
 use crate::config::{Config, Settings};
 use crate::id::{CallId, Circuit, PeerId};
 use crate::time::{Schedule, Time};
 use crate::ua::LegId;
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Entry {
     pub call: Call,
     pub ends: Ends,
 }
 
 /// What a call is joined to. The circuit stays named after it is given up.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Ends {
     pub circuit: Option<Circuit>,
     pub peer: Option<PeerId>,

@@ -1,5 +1,6 @@
 //! The bearer of a circuit against codecs (TP101012 to TP101023, TP301012 to TP301016).
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::config::{Law, Settings};
@@ -15,7 +16,7 @@ use crate::q931::{
 use crate::sdp::Encoding::{self, Amr, AmrWb, Clearmode, G722, Pcma, Pcmu, T38};
 
 /// What a call's circuit carries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Bearer {
     /// Speech, which may be compressed.

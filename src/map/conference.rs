@@ -1,10 +1,12 @@
 //! Changes in a conference document as ISUP notifications (TP504005 to TP504011).
 
+use serde::{Deserialize, Serialize};
+
 use crate::isup::Notification;
 use crate::xml::{ConferenceInfo, Endpoint, EndpointStatus, State};
 
 /// Where a party stands, as far as ISUP can tell it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Presence {
     Connected,
     Isolated,

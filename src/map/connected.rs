@@ -1,5 +1,7 @@
 //! The connected line identity and its restriction (groups 506 and 606).
 
+use serde::{Deserialize, Serialize};
+
 use super::party::Party;
 use super::{identity, number, progress, subaddress};
 use crate::config::Settings;
@@ -8,7 +10,7 @@ use crate::q931::{ConnectedSubaddress, Subaddress};
 use crate::sip::{self, UriBuf};
 
 /// Who has answered, apart from how either protocol says it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Connected {
     /// The party as the network vouches for it.

@@ -1,5 +1,7 @@
 //! The calling line identity and its restriction (groups 501 and 601).
 
+use serde::{Deserialize, Serialize};
+
 use super::party::{NOBODY, Party};
 use super::{category, number};
 use crate::config::Settings;
@@ -11,14 +13,16 @@ use crate::number::{Number, Scope};
 use crate::sip::{self, Content, HeaderName, NameAddrBuf, Privacy, Quoted, Uri, UriBuf};
 
 /// Who is calling, apart from how either protocol says it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Caller {
     /// The number that the network vouches for.
+    #[serde(with = "crate::number::unmasked")]
     pub asserted: Option<Number>,
     /// Whether that number may be shown.
     pub presentation: Presentation,
     /// The number that the caller gives for itself, and whether it may be shown.
+    #[serde(with = "crate::number::unmasked")]
     pub claimed: Option<(Number, Presentation)>,
     /// The kind of caller.
     pub category: CallingPartyCategory,

@@ -1,5 +1,7 @@
 //! A number together with the right to show it, which is how every identity travels.
 
+use serde::{Deserialize, Serialize};
+
 use super::number;
 use crate::config::Settings;
 use crate::isup::{
@@ -12,10 +14,11 @@ use crate::number::Number;
 pub(super) const NOBODY: &str = "anonymous.invalid";
 
 /// Somebody who takes part in a call.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Party {
     /// Its number, if that is known.
+    #[serde(with = "crate::number::unmasked")]
     pub number: Option<Number>,
     /// Whether the number may be shown.
     pub presentation: Presentation,

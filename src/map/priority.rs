@@ -3,6 +3,8 @@
 //! The headers are those of RFC 3261 20.26, RFC 4412 and RFC 7135. The values of the last two, and
 //! their pairing with ISUP's categories, are unverified.
 
+use serde::{Deserialize, Serialize};
+
 use super::{category, left_of, number, right_of};
 use crate::config::Settings;
 use crate::isup::{self, CalledPartyNumber, CallingPartyCategory as Category};
@@ -10,7 +12,7 @@ use crate::number::Number;
 use crate::sip::{self, Content, HeaderName};
 
 /// How much a call matters. A greater one matters more.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Priority {
     /// Any other call.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use bytes::Bytes;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::index::Index;
 use super::parse::StartLine;
@@ -22,6 +23,20 @@ pub struct Message {
     pub(super) start_line: StartLine,
     pub(super) index: Index,
     pub(super) body: Bytes,
+}
+
+/// As its octets, unmasked.
+impl Serialize for Message {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.bytes.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Message {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let unlimited = super::Limits::new(usize::MAX, usize::MAX);
+        Self::parse_with_limits(Bytes::deserialize(deserializer)?, unlimited).map_err(de::Error::custom)
+    }
 }
 
 impl Message {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::LegId;
 use super::context::Context;
@@ -19,11 +20,11 @@ use crate::time::{Schedule, Time};
 pub(super) const MAX_FORWARDS: u8 = 70;
 const TIMER_D: Duration = Duration::from_secs(32);
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct ClientId(u64);
 
 /// Why a leg sent a request.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Purpose {
     /// To set the call up.
     Invite,
@@ -34,7 +35,7 @@ pub(super) enum Purpose {
 }
 
 /// Who hears how a transaction goes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Owner {
     pub(super) leg: LegId,
     pub(super) purpose: Purpose,
@@ -140,6 +141,7 @@ impl Draft {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 enum State {
     /// No response yet, so a CANCEL has to wait: timers A and B, or E and F.
     Calling {
@@ -157,12 +159,14 @@ enum State {
 }
 
 /// The ACK of one dialog's 2xx.
+#[derive(Serialize, Deserialize)]
 struct Ack {
     to_tag: Box<str>,
     hop: Hop,
     message: Bytes,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Transaction {
     branch: Token,
     cseq: CSeq,

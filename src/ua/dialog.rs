@@ -1,5 +1,7 @@
 //! A dialog's state, and the requests that we write in it (RFC 3261 §12).
 
+use serde::{Deserialize, Serialize};
+
 use super::capabilities::allows_update;
 use super::client::{Draft, MAX_FORWARDS};
 use super::context::Context;
@@ -10,7 +12,7 @@ use super::token::Token;
 use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
 
 /// Tells a leg's dialogs apart.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct DialogId(u32);
 
 impl DialogId {
@@ -19,7 +21,7 @@ impl DialogId {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Phase {
     Early,
     /// A 2xx was sent or received.
@@ -98,6 +100,7 @@ pub(super) fn route_set(message: &Message) -> String {
     routes.join("\n")
 }
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Dialog {
     pub(super) id: DialogId,
     pub(super) phase: Phase,

@@ -1,6 +1,7 @@
 //! The early dialogs of our INVITEs (RFC 3261 §12.1.2), and which of them the call listens to.
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::client::to_tag;
 use super::context::Context;
@@ -12,7 +13,7 @@ use crate::leg::SipEvent;
 use crate::sip::{Message, NameAddr};
 
 /// What only an early dialog of our INVITE needs.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Fork {
     /// The CSeq of the INVITE.
     pub(super) invite: u32,

@@ -2,6 +2,8 @@
 
 use std::net::{IpAddr, SocketAddr};
 
+use serde::{Deserialize, Serialize};
+
 use crate::config::Config;
 use crate::id::PeerId;
 use crate::sip::{Transport, Uri, Via};
@@ -9,7 +11,7 @@ use crate::sip::{Transport, Uri, Via};
 const DEFAULT_PORT: u16 = 5060;
 
 /// The other end of a datagram or a connection.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Hop {
     pub(super) address: SocketAddr,
     pub(super) transport: Transport,

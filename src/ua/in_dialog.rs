@@ -1,5 +1,7 @@
 //! Requests inside a dialog, the peer's (RFC 3261 §12.2.2) and ours (§12.2.1).
 
+use serde::{Deserialize, Serialize};
+
 use super::capabilities;
 use super::client::{self, ClientId, Purpose};
 use super::context::Context;
@@ -19,6 +21,7 @@ const MAX_WAITING: usize = 16;
 const MAX_OPEN: u32 = 64;
 
 /// A request that the call wants sent.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Waiting {
     pub(super) method: Method,
     pub(super) from: Option<NameAddrBuf>,

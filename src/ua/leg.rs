@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::UaOutput;
 use super::client::{ClientId, Draft, Notice, Outcome, Owner, Purpose};
 use super::context::{Context, Stack};
@@ -21,10 +23,10 @@ use crate::sip::{Content, Method, RAck, Status};
 use crate::time::{Running, Schedule, Time};
 
 /// Names a leg. No later leg has the same, so a stale one is harmless.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct LegId(pub(super) u64);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Timer {
     /// Repeat a reliable provisional response, or give up on its PRACK.
     Provisional,
@@ -37,6 +39,7 @@ pub(super) enum Timer {
 }
 
 /// Which side sent the INVITE, with what that needs until it is over.
+#[derive(Serialize, Deserialize)]
 pub(super) enum Role {
     /// We did. The state lasts while a 2xx may still come.
     Caller(Option<Box<Uac>>),
@@ -45,6 +48,7 @@ pub(super) enum Role {
 }
 
 /// Who the leg works for.
+#[derive(Serialize, Deserialize)]
 pub(super) enum User {
     Unattached,
     Call(CallId),
@@ -52,6 +56,7 @@ pub(super) enum User {
     Gone(Box<Content>),
 }
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Leg {
     pub(super) id: LegId,
     pub(super) peer: PeerId,

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::capabilities::{session_description, with_sdp};
 use super::client::ClientId;
@@ -16,7 +17,7 @@ use crate::leg::SipEvent;
 use crate::sip::{CSeq, Content, Message, Method, Status};
 
 /// Where a dialog stands between offer and answer.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Exchange {
     /// The first exchange is not reliably complete.
     Opening,
@@ -31,6 +32,7 @@ pub(super) enum Exchange {
 }
 
 /// An event that the call replies to at once.
+#[derive(Serialize, Deserialize)]
 pub(super) enum Question {
     /// The answer to this offer, which came in this request.
     Answer(Request, Bytes),

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::capabilities::session_description;
 use super::client::Purpose;
@@ -22,14 +23,14 @@ use crate::time::Time;
 const MAX_PRACKS: u8 = 8;
 
 /// The reliable provisional responses that we send to one INVITE.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Provisionals {
     /// The RSeq of the latest.
     rseq: Option<u32>,
     state: State,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 enum State {
     #[default]
     Acknowledged,

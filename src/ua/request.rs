@@ -1,6 +1,7 @@
 //! A request that we received, and the writing of its responses (RFC 3261 §8.2.6).
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::capabilities;
 use super::context::Context;
@@ -51,6 +52,7 @@ impl<'a> Head<'a> {
 }
 
 /// A request that waits for its final response.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Request {
     pub(super) message: Message,
     pub(super) source: Hop,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::LegId;
 use super::context::Context;
@@ -19,11 +20,11 @@ use crate::time::{Schedule, Time};
 /// forgotten as soon as it is answered, so that a flood inside a dialog holds no memory.
 const HEADROOM: usize = 65_536;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct ServerId(u64);
 
 /// What a request shares with its retransmissions, its CANCEL and the ACK of its failure (§17.2.3).
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Key {
     hash: u64,
     method: Method,
@@ -79,6 +80,7 @@ impl Key {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 enum State {
     /// No final response yet; this is the latest provisional one.
     Proceeding(Option<Bytes>),
@@ -93,6 +95,7 @@ enum State {
     },
 }
 
+#[derive(Serialize, Deserialize)]
 struct Transaction {
     key: Key,
     /// The hash of [`Key::origin`], for the first copy of a request outside a dialog.

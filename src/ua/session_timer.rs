@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::capabilities::supports;
 use super::context::Context;
 use super::dialog::Dialog;
@@ -15,14 +17,14 @@ pub(super) const MIN_INTERVAL: u32 = 90;
 /// The most by which the side that does not refresh gives up early (§10).
 const MAX_MARGIN: Duration = Duration::from_secs(32);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 enum Refresher {
     Local,
     Remote,
 }
 
 /// A leg's session timer. Intervals are in seconds.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct SessionTimer {
     /// The interval that we ask for; 0 for none.
     pub(super) preferred: u32,

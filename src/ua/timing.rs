@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::config::Timers;
 use crate::time::Time;
 
@@ -11,7 +13,7 @@ pub(super) fn timeout(timers: &Timers) -> Duration {
 }
 
 /// When to send again, and when to stop waiting.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Timing {
     /// The next retransmission, and the interval that led to it.
     repeat: Option<(Time, Duration)>,

@@ -1,11 +1,13 @@
 //! The unguessable part of our tags, branches and Call-IDs (RFC 3261 §19.3).
 
+use serde::{Deserialize, Serialize};
+
 use crate::sip::{HeaderValue, ValueWriter};
 
 const DIGITS: usize = 16;
 
 /// 64 bits, written as hexadecimal digits.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Token(pub(super) u64);
 
 impl Token {

@@ -1,6 +1,7 @@
 //! Our INVITEs (RFC 3261 §13.2), of which overlap may have several pending (RFC 3578).
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::capabilities::{self, ACCEPT_IN_INVITE, session_description, with_sdp};
 use super::client::{self, ClientId, Draft, Purpose};
@@ -18,6 +19,7 @@ use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status};
 const MAX_RETRIES: u8 = 3;
 
 /// One INVITE that may still get a response.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Attempt {
     transaction: ClientId,
     pub(super) cseq: u32,
@@ -26,6 +28,7 @@ pub(super) struct Attempt {
 }
 
 /// The failure that the call hears of once no INVITE is pending.
+#[derive(Serialize, Deserialize)]
 struct Failure {
     /// The latest INVITE counts most, and one that only lacked digits least (RFC 3578 §3.3).
     rank: (bool, u32),
@@ -34,6 +37,7 @@ struct Failure {
 }
 
 /// What our INVITEs share.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Uac {
     pub(super) call_id: String,
     pub(super) hop: Hop,

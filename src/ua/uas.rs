@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::capabilities::{session_description, supports, with_sdp};
 use super::context::Context;
@@ -22,6 +23,7 @@ use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, Writer, spl
 const MAX_QUEUED: usize = 8;
 
 /// A response that the call wants sent.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Response {
     pub(super) status: Status,
     pub(super) sdp: Bytes,
@@ -29,13 +31,14 @@ pub(super) struct Response {
 }
 
 /// A 2xx of ours that waits for its ACK.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct AckWait {
     transaction: ServerId,
     cseq: u32,
 }
 
 /// How far the INVITE's own offer and answer have come (RFC 6337 §3.1).
+#[derive(Serialize, Deserialize)]
 enum FirstExchange {
     /// The INVITE has an offer, and we have not answered reliably.
     AnswerOwed,
@@ -48,6 +51,7 @@ enum FirstExchange {
 }
 
 /// The caller's INVITE, until its final response.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Uas {
     invite: Request,
     pub(super) cseq: CSeq,

@@ -1,5 +1,7 @@
 //! The called number, as IAM and SAM bring it (TP301001 to TP301003).
 
+use serde::{Deserialize, Serialize};
+
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
 use crate::config::Party;
@@ -9,7 +11,7 @@ use crate::map::priority::{self, Priority};
 use crate::map::{self, number::NumberError};
 use crate::number::{Number, Scope};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Address {
     nature: NatureOfAddress,
     digits: Digits,

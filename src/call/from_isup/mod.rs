@@ -4,6 +4,8 @@ mod address;
 mod invite;
 mod progress;
 
+use serde::{Deserialize, Serialize};
+
 use self::address::Address;
 use self::progress::Progress;
 use super::release::{Outcome, Release};
@@ -19,7 +21,7 @@ use crate::map::{self, bearer::Bearer, identity::Caller};
 use crate::sdp::precondition::{StatusTable, Strength};
 use crate::sip::{self, Status};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct FromIsup {
     iam: isup::Message,
     caller: Caller,
@@ -30,7 +32,7 @@ pub(super) struct FromIsup {
     progress: Progress,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Stage {
     Collecting,
     AwaitingIdentity,
@@ -43,7 +45,7 @@ enum Stage {
 }
 
 /// No backward message may go before the COT (TP303024).
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Withheld {
     provisional: Option<sip::Message>,
     success: Option<sip::Message>,

@@ -1,5 +1,7 @@
 //! Responses as ACM, CPG, ANM and CON, and what the caller hears meanwhile (groups 303 to 306).
 
+use serde::{Deserialize, Serialize};
+
 use super::{FromIsup, Stage};
 use crate::call::release::{Outcome, Release};
 use crate::call::service::{BackwardDraft, Service, Services};
@@ -16,7 +18,7 @@ use crate::sip::{self, HeaderName, Status};
 use crate::xml::Pstn;
 
 /// What the exchange has been told of the called side.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Progress {
     pub is_alerted: bool,
     /// Whether an ACM is to go without waiting for the peer.
@@ -27,7 +29,7 @@ pub(super) struct Progress {
 }
 
 /// Whether the called side plays something before it answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum EarlyMedia {
     Unknown,
     /// It has sent SDP in a 183, which is how a peer without P-Early-Media announces (RFC 3960).

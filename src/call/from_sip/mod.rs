@@ -5,6 +5,7 @@ mod iam;
 mod overlap;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::release::{Outcome, Release};
 use super::service::{Services, charging};
@@ -20,7 +21,7 @@ use crate::sip::{self, Content, HeaderName, Status};
 /// How many circuits a call tries before it counts as congestion.
 const MOST_ATTEMPTS: u8 = 4;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct FromSip {
     invite: sip::Message,
     caller: Caller,
@@ -33,7 +34,7 @@ pub(super) struct FromSip {
     attempts: u8,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Stage {
     Routing,
     Reserving,
@@ -43,7 +44,7 @@ enum Stage {
 }
 
 /// What the COT that our IAM announced still waits for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Cot {
     NotOwed,
     Check,

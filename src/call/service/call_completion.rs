@@ -3,6 +3,8 @@
 //! The request itself, a subscription in SIP and a TCAP dialogue in SS7, is the host's. A recall
 //! passes others in a queue, so all this is exchanged with trusted peers only.
 
+use serde::{Deserialize, Serialize};
+
 use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -12,7 +14,7 @@ use crate::map::call_completion::{self as rules, Mode};
 use crate::map::{self, cause::CCBS_POSSIBLE};
 use crate::sip::{self, Content, Status};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct CallCompletion {
     /// The exchange may say so before it alerts, but only a 180 can pass it on.
     is_ccnr_possible: bool,

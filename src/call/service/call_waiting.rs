@@ -1,6 +1,8 @@
 //! The notice to a caller that its call is waiting (RFC 7462 4.2.1). Group 510 maps none, so the
 //! option is off by default. The mapping is unverified.
 
+use serde::{Deserialize, Serialize};
+
 use super::{BackwardDraft, ResponseDraft, Service};
 use crate::call::Step;
 use crate::isup::{self, GenericNotificationIndicator, Notification};
@@ -8,7 +10,7 @@ use crate::sip::{self, HeaderName, Status};
 
 const URN: &str = "urn:alert:service:call-waiting";
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct CallWaiting;
 
 impl Service for CallWaiting {

@@ -2,13 +2,15 @@
 //!
 //! Our host name serves as the identifier of our network.
 
+use serde::{Deserialize, Serialize};
+
 use super::{InviteDraft, Service};
 use crate::call::Step;
 use crate::call::release::Outcome;
 use crate::isup;
 use crate::sip::{self, Content, HeaderName, Param, Params, TokenOrQuoted};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Charging;
 
 fn is_on(step: &Step<'_>) -> bool {

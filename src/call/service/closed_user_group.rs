@@ -3,6 +3,8 @@
 //! Barring never vanishes silently: where the group cannot be passed on, a call that may leave it
 //! goes on as an ordinary one, and any other is refused.
 
+use serde::{Deserialize, Serialize};
+
 use super::{InviteDraft, Service};
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
@@ -14,7 +16,7 @@ use crate::xml::{Cug, CugCommunication};
 
 const NAME: &str = "closed user group";
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ClosedUserGroup;
 
 impl Service for ClosedUserGroup {

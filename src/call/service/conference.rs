@@ -1,5 +1,7 @@
 //! A conference or a three-party call that the ISUP side runs (groups 504, 505, 604 and 605).
 
+use serde::{Deserialize, Serialize};
+
 use super::Service;
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -7,7 +9,7 @@ use crate::call::session::HoldReason;
 use crate::isup::{self, GenericNotificationIndicator, MessageType, Notification};
 
 /// Only the notifications that change what the SIP party hears are mapped (TP504004).
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Conference;
 
 impl Service for Conference {

@@ -1,8 +1,10 @@
 //! A conference that the SIP side runs, as its event package shows it (RFC 4575; TP504005 to
 //! TP504012, TP604005 to TP604012).
 
-use std::hash::{DefaultHasher, Hasher};
+use std::hash::Hasher;
 
+use serde::{Deserialize, Serialize};
+use siphasher::sip::SipHasher13;
 use smallvec::SmallVec;
 
 use super::{BackwardDraft, Service};
@@ -23,14 +25,14 @@ const SUBSCRIPTION_TIME: u32 = 3600;
 /// How many other parties are followed. Nothing is reported of those beyond.
 const MOST_PARTIES: usize = 64;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ConferenceEvents {
     is_subscribed: bool,
     /// Present once the exchange has been told of the conference.
     roster: Option<Box<Roster>>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Roster {
     version: Option<u32>,
     served: Option<Presence>,
@@ -38,7 +40,7 @@ struct Roster {
 }
 
 /// A device in the conference. Digests stand for its URIs, whose length is the peer's choice.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Party {
     user: u64,
     endpoint: u64,
@@ -250,7 +252,7 @@ fn is_served(step: &Step<'_>, notify: &sip::Message, user: &User, endpoint: &End
 }
 
 fn digest(entity: Option<&Identity>) -> u64 {
-    let mut hasher = DefaultHasher::new();
+    let mut hasher = SipHasher13::new();
     hasher.write(entity.map_or("", Identity::as_str).as_bytes());
     hasher.finish()
 }

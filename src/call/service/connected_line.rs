@@ -1,6 +1,8 @@
 //! The connected line identity and its restriction, with from-change (RFC 4916; groups 506 and
 //! 606).
 
+use serde::{Deserialize, Serialize};
+
 use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::release::Outcome;
 use crate::call::{Step, Timer};
@@ -14,7 +16,7 @@ use crate::sip::{self, Content, HeaderName, Method, NameAddr, NameAddrBuf, Priva
 
 const FROM_CHANGE: &str = "from-change";
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) enum ConnectedLine {
     #[default]
     Idle,
@@ -29,7 +31,7 @@ pub(super) enum ConnectedLine {
 }
 
 /// What the latest SIP callee has said of itself.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Callee {
     /// Its dialog's tag. What another fork said does not describe it.
     tag: String,

@@ -1,6 +1,8 @@
 //! Call diversion (groups 509 and 609): what came before the call reached us, and what happens to
 //! it afterwards.
 
+use serde::{Deserialize, Serialize};
+
 use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -15,7 +17,7 @@ use crate::map::{identity, number};
 use crate::sip::{self, HeaderName, Privacy, Status};
 
 /// Nothing is kept once the call is answered.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Diversion {
     /// How many diversions our INVITE reported. Its responses may repeat them.
     reported_forward: u8,
@@ -25,7 +27,7 @@ pub(super) struct Diversion {
 }
 
 /// A call from SIP that an exchange has diverted.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Diverted {
     history: History,
     /// The strictest of what the diverting users let the caller know.

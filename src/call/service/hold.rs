@@ -1,5 +1,7 @@
 //! Hold and retrieve, by either side (groups 502 and 602).
 
+use serde::{Deserialize, Serialize};
+
 use super::Service;
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -8,7 +10,7 @@ use crate::event::Origin;
 use crate::isup::{self, GenericNotificationIndicator, MessageType, Notification};
 
 /// What the exchange knows of the SIP party.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Hold {
     /// It has yet to accept media. A session that begins inactive, as with preconditions, is not
     /// on hold, and its start is no retrieval.

@@ -1,5 +1,7 @@
 //! Malicious call identification (groups 507 and 614).
 
+use serde::{Deserialize, Serialize};
+
 use super::Service;
 use crate::call::release::Outcome;
 use crate::call::{Step, Timer};
@@ -12,7 +14,7 @@ use crate::xml::{self, McidResponse};
 const NAME: &str = "malicious call identification";
 
 /// Its state is whether T39 runs: an IDR of ours then waits for its IRS.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Mcid;
 
 impl Service for Mcid {

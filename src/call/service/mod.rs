@@ -19,6 +19,8 @@ mod suspend;
 mod transfer;
 mod user_to_user;
 
+use serde::{Deserialize, Serialize};
+
 use super::release::Outcome;
 use super::{Step, Timer};
 use crate::isup;
@@ -121,13 +123,18 @@ pub(super) trait Service {
     fn after_step(&mut self, step: &mut Step<'_>) {}
 }
 
+fn is_stateless<T>(_: &T) -> bool {
+    size_of::<T>() == 0
+}
+
 /// Declares [`Services`], which passes each hook to every service in turn.
 macro_rules! services {
     ($($module:ident::$service:ident,)*) => {
         /// The state of all services in one call.
-        #[derive(Clone, Debug, Default)]
+        #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+        #[serde(default)]
         pub(super) struct Services {
-            $($module: $module::$service,)*
+            $(#[serde(skip_serializing_if = "is_stateless")] $module: $module::$service,)*
         }
 
         impl Service for Services {

@@ -1,6 +1,8 @@
 //! Number portability. Its data steer routing, so they pass only between us and a trusted peer
 //! (RFC 4694 7).
 
+use serde::{Deserialize, Serialize};
+
 use super::{InviteDraft, Service};
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -8,7 +10,7 @@ use crate::map::number;
 use crate::map::portability::{self, Portability};
 use crate::{isup, sip};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct NumberPortability;
 
 impl Service for NumberPortability {

@@ -1,6 +1,8 @@
 //! The calling and the called subaddress (groups 508 and 607). The connected one goes with the
 //! connected line identity.
 
+use serde::{Deserialize, Serialize};
+
 use super::{InviteDraft, Service};
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -8,7 +10,7 @@ use crate::map::{progress, subaddress};
 use crate::q931::{CalledSubaddress, CallingSubaddress};
 use crate::{isup, sip};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Subaddressing;
 
 impl Service for Subaddressing {

@@ -2,6 +2,8 @@
 //!
 //! That a user's SUS holds the SIP side, and the network's does not, is unverified.
 
+use serde::{Deserialize, Serialize};
+
 use super::Service;
 use crate::call::release::Outcome;
 use crate::call::session::HoldReason;
@@ -9,7 +11,7 @@ use crate::call::{Step, Timer};
 use crate::isup::{self, MessageType, SuspendResumeIndicators};
 
 /// Its state is which of T2 and T6 run. Either releases the call when it expires.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Suspend;
 
 impl Service for Suspend {

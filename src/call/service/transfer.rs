@@ -1,5 +1,7 @@
 //! Explicit call transfer by the ISUP side (groups 512 and 611).
 
+use serde::{Deserialize, Serialize};
+
 use super::Service;
 use crate::call::Step;
 use crate::call::release::Outcome;
@@ -10,7 +12,7 @@ use crate::isup::{
 };
 
 /// The call transfer number is not mapped: the SIP party learns nothing of its new partner.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Transfer;
 
 impl Service for Transfer {

@@ -1,6 +1,8 @@
 //! User-to-user signalling (groups 511 and 610). SIP has only the implicit service 1 (RFC 7434),
 //! so every explicit request is refused or ignored, and no USR is passed on.
 
+use serde::{Deserialize, Serialize};
+
 use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
@@ -17,7 +19,7 @@ const NAME: &str = "user-to-user signalling";
 /// Cause 29 names the parameter that asked (TP610003).
 const DIAGNOSTIC: [u8; 1] = [ParameterCode::USER_TO_USER_INDICATORS.value()];
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct UserToUser {
     /// What the ACM or CON must say of the IAM's request.
     response: Option<UserToUserIndicators>,

@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::config::Settings;
@@ -11,7 +12,7 @@ use crate::sdp::{
     Connection, Direction, Encoding, Format, MediaKind, Protocol, Session, Stream, T38,
 };
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Agreement {
     /// `None` while the peer holds by giving no address (RFC 3264 8.4).
     remote: Option<SocketAddr>,
@@ -23,7 +24,7 @@ pub(super) struct Agreement {
     pub kind: Kind,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Kind {
     Audio,
     /// A call that may still fall back to this second codec.

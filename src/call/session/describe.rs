@@ -1,9 +1,11 @@
 //! Writes our offers and answers (RFC 3264; TP301012 to TP301016).
 
-use std::hash::{DefaultHasher, Hasher};
+use std::hash::Hasher;
 use std::net::{Ipv4Addr, SocketAddr};
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
+use siphasher::sip::SipHasher13;
 
 use super::agreement::{Agreement, Kind};
 use super::{Session, Turn};
@@ -21,7 +23,7 @@ const FIRST_DYNAMIC: u8 = 96;
 const TELEPHONE_EVENT: u8 = 101;
 
 /// What our descriptions must keep from one to the next (RFC 3264 section 8).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Descriptions {
     id: u32,
     /// 0 until the first is written.
@@ -70,7 +72,7 @@ impl Descriptions {
         let mut render = |version: u32| {
             description.version = version.into();
             let octets = description.to_bytes();
-            let mut hasher = DefaultHasher::new();
+            let mut hasher = SipHasher13::new();
             hasher.write(&octets);
             (octets, hasher.finish())
         };

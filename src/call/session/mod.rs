@@ -6,6 +6,8 @@ mod path;
 
 use std::net::SocketAddr;
 
+use serde::{Deserialize, Serialize};
+
 use self::agreement::Agreement;
 pub(super) use self::agreement::common_codecs;
 use self::describe::Descriptions;
@@ -18,7 +20,7 @@ use crate::sdp::precondition::{StatusTable, Strength};
 use crate::sdp::{self, Direction, Encoding};
 
 /// The media of one call.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Session {
     bearer: Bearer,
     law: Law,
@@ -49,7 +51,7 @@ pub(super) struct Session {
 
 bitflags::bitflags! {
     /// Why the ISUP side does not listen. The SIP side is held until the last reason has gone.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
     pub(super) struct HoldReason: u8 {
         /// Its user holds the call.
         const USER = 1;
@@ -61,7 +63,7 @@ bitflags::bitflags! {
 }
 
 /// Our offer that the next answer belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 enum Turn {
     Idle,
     /// We have offered of our own accord, in this direction.

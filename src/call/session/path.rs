@@ -1,17 +1,19 @@
 //! What the media gateway has been told, so that it is told only of changes.
 
+use serde::{Deserialize, Serialize};
+
 use super::Agreement;
 use crate::media::MediaCommand;
 use crate::sdp::{Direction, Encoding};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Path {
     endpoint: Endpoint,
     /// Whether the remote end or the codec has changed since the last `Connect`.
     pub is_stale: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 enum Endpoint {
     #[default]
     None,

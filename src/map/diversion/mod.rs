@@ -22,6 +22,8 @@ mod parameters;
 mod read;
 mod write;
 
+use serde::{Deserialize, Serialize};
+
 use super::party::Party;
 use crate::isup::RedirectingReason;
 
@@ -44,7 +46,7 @@ const REASONS: [(RedirectingReason, u16, &str); 7] = [
 ];
 
 /// One diversion of a call.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Diversion {
     /// Who diverted it.
@@ -54,7 +56,7 @@ pub struct Diversion {
 }
 
 /// The way that a call has come, apart from how either protocol says it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct History {
     /// Oldest first, and at most [`MOST_DIVERSIONS`].
     diversions: Vec<Diversion>,
