@@ -226,10 +226,7 @@ impl GenericName {
 }
 
 fn printable(character: char) -> u8 {
-    match u8::try_from(character) {
-        Ok(octet @ b' '..=b'~') => octet,
-        _ => b'?',
-    }
+    u8::try_from(character).ok().filter(|octet| (b' '..=b'~').contains(octet)).unwrap_or(b'?')
 }
 
 impl Parameter for GenericName {
