@@ -55,9 +55,7 @@ fn assert_pstn(content: &str, fill: impl FnOnce(&mut Pstn)) {
 #[track_caller]
 fn assert_bearer(octets: &[u8], leaves: &str) {
     let bearer = BearerCapability::from_octets(octets).unwrap();
-    assert_pstn(&element("BearerCapability", leaves), |pstn| {
-        pstn.bearer_capabilities.push(bearer)
-    });
+    assert_pstn(&element("BearerCapability", leaves), |pstn| pstn.bearer_capabilities.push(bearer));
 }
 
 const DIGITAL: &str = "BCoctet3 CodingStandard=00 InformationTransferCabability=01000;
@@ -124,8 +122,7 @@ fn the_other_elements_come_in_the_schemas_order() {
         pstn.high_layer_compatibilities = vec![high([0x91, 0x60, 0x82]), high([0x91, 0x5e, 0x84])];
         pstn.low_layer_compatibility =
             LowLayerCompatibility::from_octets(&[0x10, 0xc0, 0x90, 0xa3]).ok();
-        pstn.progress_indicators
-            .extend(ProgressIndicator::from_octets(&[0xe2, 0x88]));
+        pstn.progress_indicators.extend(ProgressIndicator::from_octets(&[0xe2, 0x88]));
         pstn.display = Display::new("A<").ok();
         pstn.sending_complete = true;
     });
@@ -134,10 +131,7 @@ fn the_other_elements_come_in_the_schemas_order() {
 
 #[test]
 fn either_spelling_is_read_and_a_third_bearer_is_not() {
-    let bearer = element(
-        "BearerCapability",
-        &DIGITAL.replace("Cabability", "Capability"),
-    );
+    let bearer = element("BearerCapability", &DIGITAL.replace("Cabability", "Capability"));
     let expected = BearerCapability::from_octets(&[0x88, 0x90]).unwrap();
     let pstn = read_pstn(&bearer.repeat(3)).unwrap();
     assert_eq!(pstn.bearer_capabilities, [expected.clone(), expected]);
@@ -151,10 +145,7 @@ fn a_skipped_octet_keeps_the_next_in_its_place() {
          BCoctet5c NumberOfStopBits=01 NumberOfDataBits=11 Parity=011"
     );
     let pstn = read_pstn(&element("BearerCapability", &leaves)).unwrap();
-    assert_eq!(
-        pstn.bearer_capabilities[0].octets(),
-        [0x88, 0x90, 0x23, 0x48, 0x00, 0xbb]
-    );
+    assert_eq!(pstn.bearer_capabilities[0].octets(), [0x88, 0x90, 0x23, 0x48, 0x00, 0xbb]);
 }
 
 #[test]
@@ -162,36 +153,11 @@ fn a_faulty_bearer_names_the_element_at_fault() {
     let wrong_layer =
         format!("{DIGITAL}; BCoctet5 Layer1Identification=10 UserInfoLayer1Protocol=00011");
     for (leaves, error) in [
-        (
-            DIGITAL.replace("Mode=00", "Mode=100"),
-            Error::Invalid {
-                element: "TransferMode",
-            },
-        ),
-        (
-            DIGITAL.replace("Mode=00", "Mode=+1"),
-            Error::Invalid {
-                element: "TransferMode",
-            },
-        ),
-        (
-            DIGITAL.replace("TransferMode", "Other"),
-            Error::Missing {
-                element: "TransferMode",
-            },
-        ),
-        (
-            DIGITAL.replace("BCoctet4", "Other"),
-            Error::Missing {
-                element: "BCoctet4",
-            },
-        ),
-        (
-            wrong_layer,
-            Error::Invalid {
-                element: "BCoctet5",
-            },
-        ),
+        (DIGITAL.replace("Mode=00", "Mode=100"), Error::Invalid { element: "TransferMode" }),
+        (DIGITAL.replace("Mode=00", "Mode=+1"), Error::Invalid { element: "TransferMode" }),
+        (DIGITAL.replace("TransferMode", "Other"), Error::Missing { element: "TransferMode" }),
+        (DIGITAL.replace("BCoctet4", "Other"), Error::Missing { element: "BCoctet4" }),
+        (wrong_layer, Error::Invalid { element: "BCoctet5" }),
     ] {
         assert_eq!(read_pstn(&element("BearerCapability", &leaves)), Err(error));
     }
@@ -206,10 +172,7 @@ fn a_closed_user_group_has_hex_codes_and_the_bits_of_q763() {
         ("11", CugCommunication::OutgoingAccessNotAllowed),
     ] {
         let indicator_only = tags(&[("cugCommunicationIndicator", bits)]);
-        let codes = tags(&[
-            ("networkIndicator", "0490"),
-            ("cugInterlockBinaryCode", "00AB"),
-        ]);
+        let codes = tags(&[("networkIndicator", "0490"), ("cugInterlockBinaryCode", "00AB")]);
         let body = document("cug", "xcap", &(codes + &indicator_only));
         let cug = Cug::new(0x0490, 0x00ab, indicator);
         assert_eq!(Cug::parse(body.as_bytes()), Ok(cug));
@@ -240,27 +203,11 @@ fn dtds_entities_and_excess_are_refused() {
     let nested = |depth| "<PSTN>".repeat(depth) + &"</PSTN>".repeat(depth);
     assert_eq!(parse(&nested(16)), Ok(Pstn::default()));
     assert_eq!(parse(&nested(17)), Err(Error::TooDeep));
-    assert_eq!(
-        parse(&" ".repeat(65_536)),
-        Err(Error::TooLong { length: 65_536 })
-    );
-    assert_eq!(
-        parse("<!DOCTYPE PSTN [<!ENTITY a 'b'>]><PSTN>&a;</PSTN>"),
-        Err(Error::Dtd)
-    );
+    assert_eq!(parse(&" ".repeat(65_536)), Err(Error::TooLong { length: 65_536 }));
+    assert_eq!(parse("<!DOCTYPE PSTN [<!ENTITY a 'b'>]><PSTN>&a;</PSTN>"), Err(Error::Dtd));
     assert_eq!(parse("<cug/>"), Err(Error::Missing { element: "PSTN" }));
-    for body in [
-        "",
-        "<PSTN>",
-        "<PSTN></cug>",
-        "<PSTN>&a;</PSTN>",
-        "<PSTN b='&a;'/>",
-        "</PSTN>",
-    ] {
-        assert!(
-            matches!(parse(body), Err(Error::Malformed { .. })),
-            "{body}"
-        );
+    for body in ["", "<PSTN>", "<PSTN></cug>", "<PSTN>&a;</PSTN>", "<PSTN b='&a;'/>", "</PSTN>"] {
+        assert!(matches!(parse(body), Err(Error::Malformed { .. })), "{body}");
     }
 }
 
@@ -295,14 +242,8 @@ fn mcid_requests_and_responses_have_their_elements() {
 #[test]
 fn an_identity_is_withheld_unless_it_is_plainly_allowed() {
     let allowed = text(response("tel:+4930123", false).to_bytes());
-    for doubtful in [
-        allowed.replace("false", "no"),
-        allowed.replace("Restriction", ""),
-    ] {
-        assert_eq!(
-            Mcid::parse(doubtful.as_bytes()),
-            Ok(response("tel:+4930123", true))
-        );
+    for doubtful in [allowed.replace("false", "no"), allowed.replace("Restriction", "")] {
+        assert_eq!(Mcid::parse(doubtful.as_bytes()), Ok(response("tel:+4930123", true)));
     }
 }
 
@@ -327,10 +268,7 @@ const CONFERENCE: &str = r#"<conference-info xmlns="urn:ietf:params:xml:ns:confe
 #[test]
 fn a_conference_document_gives_its_users_and_their_endpoints() {
     let info = ConferenceInfo::parse(CONFERENCE.as_bytes()).unwrap();
-    assert_eq!(
-        (info.state, info.version, info.active),
-        (State::Partial, Some(4), Some(true))
-    );
+    assert_eq!((info.state, info.version, info.active), (State::Partial, Some(4), Some(true)));
     let [present, gone] = &info.users[..] else {
         panic!("{info:?}");
     };
@@ -339,10 +277,7 @@ fn a_conference_document_gives_its_users_and_their_endpoints() {
     let [held, bare] = &present.endpoints[..] else {
         panic!("{present:?}");
     };
-    assert_eq!(
-        held.entity.as_ref().unwrap().as_str(),
-        "sip:+4930123@example.com?a=1&b=2"
-    );
+    assert_eq!(held.entity.as_ref().unwrap().as_str(), "sip:+4930123@example.com?a=1&b=2");
     assert_eq!(held.status, Some(EndpointStatus::OnHold));
     assert_eq!(held.joining_method, Some(JoiningMethod::DialedOut));
     assert_eq!((&bare.entity, bare.status), (&None, None));
@@ -354,10 +289,7 @@ fn debug_output_shows_no_identity() {
     pstn.display = Display::new("30123").ok();
     let conference = ConferenceInfo::parse(CONFERENCE.as_bytes()).unwrap();
     let cug = Cug::new(30123, 30123, CugCommunication::OutgoingAccessAllowed);
-    let shown = format!(
-        "{:?}",
-        (pstn, conference, cug, response("tel:+4930123", true))
-    );
+    let shown = format!("{:?}", (pstn, conference, cug, response("tel:+4930123", true)));
     assert!(!shown.contains("30123"), "{shown}");
 }
 
@@ -368,13 +300,7 @@ fn any_bearer() -> impl Strategy<Value = Vec<u8>> {
         if bits[1] & 0x1f == 0x18 {
             octets.push(0x80 | bits[2]);
         }
-        let group = [
-            0x20 | bits[3] & 0x1f,
-            bits[4],
-            bits[5] & 0xfe,
-            bits[6],
-            bits[7],
-        ];
+        let group = [0x20 | bits[3] & 0x1f, bits[4], bits[5] & 0xfe, bits[6], bits[7]];
         octets.extend(group[..layer_1].iter().map(|octet| octet & 0x7f));
         *octets.last_mut().unwrap() |= 0x80;
         octets.extend(upper.0.then_some(0xc0 | bits[8] & 0x1f));
@@ -386,13 +312,10 @@ fn any_bearer() -> impl Strategy<Value = Vec<u8>> {
 /// Each element with these octets, where it takes them.
 fn pstn_of(octets: &[u8]) -> Pstn {
     let mut pstn = Pstn::default();
-    pstn.bearer_capabilities
-        .extend(BearerCapability::from_octets(octets));
-    pstn.high_layer_compatibilities
-        .extend(HighLayerCompatibility::from_octets(octets));
+    pstn.bearer_capabilities.extend(BearerCapability::from_octets(octets));
+    pstn.high_layer_compatibilities.extend(HighLayerCompatibility::from_octets(octets));
     pstn.low_layer_compatibility = LowLayerCompatibility::from_octets(octets).ok();
-    pstn.progress_indicators
-        .extend(ProgressIndicator::from_octets(octets));
+    pstn.progress_indicators.extend(ProgressIndicator::from_octets(octets));
     pstn.display = Display::from_octets(octets).ok();
     pstn
 }

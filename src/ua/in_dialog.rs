@@ -36,17 +36,12 @@ impl Leg {
             let texts = dialog.texts();
             texts.call_id == call_id && texts.remote_tag == remote_tag
         });
-        matching
-            .min_by_key(|(_, dialog)| dialog.phase == Phase::Ended)
-            .map(|(index, _)| index)
+        matching.min_by_key(|(_, dialog)| dialog.phase == Phase::Ended).map(|(index, _)| index)
     }
 
     pub(super) fn on_request(&mut self, cx: &mut Context<'_>, request: Request, cseq: CSeq) {
         let (message, method) = (&request.message, cseq.method);
-        let tag = message
-            .from()
-            .and_then(|from| from.tag())
-            .unwrap_or_default();
+        let tag = message.from().and_then(|from| from.tag()).unwrap_or_default();
         let index = self
             .find_dialog(message.call_id().unwrap_or_default(), tag)
             .or_else(|| self.fork_for(&request, cx.config.limits.early_dialogs));
@@ -55,10 +50,7 @@ impl Leg {
         else {
             return refuse(cx, &request, SipFault::TooManyDialogs);
         };
-        if dialog
-            .remote_cseq
-            .is_some_and(|latest| cseq.number <= latest)
-        {
+        if dialog.remote_cseq.is_some_and(|latest| cseq.number <= latest) {
             return refuse(cx, &request, SipFault::OutOfOrder { method });
         }
         dialog.remote_cseq = Some(cseq.number);
@@ -100,11 +92,7 @@ impl Leg {
 
     /// Whether dialog `index` is early, and the call can go on in another.
     fn is_one_of_several(&self, index: usize) -> bool {
-        self.dialogs.len() > 1
-            && self
-                .dialogs
-                .get(index)
-                .is_some_and(|it| it.phase == Phase::Early)
+        self.dialogs.len() > 1 && self.dialogs.get(index).is_some_and(|it| it.phase == Phase::Early)
     }
 
     pub(super) fn on_dialog_failure(&mut self, cx: &mut Context<'_>, index: usize) {
@@ -116,10 +104,7 @@ impl Leg {
     }
 
     pub(super) fn queue_request(&mut self, request: Waiting) {
-        if !matches!(
-            request.method,
-            Method::Info | Method::Subscribe | Method::Update
-        ) {
+        if !matches!(request.method, Method::Info | Method::Subscribe | Method::Update) {
             return;
         }
         if self.waiting.len() == MAX_WAITING {
@@ -148,10 +133,7 @@ impl Leg {
     }
 
     fn dialog_for(&self, request: &Waiting) -> Option<usize> {
-        let first = self
-            .dialogs
-            .first()
-            .filter(|_| self.open_transactions < MAX_OPEN)?;
+        let first = self.dialogs.first().filter(|_| self.open_transactions < MAX_OPEN)?;
         let is_quiet = !first.is_updating && !matches!(first.exchange, Exchange::Offered(_));
         let is_open = |dialog: &Dialog| match &self.role {
             _ if dialog.phase != Phase::Early => dialog.phase == Phase::Confirmed,
@@ -164,13 +146,8 @@ impl Leg {
                     Role::Caller(Some(uac)) => uac.informant,
                     _ => None,
                 };
-                let open = self
-                    .dialogs
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, dialog)| is_open(dialog));
-                open.min_by_key(|(_, dialog)| Some(dialog.id) != informant)
-                    .map(|(index, _)| index)
+                let open = self.dialogs.iter().enumerate().filter(|(_, dialog)| is_open(dialog));
+                open.min_by_key(|(_, dialog)| Some(dialog.id) != informant).map(|(index, _)| index)
             }
             (Method::Update, None) if first.phase == Phase::Early => {
                 (is_quiet && first.allows_update && is_open(first)).then_some(0)
@@ -248,10 +225,7 @@ impl Leg {
             if had_offer {
                 self.on_offer_accepted(cx, index, response);
             }
-        } else if matches!(
-            status,
-            Status::REQUEST_TIMEOUT | Status::CALL_DOES_NOT_EXIST
-        ) {
+        } else if matches!(status, Status::REQUEST_TIMEOUT | Status::CALL_DOES_NOT_EXIST) {
             self.on_dialog_failure(cx, index);
         } else if let Some(response) = response.filter(|_| modifies) {
             let may_retry = self.prepare_retry(cx, index, cseq.method, response);
@@ -280,9 +254,7 @@ impl Leg {
             Some(Status::METHOD_NOT_ALLOWED | Status::NOT_IMPLEMENTED)
                 if method == Method::Update =>
             {
-                self.dialogs
-                    .get_mut(index)
-                    .is_some_and(|it| std::mem::take(&mut it.allows_update))
+                self.dialogs.get_mut(index).is_some_and(|it| std::mem::take(&mut it.allows_update))
             }
             _ => false,
         }

@@ -20,14 +20,8 @@ pub(super) fn inspect(message: &Message, cseq: CSeq) -> Result<(), SipFault> {
         }
         _ => {}
     }
-    let scheme = message
-        .request_uri()
-        .ok_or(SipFault::BadRequestUri)?
-        .scheme_name();
-    if !SCHEMES
-        .iter()
-        .any(|known| known.eq_ignore_ascii_case(scheme))
-    {
+    let scheme = message.request_uri().ok_or(SipFault::BadRequestUri)?.scheme_name();
+    if !SCHEMES.iter().any(|known| known.eq_ignore_ascii_case(scheme)) {
         return Err(SipFault::UnsupportedScheme);
     }
     if unsupported(message).next().is_some() {
@@ -48,9 +42,7 @@ pub(super) fn inspect(message: &Message, cseq: CSeq) -> Result<(), SipFault> {
 
 fn unsupported(message: &Message) -> impl Iterator<Item = &str> {
     let is_known = |tag: &str| elements(SUPPORTED).any(|known| known.eq_ignore_ascii_case(tag));
-    message
-        .list(HeaderName::REQUIRE)
-        .filter(move |tag| !is_known(tag))
+    message.list(HeaderName::REQUIRE).filter(move |tag| !is_known(tag))
 }
 
 fn inspect_body(message: &Message) -> Result<(), SipFault> {
@@ -61,9 +53,7 @@ fn inspect_body(message: &Message) -> Result<(), SipFault> {
     if encodings.any(|encoding| !encoding.eq_ignore_ascii_case("identity")) {
         return Err(SipFault::UnsupportedEncoding);
     }
-    let parts = message
-        .parts()
-        .map_err(|error| SipFault::BadBody { error })?;
+    let parts = message.parts().map_err(|error| SipFault::BadBody { error })?;
     let is_understood = parts.iter().all(|part| {
         elements(ACCEPT).any(|known| part.is(known)) || part.handling() == Handling::Optional
     });
@@ -98,9 +88,9 @@ pub(super) fn refuse(cx: &mut Context<'_>, request: &Request, fault: SipFault) {
 fn status(fault: &SipFault) -> Status {
     match fault {
         SipFault::Malformed { error, .. } => error.status(),
-        SipFault::BadBody {
-            error: BodyError::TooDeep { .. } | BodyError::TooManyParts { .. },
-        } => Status::REQUEST_ENTITY_TOO_LARGE,
+        SipFault::BadBody { error: BodyError::TooDeep { .. } | BodyError::TooManyParts { .. } } => {
+            Status::REQUEST_ENTITY_TOO_LARGE
+        }
         SipFault::BadHeader { .. } | SipFault::BadRequestUri | SipFault::BadBody { .. } => {
             Status::BAD_REQUEST
         }

@@ -43,9 +43,7 @@ impl Element {
     }
 
     pub(super) fn children(&self, name: &str) -> impl Iterator<Item = &Self> {
-        self.children
-            .iter()
-            .filter(move |child| *child.name == *name)
+        self.children.iter().filter(move |child| *child.name == *name)
     }
 
     pub(super) fn child(&self, name: &str) -> Option<&Self> {
@@ -78,8 +76,7 @@ impl Element {
         element: &'static str,
         read: impl Fn(&str) -> Option<T>,
     ) -> Result<T, Error> {
-        self.optional(element, read)?
-            .ok_or(Error::Missing { element })
+        self.optional(element, read)?.ok_or(Error::Missing { element })
     }
 
     fn open(start: &BytesStart, namespace: Namespace) -> Option<Self> {

@@ -8,11 +8,7 @@ fn options_lists_what_is_understood() {
     t.send(OPTIONS);
     t.expect(ok(OPTIONS))
         .has(["INVITE", "ACK", "BYE", "CANCEL", "PRACK", "UPDATE"].map(|method| ("Allow", method)))
-        .has([
-            ("Accept", SDP_TYPE),
-            ("Supported", "100rel"),
-            ("Supported", "timer"),
-        ]);
+        .has([("Accept", SDP_TYPE), ("Supported", "100rel"), ("Supported", "timer")]);
     t.call(1).answered_call_from_sip();
     t.send(OPTIONS);
     t.expect(ok(OPTIONS)).has(("Accept", SDP_TYPE));
@@ -24,9 +20,7 @@ fn options_lists_what_is_understood() {
 fn our_messages_say_what_we_allow_and_where_we_are() {
     let ours = [("Contact", "<sip:127.0.0.1:5060>"), ("Allow", "UPDATE")];
     let mut t = Ladder::new("");
-    t.dial_from_isup(iam())
-        .has(ours)
-        .has([("Supported", "100rel"), ("Accept", SDP_TYPE)]);
+    t.dial_from_isup(iam()).has(ours).has([("Supported", "100rel"), ("Accept", SDP_TYPE)]);
     t.ring_from_sip();
     t.cancel_from_isup();
     t.call(1).dial_from_sip(invite());
@@ -44,10 +38,7 @@ fn the_callee_copies_record_route_and_follows_it_in_order() {
     assert_eq!(t.ring_from_isup().values("Record-Route"), routes);
     assert_eq!(t.answer_from_isup().values("Record-Route"), routes);
     let bye = t.clear_from_isup();
-    assert_eq!(
-        bye.has_uri("sip:peer0@127.0.0.1:5070").values("Route"),
-        routes
-    );
+    assert_eq!(bye.has_uri("sip:peer0@127.0.0.1:5070").values("Route"), routes);
     assert_eq!(bye.peer.port(), 5081);
     t.finish();
 }
@@ -63,10 +54,7 @@ fn the_caller_reverses_the_record_route_of_the_2xx() {
     let ack = t.expect(ACK);
     t.expect(ANM);
     for request in [ack, t.clear_from_isup()] {
-        assert_eq!(
-            (request.values("Route"), request.peer.port()),
-            (vec![near, far], 5081)
-        );
+        assert_eq!((request.values("Route"), request.peer.port()), (vec![near, far], 5081));
     }
     t.finish();
 }
@@ -76,42 +64,27 @@ fn the_caller_reverses_the_record_route_of_the_2xx() {
 fn a_strict_router_takes_the_request_uri() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite().with([
-        (
-            "Record-Route",
-            "<sip:proxy1>,<sip:proxy2>,<sip:proxy3;lr>,<sip:proxy4>",
-        ),
+        ("Record-Route", "<sip:proxy1>,<sip:proxy2>,<sip:proxy3;lr>,<sip:proxy4>"),
         ("Contact", "<sip:user@remoteua>"),
     ]));
     t.ring_from_isup();
     t.answer_from_isup();
     let bye = t.clear_from_isup();
-    let routes = [
-        "<sip:proxy2>",
-        "<sip:proxy3;lr>",
-        "<sip:proxy4>",
-        "<sip:user@remoteua>",
-    ];
+    let routes = ["<sip:proxy2>", "<sip:proxy3;lr>", "<sip:proxy4>", "<sip:user@remoteua>"];
     assert_eq!(bye.has_uri("sip:proxy1").values("Route"), routes);
     t.finish();
 }
 
 #[test]
 fn a_contact_cannot_direct_requests_to_another_host() {
-    let rows = [
-        ("127.0.0.1:5082", 5082),
-        ("192.0.2.9:5082", 5070),
-        ("ua.example:5082", 5070),
-    ];
+    let rows = [("127.0.0.1:5082", 5082), ("192.0.2.9:5082", 5070), ("ua.example:5082", 5070)];
     for (host, port) in rows {
         let mut t = Ladder::new("");
         t.dial_from_sip(invite().with(("Contact", format!("<sip:{host}>"))));
         t.ring_from_isup();
         t.answer_from_isup();
         let bye = t.clear_from_isup();
-        assert_eq!(
-            bye.has_uri(&format!("sip:{host}")).peer,
-            ([127, 0, 0, 1], port).into()
-        );
+        assert_eq!(bye.has_uri(&format!("sip:{host}")).peer, ([127, 0, 0, 1], port).into());
         t.finish();
     }
 }
@@ -124,19 +97,9 @@ fn only_an_accepted_target_refresh_moves_the_target() {
     t.expect(ok(UPDATE));
     t.send(INFO.with(("Contact", "<sip:info@127.0.0.1:5084>")));
     t.expect(ok(INFO));
-    t.send(
-        INVITE
-            .with(audio("3"))
-            .with(("Contact", "<sip:refused@127.0.0.1:5085>")),
-    );
+    t.send(INVITE.with(audio("3")).with(("Contact", "<sip:refused@127.0.0.1:5085>")));
     t.expect_refusal(488);
-    assert_eq!(
-        t.clear_from_isup()
-            .has_uri("sip:moved@127.0.0.1:5083")
-            .peer
-            .port(),
-        5083
-    );
+    assert_eq!(t.clear_from_isup().has_uri("sip:moved@127.0.0.1:5083").peer.port(), 5083);
     t.finish();
 }
 

@@ -14,9 +14,7 @@ fn refused(request: Draft, status: u16) -> (Sip, SipFault) {
         t.send(ACK);
     }
     t.finish();
-    let [fault] = &t.faults()[..] else {
-        panic!("{:?}", t.faults())
-    };
+    let [fault] = &t.faults()[..] else { panic!("{:?}", t.faults()) };
     (response, fault.clone())
 }
 
@@ -40,29 +38,15 @@ fn methods() {
     for method in [BYE, INFO, UPDATE] {
         refused!(method, 481, SipFault::NoDialog { .. });
     }
-    refused!(
-        NOTIFY.with(("Event", "presence")),
-        489,
-        SipFault::UnknownEvent
-    );
-    refused!(
-        NOTIFY.with(("Event", "conference")),
-        481,
-        SipFault::NoDialog { .. }
-    );
+    refused!(NOTIFY.with(("Event", "presence")), 489, SipFault::UnknownEvent);
+    refused!(NOTIFY.with(("Event", "conference")), 481, SipFault::NoDialog { .. });
 }
 
 #[test]
 fn request_uris() {
-    refused!(
-        invite().uri("mailto:a@example.com"),
-        416,
-        SipFault::UnsupportedScheme
-    );
+    refused!(invite().uri("mailto:a@example.com"), 416, SipFault::UnsupportedScheme);
     let mut t = Ladder::new("");
-    for (index, uri) in ["sip:a", "sips:a", "tel:+4930123456", "urn:service:sos"]
-        .iter()
-        .enumerate()
+    for (index, uri) in ["sip:a", "sips:a", "tel:+4930123456", "urn:service:sos"].iter().enumerate()
     {
         t.call(index).send(Draft::from(OPTIONS).uri(uri));
         t.expect(ok(OPTIONS));
@@ -79,23 +63,11 @@ fn extensions() {
 
 #[test]
 fn bodies() {
-    refused!(
-        invite().with(body("text/html", "<p>")),
-        415,
-        SipFault::UnsupportedBody
-    )
-    .has(("Accept", SDP_TYPE));
-    refused!(
-        invite().with(("Content-Encoding", "gzip")),
-        415,
-        SipFault::UnsupportedEncoding
-    )
-    .has(("Accept-Encoding", "identity"));
-    refused!(
-        invite().without("Content-Type"),
-        400,
-        SipFault::BadBody { .. }
-    );
+    refused!(invite().with(body("text/html", "<p>")), 415, SipFault::UnsupportedBody)
+        .has(("Accept", SDP_TYPE));
+    refused!(invite().with(("Content-Encoding", "gzip")), 415, SipFault::UnsupportedEncoding)
+        .has(("Accept-Encoding", "identity"));
+    refused!(invite().without("Content-Type"), 400, SipFault::BadBody { .. });
     refused!(
         invite().with([(); 40].map(|()| body(SDP_TYPE, "v=0"))),
         413,
@@ -114,25 +86,11 @@ fn an_optional_body_is_ignored() {
 
 #[test]
 fn framing() {
+    refused!(invite().edit("SIP/2.0\r\n", "SIP/7.0\r\n"), 505, SipFault::Malformed { .. });
+    refused!(invite().with(("Content-Length", "9999")), 400, SipFault::Malformed { .. });
+    refused!(invite().with(("Subject", "x".repeat(70_000))), 513, SipFault::Malformed { .. });
     refused!(
-        invite().edit("SIP/2.0\r\n", "SIP/7.0\r\n"),
-        505,
-        SipFault::Malformed { .. }
-    );
-    refused!(
-        invite().with(("Content-Length", "9999")),
-        400,
-        SipFault::Malformed { .. }
-    );
-    refused!(
-        invite().with(("Subject", "x".repeat(70_000))),
-        513,
-        SipFault::Malformed { .. }
-    );
-    refused!(
-        OPTIONS
-            .with(("CSeq", "1 OPTIONS"))
-            .edit("OPTIONS sip", "INFO sip"),
+        OPTIONS.with(("CSeq", "1 OPTIONS")).edit("OPTIONS sip", "INFO sip"),
         400,
         SipFault::BadHeader { name: "CSeq", .. }
     );
@@ -162,18 +120,9 @@ fn what_cannot_be_answered_is_only_reported() {
     t.send(raw_sip("\r\n\r\n"));
     t.send(raw_sip("GET / HTTP/1.1\r\n\r\n"));
     t.send(invite().without("Via"));
-    t.send(
-        Draft::from(OPTIONS)
-            .edit("OPTIONS sip", "ACK sip")
-            .edit(" OPTIONS", " ACK"),
-    );
+    t.send(Draft::from(OPTIONS).edit("OPTIONS sip", "ACK sip").edit(" OPTIONS", " ACK"));
     use SipFault::{BadHeader, Malformed, NoTransaction};
-    assert_faults!(
-        t,
-        Malformed { .. },
-        BadHeader { name: "Via", .. },
-        NoTransaction { .. }
-    );
+    assert_faults!(t, Malformed { .. }, BadHeader { name: "Via", .. }, NoTransaction { .. });
     t.finish();
 }
 
