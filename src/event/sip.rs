@@ -105,7 +105,7 @@ pub enum SipFault {
         /// The request's method.
         method: Method,
     },
-    /// The CSeq is not above the latest in the dialog: 500.
+    /// The CSeq is not above the latest in the dialog: 500. A BYE is accepted all the same.
     #[error("{method} is out of order")]
     #[non_exhaustive]
     OutOfOrder {

@@ -50,10 +50,13 @@ impl Leg {
         else {
             return refuse(cx, &request, SipFault::TooManyDialogs);
         };
-        if dialog.remote_cseq.is_some_and(|latest| cseq.number <= latest) {
+        // §12.2.2 would refuse a BYE too, but its sender has hung up whatever we answer (§15.1.1),
+        // and the circuit would stay busy.
+        let is_stale = dialog.remote_cseq.is_some_and(|latest| cseq.number <= latest);
+        if is_stale && method != Method::Bye {
             return refuse(cx, &request, SipFault::OutOfOrder { method });
         }
-        dialog.remote_cseq = Some(cseq.number);
+        dialog.remote_cseq = dialog.remote_cseq.max(Some(cseq.number));
         let id = dialog.id;
         match method {
             Method::Bye => self.on_bye(cx, index, request),

@@ -109,11 +109,26 @@ fn a_lower_cseq_gets_500_and_a_gap_is_accepted() {
     t.answered_call_from_sip();
     t.send(INFO.with(("CSeq", "50 INFO")));
     t.expect(ok(INFO));
-    t.send(BYE.with(("CSeq", "49 BYE")));
-    t.expect((500, BYE));
+    t.send(INFO.with(("CSeq", "49 INFO")));
+    t.expect((500, INFO));
     assert_faults!(t, SipFault::OutOfOrder { .. });
     t.clear_from_isup();
     t.finish();
+}
+
+#[test]
+fn a_bye_frees_the_circuit_whatever_its_cseq() {
+    for cseq in ["49 BYE", "50 BYE"] {
+        let mut t = Ladder::new("");
+        t.answered_call_from_sip();
+        t.send(INFO.with(("CSeq", "50 INFO")));
+        t.expect(ok(INFO));
+        t.send(BYE.with(("CSeq", cseq)));
+        t.expect(ok(BYE));
+        t.expect(REL).has(cause(16));
+        t.send(RLC);
+        t.finish();
+    }
 }
 
 #[test]
