@@ -62,6 +62,19 @@ fn extensions() {
 }
 
 #[test]
+fn security_agreement_is_refused_only_as_the_first_hop() {
+    let request = || invite().with(("Require", "sec-agree"));
+    refused!(request(), 420, SipFault::UnsupportedExtension).has(("Unsupported", "sec-agree"));
+
+    let mut t = Ladder::new("");
+    let handset = "\r\nVia: SIP/2.0/UDP 192.0.2.7;branch=z9hG4bKhandset\r\nCall-ID:";
+    t.send(request().edit("\r\nCall-ID:", handset));
+    t.expect(IAM);
+    t.cancel_from_sip();
+    t.finish();
+}
+
+#[test]
 fn bodies() {
     refused!(invite().with(body("text/html", "<p>")), 415, SipFault::UnsupportedBody)
         .has(("Accept", SDP_TYPE));
