@@ -219,6 +219,23 @@ fn response(uri: &str, restricted: bool) -> Mcid {
 }
 
 #[test]
+fn utf16_is_read_in_either_order_with_or_without_its_mark() {
+    let told = tags(&[
+        ("McidResponseIndicator", "1"),
+        ("HoldingProvidedIndicator", "0"),
+        ("OrigPartyIdentity", "sip:jürgen@example.com"),
+        ("OrigPartyPresentationRestriction", "true"),
+    ]);
+    let body = document("mcid", "mcid", &tags(&[("response", &told)])).replace("UTF-8", "UTF-16");
+    for marked in [format!("\u{feff}{body}"), body] {
+        for octets in [u16::to_le_bytes, u16::to_be_bytes] {
+            let encoded: Vec<_> = marked.encode_utf16().flat_map(octets).collect();
+            assert_eq!(Mcid::parse(&encoded), Ok(response("sip:jürgen@example.com", true)));
+        }
+    }
+}
+
+#[test]
 fn mcid_requests_and_responses_have_their_elements() {
     let mut request = McidRequest::default();
     request.mcid_requested = true;

@@ -1,8 +1,9 @@
 //! The XML bodies of the interworking: PSTN, closed user group, malicious call identification and
 //! conference state.
 //!
-//! Readers take any namespace prefix and skip unknown elements. They refuse a DTD, an entity that
-//! XML does not predefine, and a body beyond [`MAX_LENGTH`] or [`MAX_DEPTH`].
+//! Readers take UTF-8, UTF-16 and any namespace prefix, and skip unknown elements. They refuse a
+//! DTD, an entity that XML does not predefine, and a body beyond [`MAX_LENGTH`] or
+//! [`MAX_DEPTH`].
 
 mod conference;
 mod cug;

@@ -1,5 +1,7 @@
 //! Reads a body into a small tree of local names.
 
+use std::borrow::Cow;
+
 use quick_xml::{
     NsReader, XmlVersion,
     escape::resolve_xml_entity,
@@ -31,8 +33,7 @@ impl Element {
         if body.len() > MAX_LENGTH {
             return Err(Error::TooLong { length: body.len() });
         }
-        // Every value that we act on is ASCII, so a name in Latin-1 need not cost the body.
-        let text = String::from_utf8_lossy(body);
+        let text = decode(body);
         let mut reader = NsReader::from_str(text.trim_start_matches('\u{feff}'));
         reader.config_mut().expand_empty_elements = true;
         let found = document(&mut reader)?;
@@ -94,6 +95,19 @@ impl Element {
             children: Vec::new(),
         })
     }
+}
+
+/// The text of a body in UTF-8 or UTF-16, which its first octets tell apart (XML 1.0 appendix F).
+///
+/// Every value that we act on is ASCII, so a name in Latin-1 need not cost the body.
+fn decode(body: &[u8]) -> Cow<'_, str> {
+    let unit = match body {
+        [0xff, 0xfe, ..] | [b'<', 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, b'<', ..] => u16::from_be_bytes,
+        _ => return String::from_utf8_lossy(body),
+    };
+    let units = body.as_chunks().0.iter().copied().map(unit);
+    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
 /// Reads up to the end of the root element.
