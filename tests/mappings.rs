@@ -123,7 +123,7 @@ proptest! {
     #[test]
     fn an_override_wins_for_its_cause_alone(release in any_release(), wanted in any_failure()) {
         let (plain, mut changed) = (Config::default(), Config::default());
-        changed.causes.to_status.push((release.cause(), wanted));
+        changed.causes.to_status.insert(release.cause(), wanted);
         let (plain, changed) = (plain.settings(None, None), changed.settings(None, None));
         prop_assert_eq!(cause::to_status(&release, &changed), wanted);
         for other in (0..=127).map(Cause::from_bits).filter(|other| *other != release.cause()) {
@@ -135,7 +135,7 @@ proptest! {
     #[test]
     fn an_override_wins_for_its_status_alone(given in any_failure(), wanted in any_cause()) {
         let (plain, mut changed) = (Config::default(), Config::default());
-        changed.causes.to_cause.push((given, wanted));
+        changed.causes.to_cause.insert(given, wanted);
         let (plain, changed) = (plain.settings(None, None), changed.settings(None, None));
         prop_assert_eq!(cause::from_status(given, &changed), wanted);
         for other in (300..700).map(status).filter(|other| *other != given) {

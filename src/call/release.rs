@@ -3,7 +3,7 @@
 
 use super::service::{Service, Services};
 use super::{Action, Input, Step};
-use crate::event::{CallFault, CallRecord, Origin, Releaser};
+use crate::event::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 use crate::isup::{self, Cause, CauseIndicators, Location, MessageType};
 use crate::leg::{IsupEvent, SipAction, SipEvent};
 use crate::map;
@@ -137,7 +137,7 @@ impl Release {
         }
         if step.call.has_circuit {
             services.before_rel(step);
-            let mut rel = isup::Message::new(MessageType::REL).with(self.indicators.clone());
+            let mut rel = isup::Message::new(MessageType::REL).with(self.for_rel(step));
             if let Source::Sip(Some(message)) = &self.source {
                 services.ending_to_rel(step, message, &mut rel);
             }
@@ -148,7 +148,7 @@ impl Release {
             .unwrap_or_else(|| map::cause::to_status(&self.indicators, step.settings));
         if step.call.has_leg {
             let mut content = Content::new();
-            map::cause::add_reason(self.indicators.cause(), &mut content);
+            map::cause::add_reason(map::cause::q850(&self.indicators), &mut content);
             if let Source::Isup(Some(rel)) = &self.source {
                 services.rel_to_ending(step, rel, &mut content);
             }
@@ -156,6 +156,24 @@ impl Release {
         }
         let record = self.record(step, status);
         step.actions.push(Action::Ended(Box::new(record)));
+    }
+
+    /// The indicators of our REL. A failure response has a say in their location.
+    fn for_rel(&self, step: &Step<'_>) -> CauseIndicators {
+        match (&self.source, self.status) {
+            (Source::Sip(_), Some(status)) => {
+                CauseIndicators::new(self.indicators.cause(), map::cause::location(status, step.settings))
+            }
+            _ => self.indicators.clone(),
+        }
+    }
+
+    fn received_cause(&self) -> Option<ReceivedCause> {
+        match &self.source {
+            Source::Isup(Some(rel)) => rel.find().as_ref().map(ReceivedCause::from_rel),
+            Source::Sip(Some(ending)) => map::cause::from_reason(ending).map(ReceivedCause::from_reason),
+            _ => None,
+        }
     }
 
     fn record(&self, step: &mut Step<'_>, status: Status) -> CallRecord {
@@ -170,7 +188,8 @@ impl Release {
             started: call.started,
             answered: call.answered,
             ended: step.now,
-            cause: self.indicators.cause(),
+            cause: map::cause::q850(&self.indicators),
+            received_cause: self.received_cause(),
             status: invite_failed.then_some(status),
             released_by: match self.source {
                 Source::Sip(_) => Releaser::Sip,

@@ -13,7 +13,7 @@ use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType
 impl Supervisor<'_> {
     pub fn receive(&mut self, octets: Bytes) {
         match Message::decode(octets, self.variant) {
-            Ok(message) => self.dispatch(message),
+            Ok(message) => self.dispatch(self.show(message)),
             Err(error) => self.malformed(error),
         }
     }

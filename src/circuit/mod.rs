@@ -197,6 +197,7 @@ impl Circuits {
             (Some(trunk), Some(configured)) => step(&mut Supervisor {
                 now,
                 timers: &config.timers,
+                quirks: config.quirks.get(),
                 variant: configured.variant,
                 id,
                 trunk,

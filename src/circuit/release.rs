@@ -22,7 +22,7 @@ pub(super) fn rel(cause: CauseIndicators) -> Message {
 impl Supervisor<'_> {
     /// Sends `message`, a REL, until it is acknowledged. The call, if any, already knows.
     pub fn release(&mut self, cic: Cic, message: Message) {
-        let message = message.with_cic(cic);
+        let message = self.amend(message.with_cic(cic));
         let octets = segmentation::encode_whole(&message, self.variant).or_else(|| {
             self.report(cic, CircuitEvent::Unencodable(MessageType::REL));
             let given = message.find::<CauseIndicators>().map(|given| given.cause());

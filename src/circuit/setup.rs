@@ -124,13 +124,13 @@ impl Supervisor<'_> {
         let (cic, message_type) = (message.cic(), message.message_type());
         match self.state(cic) {
             State::Reserved(holder) if holder == call => match message_type {
-                MessageType::IAM => self.send_iam(call, &message),
+                MessageType::IAM => self.send_iam(call, &self.amend(message)),
                 MessageType::REL => self.enter(cic, State::Idle),
                 _ => {}
             },
             State::Seized(seizure) if seizure.call == Some(call) => match message_type {
                 MessageType::REL => self.release(cic, message),
-                _ => self.send_in_call(seizure, &message),
+                _ => self.send_in_call(seizure, &self.amend(message)),
             },
             _ => {}
         }

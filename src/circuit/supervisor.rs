@@ -10,7 +10,7 @@ use super::pool::Pool;
 use super::request::{Request, RequestKey};
 use super::state::{CheckDevice, State};
 use super::variant::Rules;
-use crate::config::{Timers, Trunk};
+use crate::config::{Quirks, Timers, Trunk};
 use crate::event::CircuitEvent;
 use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{Cic, Message, MessageType, Variant};
@@ -49,6 +49,7 @@ pub(super) enum TimerOwner {
 pub(super) struct Supervisor<'a> {
     pub now: Time,
     pub timers: &'a Timers,
+    pub quirks: Option<&'a dyn Quirks>,
     pub variant: Variant,
     pub id: TrunkId,
     pub trunk: &'a mut TrunkState,
@@ -125,6 +126,36 @@ impl Supervisor<'_> {
         self.shared.outbox.report(self.id, Some(cic), event);
     }
 
+    /// The call that holds the circuit.
+    pub fn call(&self, cic: Cic) -> Option<CallId> {
+        match self.trunk.pool.slot(cic)?.state() {
+            State::Reserved(call) => Some(*call),
+            State::Seized(seizure) => seizure.call,
+            _ => None,
+        }
+    }
+
+    /// A message of ours, as the host wants it.
+    pub fn amend(&self, mut message: Message) -> Message {
+        if let Some(quirks) = self.quirks {
+            let cic = message.cic();
+            quirks.amend_isup(self.circuit(cic), self.call(cic), &mut message);
+            message.set_cic(cic);
+        }
+        message
+    }
+
+    /// A message of the exchange's, as the host wants it read.
+    pub fn show(&self, mut message: Message) -> Message {
+        if let Some(quirks) = self.quirks {
+            let cic = message.cic();
+            let call = self.call(cic).filter(|_| message.message_type() != MessageType::IAM);
+            quirks.received_isup(self.circuit(cic), call, &mut message);
+            message.set_cic(cic);
+        }
+        message
+    }
+
     /// Sends a message that has no parameters.
     pub fn signal(&mut self, cic: Cic, message_type: MessageType) {
         self.send(cic, Message::new(message_type));
@@ -132,8 +163,9 @@ impl Supervisor<'_> {
 
     /// Sends one of supervision's own messages.
     pub fn send(&mut self, cic: Cic, message: Message) {
+        let message = self.amend(message.with_cic(cic));
         let message_type = message.message_type();
-        match message.with_cic(cic).encode(self.variant) {
+        match message.encode(self.variant) {
             Ok(octets) => self.transmit(cic, message_type, octets),
             Err(_) => self.report(cic, CircuitEvent::Unencodable(message_type)),
         }

@@ -1,6 +1,6 @@
 //! Refuses a configuration that contradicts itself.
 
-use super::{Config, Numbering, Options, Overrides, Peer, Trunk, variant};
+use super::{Causes, Config, Numbering, Options, Overrides, Peer, Trunk, variant};
 use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
 use crate::sip::Status;
@@ -62,8 +62,7 @@ impl Config {
         let has_codec = self.media.codecs.iter().any(|c| *c != Encoding::TelephoneEvent);
         ensure(has_codec, "media.codecs", "names no codec")?;
         check_values(self.options.hop_factor, self.options.reset_status)?;
-        let failures = self.causes.to_status.iter().all(|(_, status)| is_failure(*status));
-        ensure(failures, "causes.to_status", "needs statuses from 400 to 699")?;
+        check_causes(&self.causes)?;
         for (key, value) in self.timers.all() {
             ensure(value.as_millis() > 0, key, "must not be 0").map_err(|e| e.under("timers"))?;
         }
@@ -110,6 +109,13 @@ fn check_values(hop_factor: u8, reset_status: Status) -> Checked {
     ensure(is_failure(reset_status), "options.reset_status", "must be from 400 to 699")
 }
 
+fn check_causes(causes: &Causes) -> Checked {
+    let failures = causes.to_status.values().all(|status| is_failure(*status));
+    ensure(failures, "causes.to_status", "needs statuses from 400 to 699")?;
+    let refusals = causes.to_cause.keys().all(|status| status.class() >= 3);
+    ensure(refusals, "causes.to_cause", "needs statuses from 300 to 699")
+}
+
 fn check_route(prefixes: &[String], options: &Overrides) -> Checked {
     let numeric = prefixes.iter().all(|p| is_digits(p.strip_prefix('+').unwrap_or(p)));
     ensure(numeric, "prefixes", "must be digits, with or without a +")?;
@@ -139,6 +145,7 @@ fn check_trunk(trunk: &Trunk) -> Checked {
     for (key, switch) in variant::lacking(trunk.variant) {
         ensure(!*switch(&mut stated), key, "is not in the trunk's variant")?;
     }
+    check_causes(&trunk.causes)?;
     check_route(&trunk.prefixes, &trunk.options)
 }
 
@@ -153,5 +160,6 @@ fn check_peer(peer: &Peer, earlier: &[Peer]) -> Checked {
     ] {
         ensure(value.is_none(), key, "is read before the peer is chosen: set it on the trunk")?;
     }
+    check_causes(&peer.causes)?;
     check_route(&peer.prefixes, &peer.options)
 }

@@ -2,6 +2,8 @@
 
 mod check;
 mod options;
+mod profile;
+mod quirks;
 mod rule;
 mod timers;
 mod variant;
@@ -13,14 +15,16 @@ use serde::Deserialize;
 
 pub use self::check::ConfigError;
 pub use self::options::{Continuity, DiversionForm, FaxTransport, Law, Options, Overrides};
+pub use self::profile::{Causes, Profile};
+pub use self::quirks::{InstalledQuirks, Quirks};
 pub use self::rule::{Nature, NumberRule, Party};
 pub use self::timers::Timers;
 use crate::event::CallFault;
 use crate::id::{PeerId, TrunkId};
-use crate::isup::{Cause, Variant};
+use crate::isup::Variant;
 use crate::number::{Number, Scope};
 use crate::sdp::Encoding;
-use crate::sip::{Status, Transport};
+use crate::sip::Transport;
 
 /// Everything that an [`Mgcf`](crate::Mgcf) needs to know. Start from the default.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -45,6 +49,9 @@ pub struct Config {
     pub timers: Timers,
     /// Bounds on what peers can make us hold.
     pub limits: Limits,
+    /// The host's code for seeing and amending messages. No file can set it.
+    #[serde(skip)]
+    pub quirks: InstalledQuirks,
     /// The ISUP trunks.
     #[serde(rename = "trunk")]
     pub trunks: Vec<Trunk>,
@@ -65,6 +72,7 @@ impl Default for Config {
             causes: Causes::default(),
             timers: Timers::default(),
             limits: Limits::default(),
+            quirks: InstalledQuirks::default(),
             trunks: vec![Trunk::default()],
             peers: vec![Peer { trusted: true, ..Peer::default() }],
         }
@@ -205,17 +213,6 @@ impl Default for Media {
     }
 }
 
-/// Entries that replace those of the built-in cause tables.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Causes {
-    /// The status for a release cause.
-    pub to_status: Vec<(Cause, Status)>,
-    /// The release cause for a status.
-    pub to_cause: Vec<(Status, Cause)>,
-}
-
 /// Bounds on what peers can make the gateway hold.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -259,6 +256,8 @@ pub struct Trunk {
     pub incoming: Vec<NumberRule>,
     /// Rules for the numbers that go to the exchange. They apply after all else.
     pub outgoing: Vec<NumberRule>,
+    /// Entries of the cause tables that differ on this trunk.
+    pub causes: Causes,
     /// Options that differ on this trunk.
     pub options: Overrides,
 }
@@ -275,6 +274,7 @@ impl Default for Trunk {
             first_endpoint: None,
             incoming: Vec::new(),
             outgoing: Vec::new(),
+            causes: Causes::default(),
             options: Overrides::default(),
         }
     }
@@ -322,6 +322,8 @@ pub struct Peer {
     pub trusted: bool,
     /// The called numbers that it serves, by their beginning. The longest match wins.
     pub prefixes: Vec<String>,
+    /// Entries of the cause tables that differ for this peer.
+    pub causes: Causes,
     /// Options that differ for this peer. They win over the trunk's.
     pub options: Overrides,
 }
@@ -335,6 +337,7 @@ impl Default for Peer {
             domain: None,
             trusted: false,
             prefixes: vec![String::new()],
+            causes: Causes::default(),
             options: Overrides::default(),
         }
     }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Profile;
 use crate::sip::Status;
 
 /// Declares each option once, for [`Options`] and for [`Overrides`].
@@ -9,7 +10,7 @@ macro_rules! options {
     ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr,)*) => {
         /// The behaviours that differ between networks.
         #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-        #[serde(default, deny_unknown_fields)]
+        #[serde(from = "Overrides")]
         #[non_exhaustive]
         pub struct Options {
             $($(#[$doc])* pub $name: $type,)*
@@ -31,6 +32,9 @@ macro_rules! options {
 
         impl Overrides {
             pub(super) fn apply(&self, options: &mut Options) {
+                if let Some(profile) = self.profile {
+                    profile.set_defaults(options);
+                }
                 $(options.$name = self.$name.unwrap_or(options.$name);)*
             }
         }
@@ -38,6 +42,10 @@ macro_rules! options {
 }
 
 options! {
+    /// The standard that gives the cause tables, and the defaults of a few options. Those replace
+    /// what is set further out, and give way to what is set beside the profile or further in: the
+    /// order is gateway, trunk, peer. In code, `Options::from(profile)` has the gateway's defaults.
+    profile: Profile = Profile::Ts186009,
     /// Negotiate QoS preconditions (RFC 3312).
     preconditions: bool = true,
     /// Send provisional responses reliably whenever the caller supports it (RFC 3262).

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::isup::{Cause, MessageType};
+use crate::isup::{Cause, CauseIndicators, CodingStandard, Location, MessageType};
 use crate::number::Number;
 use crate::sip::Status;
 use crate::time::Time;
@@ -52,12 +52,40 @@ pub struct CallRecord {
     pub answered: Option<Time>,
     /// When it ended.
     pub ended: Time,
-    /// The release cause.
+    /// The release cause, in the terms of Q.850, whether it was received, mapped or our own.
     pub cause: Cause,
+    /// The cause as the releasing side stated it; `None` if it stated none.
+    pub received_cause: Option<ReceivedCause>,
     /// The failure status that the INVITE got, from us or from the peer.
     pub status: Option<Status>,
     /// Who ended it.
     pub released_by: Releaser,
+}
+
+/// A cause as it came, in a REL or in a Reason header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ReceivedCause {
+    /// Its value.
+    pub value: Cause,
+    /// Whose list the value comes from.
+    pub coding_standard: CodingStandard,
+    /// Where it arose; `None` for a Reason header.
+    pub location: Option<Location>,
+}
+
+impl ReceivedCause {
+    pub(crate) fn from_rel(indicators: &CauseIndicators) -> Self {
+        Self {
+            value: indicators.cause(),
+            coding_standard: indicators.coding_standard(),
+            location: Some(indicators.location()),
+        }
+    }
+
+    pub(crate) fn from_reason(value: Cause) -> Self {
+        Self { value, coding_standard: CodingStandard::ITU_T, location: None }
+    }
 }
 
 impl fmt::Display for CallRecord {

@@ -9,7 +9,7 @@ use std::net::SocketAddr;
 
 use serde::Serialize;
 
-pub use self::call::{CallFault, CallRecord, Origin, Releaser};
+pub use self::call::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 pub use self::circuit::CircuitEvent;
 pub use self::sip::SipFault;
 use crate::id::{CallId, Circuit, PeerId, TrunkId};

@@ -45,9 +45,13 @@ impl Mgcf {
                     leg: Some(leg),
                 };
                 let (settings, token) = (ends.settings(&self.config), self.rng.next_u64());
+                let shown = self.config.quirks.get().map(|quirks| (quirks, invite.clone()));
                 let call = Call::from_sip(self.now, &settings, token, invite, &mut self.actions);
                 let call = self.calls.insert(call, ends);
                 self.ua.attach(leg, call);
+                if let Some((quirks, invite)) = shown {
+                    quirks.call_from_sip(call, peer, &invite);
+                }
                 self.carry_on(call, ends);
             }
         }
@@ -79,6 +83,9 @@ impl Mgcf {
                 let call = Call::from_isup(self.now, &settings, token, iam, &mut self.actions);
                 let call = self.calls.insert(call, ends);
                 self.circuits.attach(circuit, call);
+                if let Some(quirks) = self.config.quirks.get() {
+                    quirks.call_from_isup(call, circuit);
+                }
                 self.carry_on(call, ends);
             }
         }

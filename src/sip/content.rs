@@ -69,6 +69,20 @@ impl Content {
         self
     }
 
+    /// Removes every header called `name`.
+    pub fn remove<'n>(&mut self, name: impl Into<HeaderName<'n>>) -> &mut Self {
+        let name = name.into();
+        let is_named = |line: &str| cut(line, b':').is_some_and(|(written, _)| name.matches(written.as_bytes()));
+        self.lines = self.lines.split_inclusive('\n').filter(|line| !is_named(line)).collect();
+        self
+    }
+
+    /// Keeps the parts that `keep` accepts.
+    pub fn retain_parts(&mut self, keep: impl FnMut(&Part) -> bool) -> &mut Self {
+        self.parts.retain(keep);
+        self
+    }
+
     /// Whether there is neither a header nor a part.
     pub fn is_empty(&self) -> bool {
         self.lines.is_empty() && self.parts.is_empty()

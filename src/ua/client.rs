@@ -110,7 +110,7 @@ impl Draft {
             branch,
             cseq,
         } = self;
-        let request = writer.finish(content);
+        let request = cx.finish(hop, writer, content);
         cx.send(hop, request.clone());
         let timing = if hop.transport.is_reliable() {
             Timing::until(cx.now + timeout(&cx.config.timers))
@@ -269,7 +269,8 @@ pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> 
             let ack = (cseq.method == Method::Invite)
                 .then(|| sibling(request, Method::Ack, response.header(HeaderName::TO)))
                 .flatten();
-            complete(cx, id, hop, ack.map(|ack| ack.finish(&Content::new())));
+            let ack = ack.map(|ack| cx.finish(hop, ack, &Content::new()));
+            complete(cx, id, hop, ack);
         }
     }
     Some(Notice {
@@ -379,7 +380,7 @@ fn sibling(invite: &Bytes, method: Method, to: Option<&str>) -> Option<Writer> {
 
 /// Sends the ACK of a 2xx, now and whenever that 2xx comes again (§13.2.2.4).
 pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message, ack: Draft) {
-    let (hop, message) = (ack.hop, ack.writer.finish(&Content::new()));
+    let (hop, message) = (ack.hop, cx.finish(ack.hop, ack.writer, &Content::new()));
     cx.send(hop, message.clone());
     if let Some(State::Accepted(acks)) = cx.stack.clients.table.get_mut(&id).map(|t| &mut t.state) {
         acks.reserve_exact(1);

@@ -14,6 +14,7 @@ use super::token::Token;
 use super::{LegId, UaOutput};
 use crate::config::Config;
 use crate::event::SipFault;
+use crate::id::CallId;
 use crate::time::Time;
 
 /// The layers below the legs.
@@ -27,6 +28,8 @@ pub(super) struct Stack {
     /// The legs whose caller waits for a final response, by Call-ID and From tag.
     pub(super) callers: Index,
     pub(super) outputs: VecDeque<UaOutput>,
+    /// The call whose leg is taking a step; `None` between steps.
+    pub(super) serving: Option<CallId>,
 }
 
 impl Stack {
@@ -39,6 +42,7 @@ impl Stack {
             tags: BTreeMap::new(),
             callers: Index::default(),
             outputs: VecDeque::new(),
+            serving: None,
         }
     }
 

@@ -31,6 +31,11 @@ pub(super) fn receive(cx: &mut Context<'_>, legs: &mut Legs, source: Hop, octets
             }
         }
     };
+    if let Some(quirks) = cx.config.quirks.get()
+        && let Some(peer) = source.peer(cx.config)
+    {
+        quirks.received_sip(peer, &message);
+    }
     match message.status() {
         Some(status) => on_response(cx, legs, source, status, message),
         None => on_request(cx, legs, source, message, fault),

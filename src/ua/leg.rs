@@ -337,8 +337,12 @@ impl Legs {
             return;
         };
         let before = leg.timers.deadline();
+        if let User::Call(call) = leg.user {
+            cx.stack.serving = Some(call);
+        }
         step(leg, cx);
         leg.advance(cx);
+        cx.stack.serving = None;
         if leg.is_over() {
             cx.stack.tags.remove(&leg.tag);
             self.table.remove(&id);

@@ -15,6 +15,7 @@ mod in_dialog;
 mod index;
 mod leg;
 mod offer;
+mod quirks;
 mod reliable;
 mod request;
 mod screen;

@@ -9,6 +9,7 @@ use super::capabilities::session_description;
 use super::client::Purpose;
 use super::context::Context;
 use super::dialog::Phase;
+use super::hop::Hop;
 use super::leg::{Leg, Timer};
 use super::offer::Exchange;
 use super::request::Request;
@@ -69,6 +70,7 @@ impl Provisionals {
     pub(super) fn start(
         &mut self,
         cx: &mut Context<'_>,
+        hop: Hop,
         mut writer: Writer,
         content: &Content,
         has_sdp: bool,
@@ -81,7 +83,7 @@ impl Provisionals {
             .header(HeaderName::REQUIRE, "100rel")
             .header(HeaderName::RSEQ, rseq);
         let (message, timing) = (
-            writer.finish(content),
+            cx.finish(hop, writer, content),
             Timing::repeating(cx.now, &cx.config.timers),
         );
         self.rseq = Some(rseq);

@@ -123,7 +123,13 @@ impl Request {
     }
 
     pub(super) fn reply_with(&self, cx: &mut Context<'_>, status: Status, content: &Content) {
-        self.send(cx, status, self.response(status).finish(content));
+        self.finish(cx, status, self.response(status), content);
+    }
+
+    /// Ends a response with `content`, and sends it.
+    pub(super) fn finish(&self, cx: &mut Context<'_>, status: Status, writer: Writer, content: &Content) {
+        let response = cx.finish(self.reply_to, writer, content);
+        self.send(cx, status, response);
     }
 }
 

@@ -201,11 +201,11 @@ impl Leg {
                     self.accept(cx, &uas.invite, status, writer, &content);
                 }
             } else if is_reliable {
-                let (message, due) = uas.provisionals.start(cx, writer, &content, has_sdp);
+                let (message, due) = uas.provisionals.start(cx, uas.invite.reply_to, writer, &content, has_sdp);
                 uas.invite.send(cx, status, message);
                 self.timers.start(Timer::Provisional, due);
             } else {
-                uas.invite.send(cx, status, writer.finish(&content));
+                uas.invite.finish(cx, status, writer, &content);
             }
         }
     }
@@ -222,7 +222,7 @@ impl Leg {
         if self.phase() == Some(Phase::Confirmed) {
             self.grant_session(cx, &request.message, &mut writer);
         }
-        request.send(cx, status, writer.finish(content));
+        request.finish(cx, status, writer, content);
         let cseq = request
             .message
             .cseq()

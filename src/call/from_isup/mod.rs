@@ -322,7 +322,7 @@ impl FromIsup {
                         Status::PRECONDITION_FAILURE if has_preconditions => {
                             Cause::RESOURCE_UNAVAILABLE
                         }
-                        _ => map::cause::from_status(status, step.settings),
+                        _ => map::cause::from_failure(status, response, step.settings),
                     });
                 Err(Release::for_failure(cause, status, response))
             }

@@ -1,0 +1,84 @@
+//! Release causes against SIP statuses and the Reason header (groups 108, 110, 307 and 308).
+
+mod rfc3398;
+mod ts186009;
+
+use crate::config::{Profile, Settings};
+use crate::isup::{Cause, CauseIndicators, CodingStandard, Location};
+use crate::sip::{Content, HeaderName, Message, Method, Param, Reason, Status};
+
+/// The diagnostic "CCBS possible" of causes 17 and 34, with its extension bit.
+pub(crate) const CCBS_POSSIBLE: u8 = 0x81;
+
+/// Whether a release says that the call can be completed once the called party is free.
+pub(crate) fn is_ccbs_possible(release: &CauseIndicators) -> bool {
+    matches!(q850(release), Cause::USER_BUSY | Cause::NO_CIRCUIT_AVAILABLE)
+        && release.diagnostics().first().is_some_and(|octet| octet | 0x80 == CCBS_POSSIBLE)
+}
+
+/// A release's cause as Q.850 has it. A value from another list counts as "normal, unspecified".
+pub fn q850(release: &CauseIndicators) -> Cause {
+    match release.coding_standard() {
+        CodingStandard::ITU_T => release.cause(),
+        _ => Cause::NORMAL_UNSPECIFIED,
+    }
+}
+
+/// The final response for a release that comes before the answer.
+pub fn to_status(release: &CauseIndicators, settings: &Settings<'_>) -> Status {
+    let cause = q850(release);
+    let configured = settings.causes().find_map(|causes| causes.to_status.get(&cause));
+    configured.copied().unwrap_or_else(|| match settings.options.profile {
+        Profile::Ts186009 => ts186009::to_status(cause, release),
+        Profile::Rfc3398 => rfc3398::to_status(cause, release.location()),
+    })
+}
+
+/// The cause for a failure status that has no Reason header.
+pub fn from_status(status: Status, settings: &Settings<'_>) -> Cause {
+    from_failure(status, None, settings)
+}
+
+/// The same, with the response if one came, for its Warning header.
+pub(crate) fn from_failure(
+    status: Status,
+    response: Option<&Message>,
+    settings: &Settings<'_>,
+) -> Cause {
+    let configured = settings.causes().find_map(|causes| causes.to_cause.get(&status));
+    configured.copied().unwrap_or_else(|| match settings.options.profile {
+        Profile::Ts186009 => ts186009::to_cause(status),
+        Profile::Rfc3398 => rfc3398::to_cause(status, response),
+    })
+}
+
+/// The location of the cause for a failure status (RFC 3398 8.2.6.1).
+pub fn location(status: Status, settings: &Settings<'_>) -> Location {
+    match (settings.options.profile, status.class()) {
+        (Profile::Rfc3398, 6) => Location::USER,
+        _ => Location::BEYOND_INTERWORKING,
+    }
+}
+
+/// The cause for a failure response, a BYE or a CANCEL. Its Q.850 Reason comes first.
+pub fn from_message(message: &Message, settings: &Settings<'_>) -> Cause {
+    from_reason(message).unwrap_or_else(|| {
+        match (message.status(), message.method(), settings.options.profile) {
+            (Some(status), ..) => from_failure(status, Some(message), settings),
+            (None, Some(Method::Cancel), Profile::Ts186009) => Cause::NORMAL_UNSPECIFIED,
+            (None, ..) => Cause::NORMAL_CALL_CLEARING,
+        }
+    })
+}
+
+/// The cause in a message's Reason headers (RFC 3326), if they have one of Q.850.
+pub fn from_reason(message: &Message) -> Option<Cause> {
+    let values = message.reasons().filter_map(Reason::q850_cause);
+    values.filter(|value| *value != 0).find_map(|value| Cause::try_from(value).ok())
+}
+
+/// Adds the Reason header for `cause`.
+pub fn add_reason(cause: Cause, content: &mut Content) {
+    let text = cause.description().map(|text| Param("text", Some(text)));
+    content.header(HeaderName::REASON, (Reason::q850(cause.value()), text));
+}

@@ -1,0 +1,53 @@
+//! The cause tables of TS 186 009-2.
+
+use super::is_ccbs_possible;
+use crate::isup::{Cause, CauseClass, CauseIndicators};
+use crate::map::right_of;
+use crate::sip::Status;
+
+/// The causes whose status is not that of their class (TP108001, TP515001).
+const TO_STATUS: [(Cause, Status); 16] = [
+    (Cause::UNALLOCATED_NUMBER, Status::NOT_FOUND),
+    (Cause::NO_ROUTE_TO_TRANSIT_NETWORK, Status::SERVER_INTERNAL_ERROR),
+    (Cause::NO_ROUTE_TO_DESTINATION, Status::SERVER_INTERNAL_ERROR),
+    (Cause::SEND_SPECIAL_INFORMATION_TONE, Status::SERVER_INTERNAL_ERROR),
+    (Cause::MISDIALLED_TRUNK_PREFIX, Status::NOT_FOUND),
+    (Cause::PREEMPTION, Status::SERVER_INTERNAL_ERROR),
+    (Cause::PREEMPTION_CIRCUIT_RESERVED, Status::SERVER_INTERNAL_ERROR),
+    (Cause::USER_BUSY, Status::BUSY_HERE),
+    (Cause::NUMBER_CHANGED, Status::GONE),
+    (Cause::REJECTED_DUE_TO_FEATURE, Status::DECLINE),
+    (Cause::DESTINATION_OUT_OF_ORDER, Status::BAD_GATEWAY),
+    (Cause::INVALID_NUMBER_FORMAT, Status::ADDRESS_INCOMPLETE),
+    (Cause::FACILITY_REJECTED, Status::SERVER_INTERNAL_ERROR),
+    (Cause::NO_CIRCUIT_AVAILABLE, Status::TEMPORARILY_UNAVAILABLE),
+    (Cause::INVALID_TRANSIT_NETWORK, Status::NOT_FOUND),
+    (Cause::RECOVERY_ON_TIMER_EXPIRY, Status::TEMPORARILY_UNAVAILABLE),
+];
+
+/// The statuses whose cause is not 127 (TP308003, TP309002; 404 and 433 are unverified).
+const TO_CAUSE: [(Status, Cause); 9] = [
+    (Status::NOT_FOUND, Cause::UNALLOCATED_NUMBER),
+    (Status::GONE, Cause::NUMBER_CHANGED),
+    (Status::ANONYMITY_DISALLOWED, Cause::REJECTED_DUE_TO_FEATURE),
+    (Status::TEMPORARILY_UNAVAILABLE, Cause::SUBSCRIBER_ABSENT),
+    (Status::ADDRESS_INCOMPLETE, Cause::INVALID_NUMBER_FORMAT),
+    (Status::BUSY_HERE, Cause::USER_BUSY),
+    (Status::BUSY_EVERYWHERE, Cause::USER_BUSY),
+    (Status::DECLINE, Cause::CALL_REJECTED),
+    (Status::DOES_NOT_EXIST_ANYWHERE, Cause::UNALLOCATED_NUMBER),
+];
+
+pub(super) fn to_status(cause: Cause, release: &CauseIndicators) -> Status {
+    if is_ccbs_possible(release) {
+        return Status::BUSY_HERE;
+    }
+    right_of(&TO_STATUS, cause).unwrap_or(match cause.class() {
+        CauseClass::Normal | CauseClass::Interworking => Status::TEMPORARILY_UNAVAILABLE,
+        _ => Status::SERVER_INTERNAL_ERROR,
+    })
+}
+
+pub(super) fn to_cause(status: Status) -> Cause {
+    right_of(&TO_CAUSE, status).unwrap_or(Cause::INTERWORKING)
+}
