@@ -11,7 +11,7 @@ from typing import Any
 
 import sip_text
 from sip_text import SipMessage
-from support import HERE, CheckError, example, expect, output_of, spawn
+from support import HERE, CheckError, compile_c, example, expect, spawn
 
 
 @dataclass
@@ -113,10 +113,7 @@ def _ask(process: "subprocess.Popen[str]", question: str) -> Iterator[str]:
 @contextmanager
 def bench(folder: Path, config: str, variant: str = "itu") -> Iterator[Bench]:
     """A fresh core and a fresh libss7, which must both be idle when the block ends."""
-    peer = folder / "libss7_peer"
-    if not peer.exists():
-        warnings = ["-Wall", "-Wextra", "-Wno-unused-parameter", "-Werror"]
-        output_of("cc", *warnings, "-o", peer, HERE / "libss7_peer.c", "-lss7")
+    peer = compile_c(HERE / "libss7_peer.c", folder, "-lss7")
     (folder / "core.toml").write_text(config)
     with (
         spawn([example("replay"), "--config", "core.toml"], folder) as core,

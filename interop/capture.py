@@ -9,7 +9,14 @@ from pathlib import Path
 from support import CheckError, expect, output_of
 
 # Message types (Q.763 table 4).
-IAM, COT, ANM, REL, RLC, GRS = 1, 5, 9, 12, 16, 23
+IAM, COT, ACM, CON, ANM, REL, RLC, RSC, GRS, CPG = 1, 5, 6, 7, 9, 12, 16, 18, 23, 44
+
+# The fields of an IAM's numbers: the nature and the digits of the called, then of the calling one.
+NUMBERS = [
+    field
+    for party in ("called", "calling")
+    for field in (f"isup.{party}_party_nature_of_address_indicator", f"isup.{party}")
+]
 
 
 @dataclass
@@ -23,9 +30,11 @@ class Census:
         return f"tshark read {self.sip.total()} SIP and {self.isup.total()} ISUP, 0 malformed"
 
 
-def fields(capture: Path, names: list[str], display_filter: str = "frame") -> list[list[str]]:
+def fields(
+    capture: Path, names: list[str], display_filter: str = "frame", *more: str
+) -> list[list[str]]:
     """The first value of each named field, for each packet that passes the filter."""
-    options = ["-n", "-Y", display_filter, "-T", "fields", "-E", "occurrence=f"]
+    options = ["-n", "-Y", display_filter, "-T", "fields", "-E", "occurrence=f", *more]
     text = output_of("tshark", "-r", capture, *options, *(f"-e{name}" for name in names))
     return [line.split("\t") for line in text.splitlines()]
 
@@ -50,8 +59,8 @@ def read(capture: Path) -> Census:
     return census
 
 
-def main(directory: Path) -> None:
-    """Merge the captures, because tshark is slow to start, and read them."""
+def merge(directory: Path, merged: Path) -> int:
+    """Join the captures, because tshark is slow to start, and return how many there are."""
     captures = sorted(directory.rglob("*.pcap*"))
     if not captures:
         raise CheckError(f"no capture in {directory}")
@@ -61,9 +70,14 @@ def main(directory: Path) -> None:
         parts = [Path(scratch, f"{index}.pcapng") for index in range(len(batches))]
         for part, batch in zip(parts, batches, strict=True):
             output_of("mergecap", "-a", "-w", part, *batch)
-        merged = directory.with_suffix(".pcapng")
         output_of("mergecap", "-a", "-w", merged, *parts)
-    print(f"{len(captures)} captures: {read(merged)}")
+    return len(captures)
+
+
+def main(directory: Path) -> None:
+    """Read all the captures."""
+    merged = directory.with_suffix(".pcapng")
+    print(f"{merge(directory, merged)} captures: {read(merged)}")
 
 
 if __name__ == "__main__":

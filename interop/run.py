@@ -1,6 +1,6 @@
-"""Checks the examples against SIPp, libss7 and tshark, on Linux and over loopback only.
+"""Checks the examples against other people's programs and captures, over loopback only.
 
-Needs Debian's sip-tester, libss7-dev, tshark and gcc. Logs, traces and captures stay in
+Needs Linux, and the Debian packages that .ci/run installs. Logs, traces and captures stay in
 target/interop/CHECK.
 """
 
@@ -9,12 +9,19 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import Counter
 
 import check_ansi
+import check_baresip
 import check_calls
+import check_captures
 import check_gateway
+import check_kamailio
 import check_libss7
-from support import HERE, TARGET, CheckError
+import check_sofia
+from support import HERE, TARGET, CheckError, SkipError
+
+EXAMPLES = ("gateway", "replay", "sip_fields")
 
 CHECKS = {
     check.__name__: check
@@ -22,6 +29,12 @@ CHECKS = {
         check_libss7.libss7,
         check_ansi.ansi_libss7,
         check_ansi.ansi_tshark,
+        check_captures.isup_captures,
+        check_captures.sip_captures,
+        check_sofia.sofia_on_samples,
+        check_sofia.sofia_on_ours,
+        check_baresip.baresip,
+        check_kamailio.kamailio,
         check_gateway.built_in_exchange,
         check_gateway.reconnection,
         check_calls.preconditions,
@@ -32,8 +45,8 @@ CHECKS = {
 }
 
 
-def passes(name: str) -> bool:
-    """Run one check in an empty folder."""
+def run(name: str) -> str:
+    """Run one check in an empty folder, and say whether it passed, failed or was skipped."""
     folder = TARGET / "interop" / name
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -41,11 +54,14 @@ def passes(name: str) -> bool:
     started = time.monotonic()
     try:
         CHECKS[name](folder)
+    except SkipError as error:
+        print(f"  skipped: {error}")
+        return "skipped"
     except (CheckError, OSError, subprocess.TimeoutExpired) as error:
         print(f"  FAILED: {error}\n  see {folder}")
-        return False
+        return "failed"
     print(f"  passed in {time.monotonic() - started:.0f} s")
-    return True
+    return "passed"
 
 
 def main() -> int:
@@ -55,11 +71,11 @@ def main() -> int:
     names = parser.parse_args().checks or list(CHECKS)
     if unknown := [name for name in names if name not in CHECKS]:
         parser.error(f"no such check: {', '.join(unknown)}")
-    build = ["cargo", "build", "--quiet", "--example", "gateway", "--example", "replay"]
+    build = ["cargo", "build", "--quiet", *(f"--example={name}" for name in EXAMPLES)]
     subprocess.run(build, cwd=HERE.parent, check=True)
-    failed = [name for name in names if not passes(name)]
-    print(f"{len(names) - len(failed)} of {len(names)} checks passed")
-    return 1 if failed else 0
+    outcomes = Counter(run(name) for name in names)
+    print(f"{outcomes['passed']} of {len(names)} checks passed, {outcomes['skipped']} skipped")
+    return 1 if outcomes["failed"] else 0
 
 
 if __name__ == "__main__":

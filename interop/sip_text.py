@@ -36,6 +36,14 @@ def sdp(*attributes: str, version: int = 1) -> str:
     return SDP.format(version=version) + AUDIO + "".join(f"a={line}\r\n" for line in attributes)
 
 
+def answer_to(invite: SipMessage) -> str:
+    """An answer that takes the first format of the offer."""
+    lines = invite.text.split("\r\n")
+    first = next(line for line in lines if line.startswith("m=audio ")).split()[3]
+    rtpmap = "".join(f"{line}\r\n" for line in lines if line.startswith(f"a=rtpmap:{first} "))
+    return SDP.format(version=1) + f"m=audio 6000 RTP/AVP {first}\r\n{rtpmap}"
+
+
 def invite(called: str, calling: str, *headers: str, offer: str = sdp()) -> str:
     """The INVITE of a new call."""
     call = next(_serial)
@@ -53,6 +61,14 @@ def request(method: str, answer: SipMessage, *headers: str, body: str = "") -> s
     return _request(method, target, [_via(), *dialog, f"CSeq: {number} {method}", *headers], body)
 
 
+def callee_request(method: str, invite: SipMessage, *headers: str) -> str:
+    """A request in the dialog that our answer to the core's `invite` began."""
+    target = invite.value("Contact").split("<")[1].split(">")[0]
+    dialog = [f"From: {invite.value('To')};tag=phone", f"To: {invite.value('From')}"]
+    lines = [_via(), *dialog, invite.line("Call-ID"), f"CSeq: {next(_serial)} {method}", *headers]
+    return _request(method, target, lines, "")
+
+
 def ack_failure(failure: SipMessage) -> str:
     """The ACK of a failure, which belongs to the INVITE's transaction."""
     lines = [failure.line(name) for name in ("Via", "From", "To", "Call-ID")]
@@ -60,11 +76,11 @@ def ack_failure(failure: SipMessage) -> str:
     return _request("ACK", target, [*lines, "CSeq: 1 ACK"], "")
 
 
-def response(to: SipMessage, status: str, body: str = "") -> str:
+def response(to: SipMessage, status: str, body: str = "", *headers: str) -> str:
     """A response to a request from the core."""
     lines = [to.line(name) for name in ("Via", "From", "Call-ID", "CSeq")]
     tag = "" if ";tag=" in to.line("To") else ";tag=phone"
-    return _message(f"SIP/2.0 {status}", [*lines, to.line("To") + tag], body)
+    return _message(f"SIP/2.0 {status}", [*lines, to.line("To") + tag, *headers], body)
 
 
 def _via() -> str:

@@ -7,10 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from gateway import Gateway
 from support import HERE, LIFETIME, LOOPBACK, free_port, spawn, wait_for
+
+
+class Server(Protocol):
+    """A gateway or a proxy, which listens at `port` and expects SIPp at `peer_port`."""
+
+    name: str
+    folder: Path
+    transport: str
+    port: int
+    peer_port: int
 
 
 class Result(NamedTuple):
@@ -50,12 +59,12 @@ def _last_row(path: Path) -> dict[str, str]:
 
 
 @contextmanager
-def _run(gateway: Gateway, scenario: str, calls: int, more: list[object]) -> Iterator[Sipp]:
-    folder = gateway.folder / f"{gateway.name}-{scenario}"
+def _run(server: Server, scenario: str, calls: int, more: list[object]) -> Iterator[Sipp]:
+    folder = server.folder / f"{server.name}-{scenario}"
     folder.mkdir(exist_ok=True)
     command: list[object] = ["sipp", "-sf", HERE / "scenarios" / f"{scenario}.xml", "-m", calls]
-    command += ["-t", "t1" if gateway.transport == "tcp" else "u1", "-max_socket", 100]
-    command += ["-i", LOOPBACK, "-bind_local", "-p", gateway.peer_port]
+    command += ["-t", "t1" if server.transport == "tcp" else "u1", "-max_socket", 100]
+    command += ["-i", LOOPBACK, "-bind_local", "-p", server.peer_port]
     command += ["-mi", LOOPBACK, "-mp", free_port(), "-ci", LOOPBACK, "-cp", free_port()]
     command += ["-nostdin", "-timeout", "150s", "-timeout_error", "-recv_timeout", "40s"]
     command += ["-trace_err", "-trace_counts", "-trace_stat", "-stf", "statistics.csv", *more]
@@ -64,18 +73,22 @@ def _run(gateway: Gateway, scenario: str, calls: int, more: list[object]) -> Ite
 
 
 @contextmanager
-def caller(gateway: Gateway, scenario: str, calls: int, *more: object) -> Iterator[Sipp]:
-    """Place calls through the gateway."""
+def caller(server: Server, scenario: str, calls: int, *more: object) -> Iterator[Sipp]:
+    """Place calls through the server."""
     pace = ["-r", 100, "-l", 200]
-    with _run(gateway, scenario, calls, [*pace, *more, f"{LOOPBACK}:{gateway.port}"]) as sipp:
+    with _run(server, scenario, calls, [*pace, *more, f"{LOOPBACK}:{server.port}"]) as sipp:
         yield sipp
 
 
 @contextmanager
-def callee(gateway: Gateway, scenario: str, calls: int, *more: object) -> Iterator[Sipp]:
-    """Answer the gateway's calls."""
-    sockets = Path("/proc/net", gateway.transport)
-    listening = f"0100007F:{gateway.peer_port:04X} 00000000:0000"
-    with _run(gateway, scenario, calls, list(more)) as sipp:
-        wait_for("SIPp to listen", lambda: listening in sockets.read_text())
+def callee(server: Server, scenario: str, calls: int, *more: object) -> Iterator[Sipp]:
+    """Answer the server's calls."""
+    with _run(server, scenario, calls, list(more)) as sipp:
+        wait_for_socket(server.transport, server.peer_port)
         yield sipp
+
+
+def wait_for_socket(transport: str, port: int) -> None:
+    """Wait until something listens at this loopback port."""
+    sockets, listening = Path("/proc/net", transport), f"0100007F:{port:04X} 00000000:0000"
+    wait_for(f"a socket at port {port}", lambda: listening in sockets.read_text())

@@ -13,6 +13,7 @@ from typing import IO
 
 HERE = Path(__file__).resolve().parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")).resolve()
+SHARED = HERE.parent.parent / "shared"
 LOOPBACK = "127.0.0.1"
 
 # Seconds after which the kernel ends a process, even if the check that started it was killed.
@@ -25,6 +26,17 @@ _ports = iter(range(random.randrange(10_000, 28_000, 4), 32_768, 4))
 
 class CheckError(Exception):
     """A check has failed."""
+
+
+class SkipError(Exception):
+    """A check lacks its data."""
+
+
+def needed(path: Path) -> Path:
+    """Skip the check if this is absent, or fail it if the variable CI is set."""
+    if not path.exists():
+        raise (CheckError if "CI" in os.environ else SkipError)(f"{path} is absent")
+    return path
 
 
 def expect(what: str, actual: object, expected: object) -> None:
@@ -80,10 +92,21 @@ def spawn(
             process.kill()
 
 
-def output_of(*command: object) -> str:
+def output_of(*command: object, given: str = "") -> str:
     """What a program prints. Fails if the program does."""
     words = [str(word) for word in command]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=LIFETIME, check=False)
+    done = subprocess.run(
+        words, input=given, capture_output=True, text=True, timeout=LIFETIME, check=False
+    )
     if done.returncode != 0:
         raise CheckError(f"{words[0]} exited with {done.returncode}: {done.stderr}")
     return done.stdout
+
+
+def compile_c(source: Path, folder: Path, *flags: str) -> Path:
+    """The program of one C file, which is built into the folder unless it is there."""
+    program = folder / source.stem
+    if not program.exists():
+        warnings = ["-Wall", "-Wextra", "-Wno-unused-parameter", "-Werror"]
+        output_of("cc", *warnings, "-o", program, source, *flags)
+    return program
