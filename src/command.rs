@@ -1,9 +1,12 @@
 //! What the host can order.
 
+use std::net::SocketAddr;
+
 use serde::{Deserialize, Serialize};
 
 use crate::id::{CallId, PeerId, TrunkId};
 use crate::isup::{Cause, Cic};
+use crate::sip::Transport;
 
 /// An order from the host or its operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,6 +40,14 @@ pub enum Command {
     TrunkUp {
         /// The trunk.
         trunk: TrunkId,
+    },
+    /// SIP cannot be sent there: a connection was refused or broke, or an ICMP error came. Each
+    /// request that waits for its response counts as refused with 503 (RFC 3261 8.1.3.1).
+    SipUnreachable {
+        /// The receiver, as [`Output::Sip`](crate::Output::Sip) named it.
+        to: SocketAddr,
+        /// The transport that failed.
+        transport: Transport,
     },
     /// Send a call from SIP, which waits for its route, to this trunk.
     RouteToTrunk {

@@ -22,7 +22,8 @@ pub enum SipEvent {
     /// The first 2xx response to our INVITE. The leg has acknowledged it.
     Success(sip::Message),
     /// Our INVITE failed, and no other INVITE of this call is pending. The call may send
-    /// another. With no response at all, the status is 408 and there is no message.
+    /// another. With no response at all, there is no message, and the status is 408, or 503 if
+    /// the transport failed.
     Failure(Status, Option<sip::Message>),
     /// While the caller's INVITE is pending, another came with the same Call-ID and From tag and
     /// a higher CSeq (RFC 3578). The call replies at once with [`SipAction::Supersede`] or
@@ -39,6 +40,10 @@ pub enum SipEvent {
     OfferWanted,
     /// The answer to our latest offer. After forking, it comes again for the dialog that counts.
     Answer(Bytes),
+    /// Before the 2xx: the latest [`SipEvent::Answer`] is that of the early dialog with this To
+    /// tag. With `None` its dialog has ended, and no other has SDP. A host that sees no forking
+    /// need not send it.
+    Listening(Option<Box<str>>),
     /// The peer refused our new offer with this status. The session stays as it was.
     OfferRefused(Status),
     /// The peer ended the call with this BYE or CANCEL. The leg has answered it, and the INVITE.

@@ -69,6 +69,13 @@ impl<T: Copy + Eq> Running<T> {
         *self = Self::default();
     }
 
+    pub(crate) fn expiry(&self, timer: T) -> Option<Time> {
+        self.0
+            .iter()
+            .find(|(_, running)| *running == timer)
+            .map(|(at, _)| *at)
+    }
+
     pub(crate) fn is_running(&self, timer: T) -> bool {
         self.0.iter().any(|(_, running)| *running == timer)
     }

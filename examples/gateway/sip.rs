@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use mgcf::sip::{Frame, Framer, Transport};
-use mgcf::{Config, Input, Time};
+use mgcf::{Command, Config, Input, Time};
 use mio::net::{TcpListener, UdpSocket};
 use mio::{Interest, Registry, Token};
 
@@ -88,7 +88,7 @@ impl Sockets {
                 log!("SIP on {}: {error}", self.address);
             }
         } else if let Some(Err(error)) = self.streams.get_mut(&token).map(|s| s.read(context)) {
-            self.close(token, &error);
+            self.close(token, &error, context);
         }
     }
 
@@ -108,11 +108,11 @@ impl Sockets {
             }
         }
         for (token, error) in failed {
-            self.close(token, &error);
+            self.close(token, &error, context);
         }
     }
 
-    /// A message that cannot be sent counts as lost: the core's timers deal with that.
+    /// The core is told of a message that cannot be sent, unless a full buffer has only lost it.
     pub fn send(
         &mut self,
         to: SocketAddr,
@@ -131,7 +131,12 @@ impl Sockets {
                     .write(Protocol::Sip(transport), Flow::sent(local, to), message);
             }
             Ok(None) => {}
-            Err(error) => log!("SIP {to}: cannot send over {transport}: {error}"),
+            Err(error) => {
+                log!("SIP {to}: cannot send over {transport}: {error}");
+                if error.kind() != ErrorKind::WouldBlock {
+                    report_failure(to, transport, context);
+                }
+            }
         }
     }
 
@@ -140,19 +145,14 @@ impl Sockets {
         &mut self,
         to: SocketAddr,
         message: &[u8],
-        context: &Context,
+        context: &mut Context,
     ) -> io::Result<Option<SocketAddr>> {
         let token = match self.by_remote.get(&to) {
             Some(token) => *token,
             None => {
                 let token = self.next_token();
                 let connection = Connection::open(to, token, context.poll.registry())?;
-                self.insert(
-                    token,
-                    connection,
-                    context.now,
-                    Some(context.now + PING_PERIOD),
-                );
+                self.insert(token, connection, Some(context.now + PING_PERIOD), context);
                 token
             }
         };
@@ -164,7 +164,7 @@ impl Sockets {
         let local = connection.local;
         Ok(connection
             .send(message)
-            .map_err(|error| self.close(token, &error))
+            .map_err(|error| self.close(token, &error, context))
             .ok()
             .map(|()| local))
     }
@@ -188,14 +188,14 @@ impl Sockets {
             .reregister(&mut self.udp, self.token, Interest::READABLE)
     }
 
-    fn accept(&mut self, context: &Context) -> io::Result<()> {
-        let registry = context.poll.registry();
+    fn accept(&mut self, context: &mut Context) -> io::Result<()> {
         for _ in 0..BATCH {
             match self.listener.accept() {
                 Ok((stream, remote)) if self.peers.contains(&remote.ip().to_canonical()) => {
                     let token = self.next_token();
-                    let connection = Connection::new(stream, remote, token, registry)?;
-                    self.insert(token, connection, context.now, None);
+                    let connection =
+                        Connection::new(stream, remote, token, context.poll.registry())?;
+                    self.insert(token, connection, None, context);
                 }
                 // Strangers must not use up the connections that peers need.
                 Ok((_, remote)) => log!("SIP {remote}: connection refused: no configured peer"),
@@ -204,7 +204,10 @@ impl Sockets {
                 Err(error) => return Err(error),
             }
         }
-        registry.reregister(&mut self.listener, self.token, Interest::READABLE)
+        context
+            .poll
+            .registry()
+            .reregister(&mut self.listener, self.token, Interest::READABLE)
     }
 
     fn next_token(&mut self) -> Token {
@@ -212,11 +215,17 @@ impl Sockets {
         self.last_token
     }
 
-    fn insert(&mut self, token: Token, connection: Connection, now: Time, next_ping: Option<Time>) {
+    fn insert(
+        &mut self,
+        token: Token,
+        connection: Connection,
+        next_ping: Option<Time>,
+        context: &mut Context,
+    ) {
         if self.streams.len() >= MOST_CONNECTIONS
             && let Some((idlest, _)) = self.streams.iter().min_by_key(|(_, stream)| stream.heard)
         {
-            self.close(*idlest, &io::Error::other("too many connections"));
+            self.close(*idlest, &io::Error::other("too many connections"), context);
         }
         self.by_remote.insert(connection.remote, token);
         self.streams.insert(
@@ -224,13 +233,13 @@ impl Sockets {
             Stream {
                 connection,
                 framer: Framer::new(),
-                heard: now,
+                heard: context.now,
                 next_ping,
             },
         );
     }
 
-    fn close(&mut self, token: Token, why: &io::Error) {
+    fn close(&mut self, token: Token, why: &io::Error, context: &mut Context) {
         let Some(Stream { connection, .. }) = self.streams.remove(&token) else {
             return;
         };
@@ -239,6 +248,8 @@ impl Sockets {
         }
         if why.kind() != ErrorKind::UnexpectedEof {
             log!("SIP {}: connection ended: {why}", connection.remote);
+            // After an orderly close the peer may still respond on a new connection (§18.2.2).
+            report_failure(connection.remote, Transport::Tcp, context);
         }
     }
 }
@@ -259,6 +270,12 @@ impl Stream {
         }
         Ok(())
     }
+}
+
+fn report_failure(to: SocketAddr, transport: Transport, context: &mut Context) {
+    context
+        .inbox
+        .push_back(Input::Command(Command::SipUnreachable { to, transport }));
 }
 
 fn deliver(

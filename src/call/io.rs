@@ -9,6 +9,7 @@ use crate::isup::{self, Cause};
 use crate::leg::{IsupEvent, SipAction, SipEvent};
 use crate::media::MediaCommand;
 use crate::number::Number;
+use crate::sip::UriBuf;
 
 /// Something that happened to a call.
 #[derive(Clone, Debug)]
@@ -23,6 +24,12 @@ pub enum Input {
     Routed,
     /// Nothing serves its called number.
     NoRoute,
+    /// No peer of its route is available.
+    NoPeer,
+    /// Its INVITE has failed or is given up, and it is to send another on a new leg. Its settings
+    /// name the new peer. This takes the place of [`SipEvent::Failure`], and holds the
+    /// Request-URI if a redirection gave one.
+    Rerouted(Option<UriBuf>),
     /// No circuit of its route is free.
     NoCircuit,
     /// Its RTP endpoint is ready, at this address.
@@ -48,7 +55,8 @@ pub enum Action {
     /// [`Input::MediaFailed`].
     Media(MediaCommand),
     /// Choose a peer, or choose a trunk and seize a circuit, for this called number.
-    /// Answer with [`Input::Routed`], [`Input::NoRoute`] or [`Input::NoCircuit`].
+    /// Answer with [`Input::Routed`], [`Input::NoRoute`], [`Input::NoPeer`] or
+    /// [`Input::NoCircuit`].
     Route(Number),
     /// Seize another circuit of the same trunk, after [`IsupEvent::Withdrawn`].
     /// Answer with [`Input::Routed`] or [`Input::NoCircuit`].

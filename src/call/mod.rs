@@ -49,6 +49,7 @@ use crate::event::{CallFault, Origin};
 use crate::isup::{self, Cause, MessageType};
 pub use crate::leg::{Invite, IsupEvent, SipAction, SipEvent};
 use crate::map::{self, priority::Priority};
+use crate::number::Number;
 use crate::sip;
 use crate::time::Time;
 
@@ -146,6 +147,11 @@ impl Call {
             Phase::Answered => State::Answered,
             Phase::Ended => State::Ended,
         }
+    }
+
+    /// The called number, as far as it has come.
+    pub fn called(&self) -> Option<&Number> {
+        self.shared.called.as_ref()
     }
 
     /// How much the call matters. For a call from ISUP, further digits may change it.

@@ -64,6 +64,7 @@ pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
             Release::new(*cause, Source::Supervision)
         }
         Input::NoRoute => Release::for_fault(Cause::UNALLOCATED_NUMBER, CallFault::NoRoute),
+        Input::NoPeer => Release::for_fault(Cause::TEMPORARY_FAILURE, CallFault::NoPeer),
         Input::NoCircuit => Release::no_circuit(),
         Input::MediaFailed => {
             Release::for_fault(Cause::RESOURCE_UNAVAILABLE, CallFault::MediaFailed)

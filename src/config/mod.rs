@@ -14,7 +14,9 @@ use std::net::{Ipv4Addr, SocketAddr};
 use serde::Deserialize;
 
 pub use self::check::ConfigError;
-pub use self::options::{Continuity, DiversionForm, FaxTransport, Law, Options, Overrides};
+pub use self::options::{
+    Continuity, DiversionForm, FaxTransport, Law, Options, OverlapMethod, Overrides,
+};
 pub use self::profile::{Causes, Profile};
 pub use self::quirks::{InstalledQuirks, Quirks};
 pub use self::rule::{Nature, NumberRule, Party};
@@ -222,11 +224,13 @@ pub struct Limits {
     pub transactions: usize,
     /// Early dialogs of one call.
     pub early_dialogs: usize,
+    /// Further peers and redirection targets that one call may try. With 0 it tries none.
+    pub reroutes: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { transactions: 1_000_000, early_dialogs: 16 }
+        Self { transactions: 1_000_000, early_dialogs: 16, reroutes: 4 }
     }
 }
 
@@ -320,7 +324,17 @@ pub struct Peer {
     /// Whether it is inside the trust domain (RFC 3325). If not, we do not believe the identity
     /// that it asserts, and send it no withheld number.
     pub trusted: bool,
-    /// The called numbers that it serves, by their beginning. The longest match wins.
+    /// Send it requests of over 1,300 octets by TCP although its transport is UDP (RFC 3261
+    /// 18.1.1). If the host reports that TCP fails, they go by UDP after all.
+    pub large_requests_over_tcp: bool,
+    /// The seconds between the blank lines that keep a NAT binding or a connection to it open.
+    /// With 0 there are none.
+    pub keep_alive_interval: u32,
+    /// The seconds from the end of one OPTIONS probe to the next; with 0 there are none. While it
+    /// leaves them unanswered or answers 503, only calls with priority and no other way go to it.
+    pub probe_interval: u32,
+    /// The called numbers that it serves, by their beginning. The longest match wins. Peers that
+    /// tie are tried in order: the next after a 503 or silence, unless the called side has alerted.
     pub prefixes: Vec<String>,
     /// Entries of the cause tables that differ for this peer.
     pub causes: Causes,
@@ -336,6 +350,9 @@ impl Default for Peer {
             transport: Transport::Udp,
             domain: None,
             trusted: false,
+            large_requests_over_tcp: false,
+            keep_alive_interval: 0,
+            probe_interval: 0,
             prefixes: vec![String::new()],
             causes: Causes::default(),
             options: Overrides::default(),

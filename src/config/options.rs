@@ -59,9 +59,14 @@ options! {
     early_media: bool = true,
     /// Send the ACM together with the INVITE, without waiting for the called side or Ti/w2.
     early_acm: bool = false,
-    /// Send an INVITE as soon as the fewest digits are in, and another for each SAM.
+    /// Send an INVITE as soon as the fewest digits are in, and pass on each later SAM.
     /// It is read before a peer is chosen, so a peer cannot set it.
     overlap_to_sip: bool = false,
+    /// How those later digits go to the peer.
+    overlap_method: OverlapMethod = OverlapMethod::Invites,
+    /// Follow a 300, 301 or 302 to those of its Contacts that are at configured peers, by address
+    /// or by domain. The INVITE is built afresh, with the trust and options of the new peer.
+    follow_redirects: bool = false,
     /// Turn further digits from SIP, in INVITE or INFO, into SAM.
     overlap_from_sip: bool = false,
     /// End the called number of our IAM with the end-of-pulsing digit, unless more may follow.
@@ -171,6 +176,17 @@ pub enum DiversionForm {
     Rfc7044,
     /// The Diversion header (RFC 5806).
     Diversion,
+}
+
+/// How digits that come after the first INVITE go to a SIP peer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OverlapMethod {
+    /// In a further INVITE with all the digits so far (RFC 3578).
+    Invites,
+    /// In INFO once there is an early dialog, and in a further INVITE after a 404 or a 484.
+    Info,
 }
 
 /// A G.711 companding law.

@@ -88,6 +88,10 @@ timers! {
     preconditions = 30_000,
     /// INVITE sent, no answer: release.
     no_answer = 180_000,
+    /// INVITE sent, no response at all: try the next peer, if there is one.
+    first_response = 2_000,
+    /// The longest that the Retry-After of a 503 keeps ordinary calls from a peer.
+    longest_retry_after = 300_000,
     /// SIP T1, the estimate of a round trip.
     sip_t1 = 500,
     /// SIP T2, the longest interval between retransmissions.

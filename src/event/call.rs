@@ -136,6 +136,12 @@ pub enum CallFault {
     /// No circuit of the route is free.
     #[error("no circuit is free")]
     NoCircuit,
+    /// Every peer of the route is down, or has asked for a pause.
+    #[error("no peer is available")]
+    NoPeer,
+    /// The peer answered 503, or not at all. The call goes on to the next.
+    #[error("the peer is unavailable, so the next is tried")]
+    PeerUnavailable,
     /// Max-Forwards or the hop counter has run out.
     #[error("too many hops")]
     TooManyHops,

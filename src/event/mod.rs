@@ -11,7 +11,7 @@ use serde::Serialize;
 
 pub use self::call::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 pub use self::circuit::CircuitEvent;
-pub use self::sip::SipFault;
+pub use self::sip::{PeerState, SipFault};
 use crate::id::{CallId, Circuit, PeerId, TrunkId};
 use crate::isup::Cic;
 use crate::number::Number;
@@ -60,6 +60,14 @@ pub enum Event {
         /// Why.
         fault: SipFault,
     },
+    /// A probe has found that a peer is down, or up again. Only with its `probe_interval`.
+    #[non_exhaustive]
+    Peer {
+        /// The peer.
+        peer: PeerId,
+        /// What it is now.
+        state: PeerState,
+    },
     /// Circuit supervision refused a message, raised an alarm or saw a change.
     #[non_exhaustive]
     Circuit {
@@ -81,6 +89,13 @@ impl fmt::Display for Event {
             }
             Self::Call { call, fault } => write!(f, "call {call}: {fault}"),
             Self::Sip { remote, fault } => write!(f, "SIP {remote}: {fault}"),
+            Self::Peer { peer, state } => {
+                let state = match state {
+                    PeerState::Up => "up",
+                    PeerState::Down => "down",
+                };
+                write!(f, "peer {}: {state}", peer.index())
+            }
             Self::Circuit { trunk, cic, event } => {
                 write!(f, "trunk {}", trunk.index())?;
                 if let Some(cic) = cic {

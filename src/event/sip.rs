@@ -1,4 +1,4 @@
-//! Why the user agent refused or ignored a message.
+//! Why the user agent refused or ignored a message, and what it finds of a peer.
 
 use serde::Serialize;
 
@@ -128,4 +128,14 @@ pub enum SipFault {
     /// A reliable provisional response came before the earlier ones were acknowledged.
     #[error("a reliable provisional response is out of order")]
     ProvisionalOutOfOrder,
+}
+
+/// What the latest probe of a peer found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PeerState {
+    /// It answered.
+    Up,
+    /// It did not answer, could not be reached, or answered 503.
+    Down,
 }

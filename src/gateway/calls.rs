@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::Call;
+use super::reroute::Search;
+use crate::call::{Call, State};
 use crate::config::{Config, Settings};
 use crate::id::{CallId, Circuit, PeerId};
 use crate::time::{Schedule, Time};
@@ -14,6 +15,7 @@ use crate::ua::LegId;
 pub(super) struct Entry {
     pub call: Call,
     pub ends: Ends,
+    pub search: Option<Box<Search>>,
 }
 
 /// What a call is joined to. The circuit stays named after it is given up.
@@ -59,7 +61,14 @@ impl Calls {
         self.latest += 1;
         let id = CallId(self.latest);
         self.schedule.update(id, None, call.deadline());
-        self.entries.insert(id, Box::new(Entry { call, ends }));
+        self.entries.insert(
+            id,
+            Box::new(Entry {
+                call,
+                ends,
+                search: None,
+            }),
+        );
         id
     }
 
@@ -72,6 +81,9 @@ impl Calls {
         let entry = self.entries.get_mut(&id)?;
         let before = entry.call.deadline();
         let result = change(entry);
+        entry
+            .search
+            .take_if(|_| entry.call.state() == State::Answered);
         self.schedule.update(id, before, entry.call.deadline());
         Some(result)
     }

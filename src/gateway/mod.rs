@@ -3,6 +3,8 @@
 mod calls;
 mod endpoints;
 mod io;
+mod peers;
+mod reroute;
 mod route;
 mod switch;
 
@@ -14,6 +16,7 @@ use rand_chacha::rand_core::SeedableRng;
 use self::calls::Calls;
 use self::endpoints::Endpoints;
 pub use self::io::{Input, Output};
+use self::peers::Peers;
 use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
 use crate::command::Command;
@@ -33,6 +36,7 @@ pub struct Mgcf {
     circuits: Circuits,
     calls: Calls,
     endpoints: Endpoints,
+    peers: Peers,
     rng: ChaCha12Rng,
     /// Kept between steps only for its capacity.
     actions: Vec<Action>,
@@ -52,10 +56,11 @@ impl Mgcf {
         let mut rng = ChaCha12Rng::from_seed(seed);
         Ok(Self {
             now: Time::ZERO,
-            ua: UserAgent::new(ChaCha12Rng::from_rng(&mut rng)),
+            ua: UserAgent::new(ChaCha12Rng::from_rng(&mut rng), &config),
             circuits: Circuits::new(&config),
             calls: Calls::default(),
             endpoints: Endpoints::new(&config)?,
+            peers: Peers::new(&config),
             rng,
             actions: Vec::new(),
             outputs: VecDeque::new(),
@@ -196,6 +201,9 @@ impl Mgcf {
             Command::ResetTrunk { trunk } => self.circuits.reset_trunk(now, config, trunk),
             Command::TrunkDown { trunk } => self.circuits.trunk_down(now, config, trunk),
             Command::TrunkUp { trunk } => self.circuits.trunk_up(now, config, trunk),
+            Command::SipUnreachable { to, transport } => {
+                self.ua.fail_transport(now, config, to, transport)
+            }
             Command::RouteToTrunk { call, trunk } => self.route_to_trunk(call, trunk),
             Command::RouteToPeer { call, peer } => self.route_to_peer(call, peer),
             Command::Release { call, cause } => self.run(call, call::Input::Release(cause)),

@@ -7,6 +7,7 @@ use super::{Mgcf, Output};
 use crate::call::{Input, State};
 use crate::event::{Event, Origin};
 use crate::id::{CallId, PeerId, TrunkId};
+use crate::map::priority::Priority;
 use crate::number::Number;
 
 /// The places of the routes whose prefix matches the most of `called`, in order.
@@ -62,13 +63,41 @@ impl Mgcf {
                 }
             }
             Origin::Isup => {
-                let peers =
-                    longest_matches(self.config.peers.iter().map(|peer| &peer.prefixes), &called);
-                peers.first().map_or(Input::NoRoute, |peer| {
-                    self.assign_peer(call, PeerId::new(*peer))
-                })
+                let mut peers = self.peers_for(&called).peekable();
+                let has_route = peers.peek().is_some();
+                match self.first_available(call, peers, |peer| *peer) {
+                    Some(peer) => self.assign_peer(call, peer),
+                    None if has_route => Input::NoPeer,
+                    None => Input::NoRoute,
+                }
             }
         })
+    }
+
+    /// The peers that serve `called`, in order.
+    pub(super) fn peers_for(&self, called: &Number) -> impl Iterator<Item = PeerId> + use<> {
+        let prefixes = self.config.peers.iter().map(|peer| &peer.prefixes);
+        longest_matches(prefixes, called)
+            .into_iter()
+            .map(PeerId::new)
+    }
+
+    /// The first of `routes` whose peer takes calls. With none, a call with priority tries its luck.
+    pub(super) fn first_available<T>(
+        &self,
+        call: CallId,
+        routes: impl Iterator<Item = T>,
+        peer: impl Fn(&T) -> PeerId,
+    ) -> Option<T> {
+        let is_unavailable = |route: &T| !self.peers.takes_calls(peer(route), self.now);
+        let insists = || {
+            self.calls
+                .get(call)
+                .is_some_and(|entry| entry.call.priority() > Priority::Ordinary)
+        };
+        routes
+            .min_by_key(is_unavailable)
+            .filter(|route| !is_unavailable(route) || insists())
     }
 
     /// Gives the call a circuit of the first trunk that has one free.

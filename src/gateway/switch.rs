@@ -37,7 +37,13 @@ impl Mgcf {
                 message,
             }),
             UaOutput::Fault { remote, fault } => self.report(Event::Sip { remote, fault }),
-            UaOutput::Event { call, event } => self.run(call, Input::Sip(event)),
+            UaOutput::Event { call, event } => self.take_sip_event(call, event),
+            UaOutput::Silence { call } => self.take_silence(call),
+            UaOutput::Probed { peer, state } => {
+                if self.peers.note_probe(peer, state) {
+                    self.report(Event::Peer { peer, state });
+                }
+            }
             UaOutput::Incoming { leg, peer, invite } => {
                 let ends = Ends {
                     circuit: None,

@@ -27,6 +27,9 @@ impl From<DigitsError> for NumberError {
     }
 }
 
+/// The body that carries further digits in an INFO (TS 24.229 7.12.1.2).
+pub(crate) const SESSION_INFO: &str = "application/session-info";
+
 const CONTEXT: &str = "phone-context";
 
 /// The keys that ISUP sends as code 11 and code 12.

@@ -13,7 +13,8 @@ pub(super) const SUPPORTED: &str = "100rel, precondition, from-change, histinfo,
 /// Every body that a request may carry.
 pub(super) const ACCEPT: &str = "application/sdp, multipart/mixed, \
     application/vnd.etsi.pstn+xml, application/vnd.etsi.cug+xml, application/vnd.etsi.mcid+xml, \
-    application/conference-info+xml, application/x-session-info, application/isup";
+    application/conference-info+xml, application/session-info, application/x-session-info, \
+    application/isup";
 
 /// The bodies that are of use in reply to our INVITE.
 pub(super) const ACCEPT_IN_INVITE: &str = "application/sdp, multipart/mixed, application/vnd.etsi.pstn+xml, application/vnd.etsi.mcid+xml";
@@ -65,6 +66,16 @@ pub(super) fn session_description(message: &Message) -> Option<Bytes> {
                 .is_none_or(|disposition| disposition.is("session"))
     })?;
     Some(part.into_body()).filter(|sdp| !sdp.is_empty())
+}
+
+/// What a request with this offer of ours must require (RFC 3312 §11).
+pub(super) fn requirements(offer: &[u8]) -> Content {
+    let mut content = Content::new();
+    let mut lines = offer.split(|octet| *octet == b'\n');
+    if lines.any(|line| line.starts_with(b"a=des:qos mandatory ")) {
+        content.header(HeaderName::REQUIRE, "precondition");
+    }
+    content
 }
 
 /// `content`, with `sdp` as its first part unless that is empty.

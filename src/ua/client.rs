@@ -1,19 +1,22 @@
 //! Client transactions (RFC 3261 §17.1, RFC 6026), with CANCEL (§9.1) and the repetition of ACKs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
-use super::LegId;
 use super::context::Context;
 use super::dialog::DialogId;
 use super::hop::Hop;
 use super::timing::{Timing, timeout};
 use super::token::Token;
+use super::{LegId, size};
 use crate::event::SipFault;
-use crate::sip::{CSeq, Content, HeaderName, Limits, Message, Method, Status, Via, Writer};
+use crate::id::PeerId;
+use crate::sip::{
+    CSeq, Content, HeaderName, Limits, Message, Method, Status, Transport, Via, Writer,
+};
 use crate::time::{Schedule, Time};
 
 /// The Max-Forwards of a request that we originate (§8.1.1.6).
@@ -36,9 +39,9 @@ pub(super) enum Purpose {
 
 /// Who hears how a transaction goes.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Owner {
-    pub(super) leg: LegId,
-    pub(super) purpose: Purpose,
+pub(super) enum Owner {
+    Leg(LegId, Purpose),
+    Probe(PeerId),
 }
 
 /// News of a transaction for its owner.
@@ -50,7 +53,8 @@ pub(super) struct Notice {
 }
 
 pub(super) enum Outcome {
-    /// A response that is no retransmission. With no message, the transaction timed out.
+    /// A response that is no retransmission. With no message, the transaction timed out or
+    /// its transport failed.
     Response(Status, Option<Message>),
     /// No further 2xx to the INVITE can come: timer M.
     Over,
@@ -106,11 +110,18 @@ impl Draft {
     ) -> ClientId {
         let Self {
             writer,
-            hop,
+            mut hop,
             branch,
             cseq,
         } = self;
-        let request = cx.finish(hop, writer, content);
+        let mut request = cx.finish(hop, writer, content);
+        // A CANCEL takes the path of its INVITE, whatever its size (§9.1).
+        let is_oversized =
+            cseq.method != Method::Cancel && size::needs_tcp(cx.config, hop, &request);
+        if is_oversized {
+            hop.transport = Transport::Tcp;
+            request = size::moved_to(hop.transport, &request);
+        }
         cx.send(hop, request.clone());
         let timing = if hop.transport.is_reliable() {
             Timing::until(cx.now + timeout(&cx.config.timers))
@@ -130,12 +141,14 @@ impl Draft {
                 branch,
                 cseq,
                 hop,
+                is_oversized,
                 owner,
                 state,
                 timing,
             }),
         );
         clients.by_branch.insert((branch, cseq.method), id);
+        clients.calling.insert((hop, id));
         clients.schedule.update(id, None, timing.deadline());
         id
     }
@@ -171,6 +184,8 @@ struct Transaction {
     branch: Token,
     cseq: CSeq,
     hop: Hop,
+    /// Whether only its size took it from UDP to TCP, and no response has come that way.
+    is_oversized: bool,
     owner: Option<Owner>,
     state: State,
     timing: Timing,
@@ -182,6 +197,8 @@ pub(super) struct Clients {
     serial: u64,
     table: BTreeMap<ClientId, Box<Transaction>>,
     by_branch: BTreeMap<(Token, Method), ClientId>,
+    /// Those in [`State::Calling`].
+    calling: BTreeSet<(Hop, ClientId)>,
     schedule: Schedule<ClientId>,
 }
 
@@ -205,10 +222,18 @@ impl Clients {
         (self.table.get(&id)?.cseq == cseq).then_some(id)
     }
 
+    /// The transactions that a failure of this hop ends. An INVITE that has had a response may
+    /// still get its final one over a new connection (§18.2.2).
+    pub(super) fn unanswered_at(&self, hop: Hop) -> Vec<ClientId> {
+        let all = (hop, ClientId(0))..=(hop, ClientId(u64::MAX));
+        self.calling.range(all).map(|(_, id)| *id).collect()
+    }
+
     fn enter(&mut self, id: ClientId, state: State, timing: Timing) {
         if let Some(transaction) = self.table.get_mut(&id) {
             self.schedule
                 .update(id, transaction.timing.deadline(), timing.deadline());
+            self.calling.remove(&(transaction.hop, id));
             (transaction.state, transaction.timing) = (state, timing);
         }
     }
@@ -219,6 +244,7 @@ impl Clients {
             .update(id, transaction.timing.deadline(), None);
         self.by_branch
             .remove(&(transaction.branch, transaction.cseq.method));
+        self.calling.remove(&(transaction.hop, id));
         Some(transaction)
     }
 }
@@ -293,11 +319,12 @@ fn proceed(cx: &mut Context<'_>, id: ClientId) {
         return;
     };
     if transaction.cseq.method != Method::Invite {
+        transaction.is_oversized = false;
         return transaction.timing.slow_down(cx.config.timers.sip_t2);
     }
     // The call bounds its own INVITE. Nothing else would end a re-INVITE that stays here.
-    let timing = match transaction.owner.map(|owner| owner.purpose) {
-        Some(Purpose::Invite) => Timing::default(),
+    let timing = match transaction.owner {
+        Some(Owner::Leg(_, Purpose::Invite)) => Timing::default(),
         _ => Timing::until(cx.now + cx.config.timers.no_answer),
     };
     let (request, held) = (request.clone(), held.take());
@@ -338,7 +365,8 @@ pub(super) fn cancel(cx: &mut Context<'_>, id: ClientId, content: &Content) {
         State::Calling { cancel, .. } => *cancel = Some(Box::new(content.clone())),
         State::Proceeding { request } => {
             let request = request.clone();
-            if let Some(writer) = sibling(&request, Method::Cancel, None) {
+            if let Some(mut writer) = sibling(&request, Method::Cancel, None) {
+                writer.header(HeaderName::SUPPORTED, "timer");
                 let cseq = CSeq::new(cseq.number, Method::Cancel);
                 Draft {
                     writer,
@@ -390,6 +418,40 @@ pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message
             message,
         });
     }
+}
+
+/// Takes the failure of a transaction's transport: it counts as a 503 (§8.1.3.1), but a request
+/// that was on TCP only for its size goes again by UDP (§18.1.1).
+pub(super) fn fail(cx: &mut Context<'_>, id: ClientId) -> Option<Notice> {
+    let clients = &mut cx.stack.clients;
+    let transaction = clients.table.get_mut(&id)?;
+    if std::mem::take(&mut transaction.is_oversized)
+        && let State::Calling {
+            request,
+            cancel: None,
+        } = &mut transaction.state
+    {
+        clients.calling.remove(&(transaction.hop, id));
+        transaction.hop.transport = Transport::Udp;
+        clients.calling.insert((transaction.hop, id));
+        *request = size::moved_to(Transport::Udp, request);
+        let timing = Timing::repeating(cx.now, &cx.config.timers);
+        let before = std::mem::replace(&mut transaction.timing, timing);
+        clients
+            .schedule
+            .update(id, before.deadline(), timing.deadline());
+        let (hop, request) = (transaction.hop, request.clone());
+        cx.send(hop, request);
+        return None;
+    }
+    let Transaction { owner, cseq, .. } = *clients.remove(id)?;
+    let outcome = Outcome::Response(Status::SERVICE_UNAVAILABLE, None);
+    Some(Notice {
+        owner: owner?,
+        id,
+        cseq,
+        outcome,
+    })
 }
 
 /// Fires the earliest timer.

@@ -215,7 +215,10 @@ impl Dialog {
     /// Begins our next request.
     pub(super) fn request(&mut self, cx: &mut Context<'_>, tag: Token, method: Method) -> Draft {
         self.local_cseq = self.local_cseq.saturating_add(1);
-        self.draft(cx, tag, CSeq::new(self.local_cseq, method))
+        let mut draft = self.draft(cx, tag, CSeq::new(self.local_cseq, method));
+        // In every request but ACK (RFC 4028 §7.1).
+        draft.writer.header(HeaderName::SUPPORTED, "timer");
+        draft
     }
 
     /// Begins a request with a given CSeq, as an ACK needs (§12.2.1.1).

@@ -3,6 +3,7 @@
 use bytes::Bytes;
 
 use super::capabilities::{ACCEPT, ALLOW, SUPPORTED};
+use super::client::Notice;
 use super::context::Context;
 use super::hop::Hop;
 use super::leg::{LegId, Legs};
@@ -15,11 +16,17 @@ use crate::event::SipFault;
 use crate::id::PeerId;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, ParseErrorKind, Status};
 
-pub(super) fn receive(cx: &mut Context<'_>, legs: &mut Legs, source: Hop, octets: Bytes) {
+/// Takes a message. A response may give news for the owner of its transaction.
+pub(super) fn receive(
+    cx: &mut Context<'_>,
+    legs: &mut Legs,
+    source: Hop,
+    octets: Bytes,
+) -> Option<Notice> {
     let (message, fault) = match Message::parse(octets) {
         Ok(message) => (message, None),
         // A keep-alive (RFC 5626 §3.5.1).
-        Err(error) if error.kind == ParseErrorKind::Empty => return,
+        Err(error) if error.kind == ParseErrorKind::Empty => return None,
         Err(error) => {
             let fault = SipFault::Malformed {
                 error: error.kind,
@@ -27,7 +34,10 @@ pub(super) fn receive(cx: &mut Context<'_>, legs: &mut Legs, source: Hop, octets
             };
             match error.partial {
                 Some(partial) if partial.method().is_some() => (*partial, Some(fault)),
-                _ => return cx.report(source, fault),
+                _ => {
+                    cx.report(source, fault);
+                    return None;
+                }
             }
         }
     };
@@ -36,30 +46,30 @@ pub(super) fn receive(cx: &mut Context<'_>, legs: &mut Legs, source: Hop, octets
     {
         quirks.received_sip(peer, &message);
     }
-    match message.status() {
-        Some(status) => on_response(cx, legs, source, status, message),
-        None => on_request(cx, legs, source, message, fault),
+    if let Some(status) = message.status() {
+        return on_response(cx, source, status, message);
     }
+    on_request(cx, legs, source, message, fault);
+    None
 }
 
 fn on_response(
     cx: &mut Context<'_>,
-    legs: &mut Legs,
     source: Hop,
     status: Status,
     response: Message,
-) {
+) -> Option<Notice> {
     if source.peer(cx.config).is_none() {
-        return cx.report(source, SipFault::UnknownPeer);
+        cx.report(source, SipFault::UnknownPeer);
+        return None;
     }
     // A second Via means that the response is meant for another (RFC 3261 §8.1.3.3).
     let is_ours = response.list(HeaderName::VIA).nth(1).is_none();
     let Some(id) = cx.stack.clients.find(&response).filter(|_| is_ours) else {
-        return cx.report(source, SipFault::StrayResponse { status });
+        cx.report(source, SipFault::StrayResponse { status });
+        return None;
     };
-    if let Some(notice) = client::receive(cx, id, response) {
-        legs.input(cx, notice.owner.leg, |leg, cx| leg.on_notice(cx, notice));
-    }
+    client::receive(cx, id, response)
 }
 
 /// What a new request is for.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::client::to_tag;
 use super::context::Context;
-use super::dialog::{Dialog, Phase, Texts};
+use super::dialog::{Dialog, DialogId, Phase, Texts};
 use super::leg::{Leg, Role};
 use super::offer::Exchange;
 use super::request::Request;
@@ -119,11 +119,9 @@ impl Leg {
         );
         self.dialogs.swap(0, index);
         if let Some(sdp) = sdp
-            && self
-                .uac()
-                .is_some_and(|uac| uac.heard.replace(id) != Some(id))
+            && self.uac().is_some_and(|uac| uac.heard != Some(id))
         {
-            self.emit(cx, SipEvent::Answer(sdp));
+            self.give_answer(cx, 0, sdp);
         }
     }
 
@@ -137,10 +135,33 @@ impl Leg {
         }
         let id = dialog.id;
         self.dialogs.swap(0, index);
-        if let Some(uac) = self.uac() {
-            uac.heard = Some(id);
-        }
         self.emit(cx, SipEvent::Answer(sdp));
+        let is_news = self
+            .uac()
+            .is_some_and(|uac| uac.heard.replace(id) != Some(id) && !uac.is_answered);
+        if let Some(dialog) = self.dialogs.first().filter(|_| is_news) {
+            self.emit(
+                cx,
+                SipEvent::Listening(Some(dialog.texts().remote_tag.into())),
+            );
+        }
+    }
+
+    /// If the dialog that the call listens to has ended, turns to another that has SDP.
+    pub(super) fn replace_lost_fork(&mut self, cx: &mut Context<'_>) {
+        let Role::Caller(Some(uac)) = &mut self.role else {
+            return;
+        };
+        let is_lost =
+            |id: &mut DialogId| !uac.is_answered && self.dialogs.iter().all(|it| it.id != *id);
+        if uac.heard.take_if(is_lost).is_none() {
+            return;
+        }
+        let has_sdp = |dialog: &Dialog| dialog.fork.as_ref().is_some_and(|fork| fork.sdp.is_some());
+        match self.dialogs.iter().position(has_sdp) {
+            Some(index) => self.focus(cx, index),
+            None => self.emit(cx, SipEvent::Listening(None)),
+        }
     }
 
     /// Confirms the dialog of the first 2xx and ends the others. False if it has no answer.

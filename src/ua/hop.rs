@@ -4,20 +4,28 @@ use std::net::{IpAddr, SocketAddr};
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::Config;
+use crate::config::{Config, Peer};
 use crate::id::PeerId;
 use crate::sip::{Transport, Uri, Via};
 
 const DEFAULT_PORT: u16 = 5060;
 
 /// The other end of a datagram or a connection.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Hop {
     pub(super) address: SocketAddr,
     pub(super) transport: Transport,
 }
 
 impl Hop {
+    /// Where a peer's calls go.
+    pub(super) fn of(peer: &Peer) -> Self {
+        Self {
+            address: peer.address,
+            transport: peer.transport,
+        }
+    }
+
     /// The host's address, in IPv4 form if a dual-stack socket mapped it.
     pub(super) fn ip(self) -> IpAddr {
         self.address.ip().to_canonical()

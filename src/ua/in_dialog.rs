@@ -179,13 +179,13 @@ impl Leg {
             Phase::Confirmed | Phase::Ended => Purpose::Confirmed(dialog.id),
         };
         if dialog.phase == Phase::Confirmed && matches!(method, Method::Invite | Method::Update) {
-            draft.writer.header(HeaderName::SUPPORTED, "timer");
             self.session.request(&mut draft.writer);
         }
         Some(self.send(cx, draft, content, purpose))
     }
 
-    /// Takes the final response to a request of ours in a dialog; with no message, its timeout.
+    /// Takes the final response to a request of ours in a dialog; with no message, its timeout
+    /// or the failure of its transport.
     pub(super) fn on_final_response(
         &mut self,
         cx: &mut Context<'_>,
@@ -230,8 +230,9 @@ impl Leg {
             }
         } else if matches!(status, Status::REQUEST_TIMEOUT | Status::CALL_DOES_NOT_EXIST) {
             self.on_dialog_failure(cx, index);
-        } else if let Some(response) = response.filter(|_| modifies) {
-            let may_retry = self.prepare_retry(cx, index, cseq.method, response);
+        } else if modifies {
+            let may_retry = response
+                .is_some_and(|response| self.prepare_retry(cx, index, cseq.method, response));
             match had_offer {
                 true if may_retry => self.wants_offer = true,
                 true => self.emit(cx, SipEvent::OfferRefused(status)),

@@ -28,6 +28,8 @@ pub(crate) struct LegId(pub(super) u64);
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Timer {
+    /// Our first INVITE has had no response.
+    FirstResponse,
     /// Repeat a reliable provisional response, or give up on its PRACK.
     Provisional,
     /// The wait after a 491.
@@ -109,14 +111,7 @@ impl Leg {
         purpose: Purpose,
     ) -> ClientId {
         self.open_transactions += 1;
-        draft.send(
-            cx,
-            content,
-            Some(Owner {
-                leg: self.id,
-                purpose,
-            }),
-        )
+        draft.send(cx, content, Some(Owner::Leg(self.id, purpose)))
     }
 
     pub(super) fn act(&mut self, cx: &mut Context<'_>, options: &Options, action: SipAction) {
@@ -168,17 +163,14 @@ impl Leg {
         }
     }
 
-    pub(super) fn on_notice(&mut self, cx: &mut Context<'_>, notice: Notice) {
+    pub(super) fn on_notice(&mut self, cx: &mut Context<'_>, purpose: Purpose, notice: Notice) {
         if notice.is_last() {
             self.open_transactions = self.open_transactions.saturating_sub(1);
         }
         let Notice {
-            owner,
-            id,
-            cseq,
-            outcome,
+            id, cseq, outcome, ..
         } = notice;
-        match (owner.purpose, outcome) {
+        match (purpose, outcome) {
             (Purpose::Invite, Outcome::Response(status, response)) => {
                 self.on_invite_response(cx, id, status, response);
             }
@@ -192,6 +184,11 @@ impl Leg {
 
     fn on_timer(&mut self, cx: &mut Context<'_>) {
         match self.timers.pop_expired(cx.now) {
+            Some(Timer::FirstResponse) => {
+                if let User::Call(call) = self.user {
+                    cx.stack.outputs.push_back(UaOutput::Silence { call });
+                }
+            }
             Some(Timer::Provisional) => self.repeat_provisional(cx),
             Some(Timer::Refresh) => self.session.is_due = true,
             Some(Timer::Expiry) => self.emit(cx, SipEvent::Broken),
@@ -204,6 +201,7 @@ impl Leg {
         if self.is_ending() {
             self.hang_up(cx);
         } else if self.question.is_none() {
+            self.replace_lost_fork(cx);
             self.send_responses(cx);
             self.send_waiting(cx);
             self.refresh_session(cx);
@@ -217,10 +215,7 @@ impl Leg {
             && let (User::Gone(content), Some(dialog)) = (&self.user, self.dialogs.first_mut())
         {
             dialog.phase = Phase::Ended;
-            let owner = Owner {
-                leg: self.id,
-                purpose: Purpose::Confirmed(dialog.id),
-            };
+            let owner = Owner::Leg(self.id, Purpose::Confirmed(dialog.id));
             dialog
                 .request(cx, self.tag, Method::Bye)
                 .send(cx, content, Some(owner));

@@ -21,12 +21,14 @@ mod request;
 mod screen;
 mod server;
 mod session_timer;
+mod size;
 #[cfg(test)]
 mod tests;
 mod timing;
 mod token;
 mod uac;
 mod uas;
+mod watch;
 
 use std::fmt;
 use std::net::SocketAddr;
@@ -34,12 +36,14 @@ use std::net::SocketAddr;
 use bytes::Bytes;
 use rand_chacha::ChaCha12Rng;
 
+use self::client::{Notice, Owner};
 use self::context::{Context, Stack};
 use self::hop::Hop;
 pub(crate) use self::leg::LegId;
 use self::leg::Legs;
+use self::watch::Watch;
 use crate::config::{Config, Settings};
-use crate::event::SipFault;
+use crate::event::{PeerState, SipFault};
 use crate::id::{CallId, PeerId};
 use crate::leg::{SipAction, SipEvent};
 use crate::sip::{Message, Transport};
@@ -61,6 +65,10 @@ pub(crate) enum UaOutput {
     },
     /// Give an event to a call.
     Event { call: CallId, event: SipEvent },
+    /// The call's first INVITE has had no response within `timers.first_response`. It goes on.
+    Silence { call: CallId },
+    /// A probe has ended.
+    Probed { peer: PeerId, state: PeerState },
     /// A message was refused or ignored.
     Fault { remote: SocketAddr, fault: SipFault },
 }
@@ -69,13 +77,15 @@ pub(crate) enum UaOutput {
 pub(crate) struct UserAgent {
     stack: Stack,
     legs: Legs,
+    watch: Watch,
 }
 
 impl UserAgent {
-    pub(crate) fn new(rng: ChaCha12Rng) -> Self {
+    pub(crate) fn new(rng: ChaCha12Rng, config: &Config) -> Self {
         Self {
             stack: Stack::new(rng),
             legs: Legs::default(),
+            watch: Watch::new(config),
         }
     }
 
@@ -93,15 +103,40 @@ impl UserAgent {
             config,
             stack: &mut self.stack,
         };
-        dispatch::receive(
-            cx,
-            &mut self.legs,
-            Hop {
-                address: from,
-                transport,
-            },
-            message,
-        );
+        let source = Hop {
+            address: from,
+            transport,
+        };
+        if let Some(notice) = dispatch::receive(cx, &mut self.legs, source, message) {
+            self.notify(now, config, notice);
+        }
+    }
+
+    /// The host cannot send to `address` over `transport`.
+    pub(crate) fn fail_transport(
+        &mut self,
+        now: Time,
+        config: &Config,
+        address: SocketAddr,
+        transport: Transport,
+    ) {
+        for id in self.stack.clients.unanswered_at(Hop { address, transport }) {
+            let stack = &mut self.stack;
+            if let Some(notice) = client::fail(&mut Context { now, config, stack }, id) {
+                self.notify(now, config, notice);
+            }
+        }
+    }
+
+    fn notify(&mut self, now: Time, config: &Config, notice: Notice) {
+        let stack = &mut self.stack;
+        let cx = &mut Context { now, config, stack };
+        match notice.owner {
+            Owner::Leg(leg, purpose) => self
+                .legs
+                .input(cx, leg, |leg, cx| leg.on_notice(cx, purpose, notice)),
+            Owner::Probe(peer) => self.watch.on_outcome(cx, peer, &notice.outcome),
+        }
     }
 
     /// Names the call that gets the events of an incoming leg.
@@ -143,6 +178,7 @@ impl UserAgent {
             self.stack.servers.deadline(),
             self.stack.clients.deadline(),
             self.legs.deadline(),
+            self.watch.deadline(),
         ]
         .into_iter()
         .flatten()
@@ -166,9 +202,10 @@ impl UserAgent {
             }
         } else if cx.stack.clients.deadline() == Some(due) {
             if let Some(notice) = client::expire(cx) {
-                self.legs
-                    .input(cx, notice.owner.leg, |leg, cx| leg.on_notice(cx, notice));
+                self.notify(now, config, notice);
             }
+        } else if self.watch.deadline() == Some(due) {
+            self.watch.expire(cx);
         } else {
             self.legs.expire(cx);
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
-use super::capabilities::{session_description, with_sdp};
+use super::capabilities::{requirements, session_description, with_sdp};
 use super::client::ClientId;
 use super::context::Context;
 use super::dialog::Phase;
@@ -197,7 +197,8 @@ impl Leg {
                 } else {
                     Method::Invite
                 };
-                let Some(id) = self.send_in(cx, 0, method, &with_sdp(sdp, Content::new())) else {
+                let content = requirements(&sdp);
+                let Some(id) = self.send_in(cx, 0, method, &with_sdp(sdp, content)) else {
                     return;
                 };
                 Exchange::Offered(id)

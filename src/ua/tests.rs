@@ -27,7 +27,7 @@ struct Bench {
 
 impl Bench {
     fn new() -> Self {
-        let agent = UserAgent::new(ChaCha12Rng::from_seed([1; 32]));
+        let agent = UserAgent::new(ChaCha12Rng::from_seed([1; 32]), &Config::default());
         let (config, now) = (Config::default(), Time::ZERO);
         Self {
             agent,
@@ -77,7 +77,7 @@ impl Bench {
                     SipEvent::Ended(_) | SipEvent::Broken => (self.leg.unwrap(), end()),
                     _ => continue,
                 },
-                UaOutput::Fault { .. } => continue,
+                _ => continue,
             };
             self.is_ended |= Some(leg) == self.leg && matches!(action, SipAction::End { .. });
             self.agent

@@ -8,7 +8,7 @@ use super::client::{self, ClientId, Draft, Purpose};
 use super::context::Context;
 use super::dialog::{Dialog, DialogId, Phase};
 use super::hop::Hop;
-use super::leg::{Leg, Role, User};
+use super::leg::{Leg, Role, Timer, User};
 use super::offer::Exchange;
 use super::reliable::Receipt;
 use crate::event::SipFault;
@@ -96,10 +96,7 @@ impl Leg {
         let Some(peer) = cx.config.peers.get(self.peer.index()) else {
             return self.emit(cx, SipEvent::Failure(Status::SERVICE_UNAVAILABLE, None));
         };
-        let hop = Hop {
-            address: peer.address,
-            transport: peer.transport,
-        };
+        let hop = Hop::of(peer);
         let Role::Caller(uac) = &mut self.role else {
             return;
         };
@@ -110,7 +107,15 @@ impl Leg {
         {
             return;
         }
+        if uac.is_none() && cx.config.peers.len() > 1 {
+            self.timers.start(
+                Timer::FirstResponse,
+                cx.now + cx.config.timers.first_response,
+            );
+        }
         let uac = uac.get_or_insert_with(|| Box::new(Uac::new(cx, hop)));
+        // With its new offer the call has forgotten every earlier answer.
+        uac.heard = None;
         let used = self
             .dialogs
             .iter()
@@ -131,7 +136,7 @@ impl Leg {
         writer.header(HeaderName::CALL_ID, &uac.call_id);
         capabilities::introduce(writer, cx.config, hop.transport);
         writer.header(HeaderName::ACCEPT, ACCEPT_IN_INVITE);
-        writer.header(HeaderName::SUPPORTED, "100rel, timer");
+        writer.header(HeaderName::SUPPORTED, "100rel, timer, 199");
         self.session.request(writer);
         let content = with_sdp(invite.sdp.clone(), invite.content.clone());
         let transaction = self.send(cx, draft, &content, Purpose::Invite);
@@ -159,6 +164,7 @@ impl Leg {
         status: Status,
         response: Option<Message>,
     ) {
+        self.timers.stop(Timer::FirstResponse);
         let Some(uac) = self.uac() else { return };
         let Some(attempt) = uac
             .attempts

@@ -15,6 +15,8 @@ use crate::number::{Number, Scope};
 pub(super) struct Address {
     nature: NatureOfAddress,
     digits: Digits,
+    /// How many of them the peer has had.
+    sent: usize,
     /// What the caller's category gives the call, whatever the number.
     asserted_priority: Priority,
     /// Whether there are enough digits to choose a peer.
@@ -38,6 +40,7 @@ impl Address {
         let mut address = Self {
             nature: called.nature(),
             digits: Digits::new(),
+            sent: 0,
             asserted_priority: iam.find().map(priority::from_category).unwrap_or_default(),
             is_routable: false,
             is_complete: false,
@@ -77,6 +80,15 @@ impl Address {
             plan.check_length(digits.len()).map_err(malformed)?;
         }
         Ok(())
+    }
+
+    /// The digits that the peer has not had.
+    pub(super) fn unsent(&self) -> &str {
+        self.digits.as_str().get(self.sent..).unwrap_or_default()
+    }
+
+    pub(super) fn note_sent(&mut self) {
+        self.sent = self.digits.len();
     }
 
     pub(super) fn number(&self, step: &Step<'_>) -> Outcome<Number> {

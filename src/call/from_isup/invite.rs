@@ -44,7 +44,7 @@ impl FromIsup {
         }
         step.write_pstn(&mut content, || map::progress::from_iam(&self.iam, settings));
         let invite = Invite {
-            request_uri: draft.request_uri,
+            request_uri: self.redirection.clone().unwrap_or(draft.request_uri),
             to: NameAddrBuf::new(draft.to),
             from: caller.from,
             max_forwards,
@@ -53,6 +53,7 @@ impl FromIsup {
         };
         step.send_sip(SipAction::Invite(Box::new(invite)));
         step.call.has_leg = true;
+        self.address.note_sent();
         Ok(())
     }
 

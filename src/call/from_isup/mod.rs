@@ -1,12 +1,15 @@
 //! Set-up of a call from ISUP, where the gateway is the O-MGCF (groups 301 to 309).
 
 mod address;
+mod early_media;
 mod invite;
+mod overlap;
 mod progress;
 
 use serde::{Deserialize, Serialize};
 
 use self::address::Address;
+use self::early_media::EarlyMedia;
 use self::progress::Progress;
 use super::release::{Outcome, Release};
 use super::service::Services;
@@ -19,7 +22,8 @@ use crate::isup::{
 use crate::leg::SipEvent;
 use crate::map::{self, bearer::Bearer, identity::Caller};
 use crate::sdp::precondition::{StatusTable, Strength};
-use crate::sip::{self, Status};
+use crate::sip::{self, Status, UriBuf};
+use crate::xml::Pstn;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct FromIsup {
@@ -30,6 +34,9 @@ pub(super) struct FromIsup {
     /// The responses that wait for the COT; `None` once it has come, or if none was announced.
     withheld: Option<Withheld>,
     progress: Progress,
+    early_media: EarlyMedia,
+    /// The Request-URI that a redirection gave.
+    redirection: Option<UriBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,6 +56,12 @@ enum Stage {
 struct Withheld {
     provisional: Option<sip::Message>,
     success: Option<sip::Message>,
+}
+
+impl Withheld {
+    fn alerts(&self) -> bool {
+        self.provisional.as_ref().and_then(sip::Message::status) == Some(Status::RINGING)
+    }
 }
 
 impl FromIsup {
@@ -78,6 +91,8 @@ impl FromIsup {
         );
         let mut set_up = Self {
             progress: Progress::new(&iam),
+            early_media: EarlyMedia::default(),
+            redirection: None,
             iam,
             caller,
             address,
@@ -95,7 +110,12 @@ impl FromIsup {
             }
             Stage::Routing => State::Routing,
             Stage::Reserving | Stage::AwaitingContinuity => State::Preparing,
-            Stage::Inviting if self.progress.is_alerted => State::Alerting,
+            Stage::Inviting
+                if self.progress.is_alerted
+                    || self.withheld.as_ref().is_some_and(Withheld::alerts) =>
+            {
+                State::Alerting
+            }
             Stage::Inviting => State::Proceeding,
         }
     }
@@ -112,6 +132,9 @@ impl FromIsup {
                 step.stop(Timer::HostReply);
                 step.call.session.reserved(*local);
                 self.invite_when_ready(step, services)?;
+            }
+            (Input::Rerouted(uri), Stage::Inviting) => {
+                self.start_over(step, services, uri.clone())?
             }
             (Input::Sip(event), Stage::Inviting) => self.take_event(step, services, event)?,
             _ => {}
@@ -177,7 +200,11 @@ impl FromIsup {
                     self.route(step)?;
                 }
             }
-            Stage::Inviting | Stage::AwaitingDigits => self.invite_when_ready(step, services)?,
+            Stage::Inviting | Stage::AwaitingDigits => {
+                self.send_digits(step, services)?;
+                self.progress.is_acm_due |= step.options().early_acm && self.address.is_complete;
+                self.send_due_acm(step, services);
+            }
             _ => {}
         }
         Ok(())
@@ -213,12 +240,67 @@ impl FromIsup {
         Ok(())
     }
 
-    fn reserve(&mut self, step: &mut Step<'_>) {
-        // The COT stands for our side's resources (TP301008).
-        if self.withheld.is_some() && step.options().preconditions {
-            let table = StatusTable::segmented(Strength::Mandatory, Strength::None);
-            step.call.session.heed_preconditions(Some(table));
+    /// The COT stands for our side's resources (TP301008).
+    fn choose_preconditions(&self, step: &mut Step<'_>) {
+        let is_used = self.withheld.is_some() && step.options().preconditions;
+        let table = || StatusTable::segmented(Strength::Mandatory, Strength::None);
+        step.call.session.heed_preconditions(is_used.then(table));
+    }
+
+    /// Invites another peer. Nothing that the earlier one has said counts any longer.
+    fn start_over(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        redirection: Option<UriBuf>,
+    ) -> Outcome {
+        // Further digits have no place in a URI that is not ours.
+        self.address.is_complete |= redirection.is_some();
+        self.redirection = redirection;
+        (step.call.has_leg, step.call.peer_reads_xml) = (false, false);
+        self.withheld = self.withheld.take().map(|_| Withheld::default());
+        self.forget_dialogs(step);
+        self.choose_preconditions(step);
+        // Ti/w2 runs on, so that the caller's T7 is stopped in time however many peers fail.
+        let acm_due = step.call.timers.expiry(Timer::Tiw2);
+        self.invite_when_ready(step, services)?;
+        if let Some(due) = acm_due.filter(|_| !step.call.address_complete) {
+            step.call.timers.start(Timer::Tiw2, due);
         }
+        Ok(())
+    }
+
+    fn forget_dialogs(&mut self, step: &mut Step<'_>) {
+        self.early_media = EarlyMedia::default();
+        step.call.session.forget_answer();
+        step.call.session.ringing = self.progress.is_alerted;
+    }
+
+    /// Follows the SIP leg to another early dialog.
+    fn listen(&mut self, step: &mut Step<'_>, tag: Option<&str>) -> Outcome {
+        match tag {
+            None => step.call.session.forget_answer(),
+            // The only called party has refused our media (TS 186 001-1 IS_XX_U19).
+            Some(tag)
+                if !step.call.session.is_agreed() && !self.early_media.has_other_than(tag) =>
+            {
+                return Err(Release::for_fault(
+                    Cause::INCOMPATIBLE_DESTINATION,
+                    CallFault::UnsupportedMedia,
+                ));
+            }
+            Some(_) => {}
+        }
+        self.early_media.listen_to(tag);
+        // An answer's own response follows, and decides what is heard.
+        if self.withheld.is_none() && tag.is_none_or(|tag| self.early_media.knows(tag)) {
+            self.early_media.connect(step, self.progress.is_alerted);
+        }
+        Ok(())
+    }
+
+    fn reserve(&mut self, step: &mut Step<'_>) {
+        self.choose_preconditions(step);
         let reserve = step.call.session.reserve(step.settings);
         step.actions.push(Action::Media(reserve));
         step.start(Timer::HostReply);
@@ -252,6 +334,7 @@ impl FromIsup {
         confirm_preconditions(step);
         if let Some(response) = &withheld.provisional {
             self.provisional(step, services, response);
+            self.send_digits(step, services)?;
         }
         match &withheld.success {
             Some(response) => self.success(step, services, response)?,
@@ -271,17 +354,25 @@ impl FromIsup {
                 return self.failure(step, services, *status, response.as_ref());
             }
             (SipEvent::Provisional(response), Some(withheld)) => {
-                let kept = withheld.provisional.as_ref().and_then(sip::Message::status);
-                if kept != Some(Status::RINGING) {
+                if !withheld.alerts() {
                     withheld.provisional = Some(response.clone());
                 }
             }
             (SipEvent::Success(response), Some(withheld)) => {
                 withheld.success = Some(response.clone())
             }
-            (SipEvent::Provisional(response), None) => self.provisional(step, services, response),
+            (SipEvent::Provisional(response), None) => {
+                self.provisional(step, services, response);
+                if !self.progress.is_alerted {
+                    self.send_digits(step, services)?;
+                }
+            }
+            (SipEvent::Listening(tag), _) => self.listen(step, tag.as_deref())?,
             (SipEvent::Success(response), None) => self.success(step, services, response)?,
-            (SipEvent::Request(request), None) => self.progress.update_early_media(step, request),
+            (SipEvent::Request(request), None) => {
+                self.early_media.note(step, request, &Pstn::default());
+                self.early_media.connect(step, self.progress.is_alerted);
+            }
             _ => {}
         }
         Ok(())
@@ -295,14 +386,16 @@ impl FromIsup {
         status: Status,
         response: Option<&sip::Message>,
     ) -> Outcome {
+        self.forget_dialogs(step);
+        let may_have_more = !self.address.is_complete || !self.address.unsent().is_empty();
         let session = &mut step.call.session;
         let has_preconditions = session.preconditions.is_in_use();
         match status {
-            Status::NOT_FOUND | Status::ADDRESS_INCOMPLETE if !self.address.is_complete => {
+            Status::NOT_FOUND | Status::ADDRESS_INCOMPLETE if may_have_more => {
                 step.stop(Timer::Tiw2);
                 step.start(Timer::Tiw3);
                 self.stage = Stage::AwaitingDigits;
-                Ok(())
+                self.send_digits(step, services)
             }
             Status::BAD_EXTENSION if has_preconditions => {
                 session.heed_preconditions(None);

@@ -13,8 +13,8 @@ use crate::isup::{
     UserServiceInformation,
 };
 use crate::map::{self, bearer::Bearer};
-use crate::sdp::{self, Direction};
-use crate::sip::{self, HeaderName, Status};
+use crate::sdp::Direction;
+use crate::sip::{self, Status};
 use crate::xml::Pstn;
 
 /// What the exchange has been told of the called side.
@@ -25,17 +25,6 @@ pub(super) struct Progress {
     pub is_acm_due: bool,
     /// Whether the IAM said "64 kbit/s preferred", and no fallback has been reported.
     may_fall_back: bool,
-    early_media: EarlyMedia,
-}
-
-/// Whether the called side plays something before it answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-enum EarlyMedia {
-    Unknown,
-    /// It has sent SDP in a 183, which is how a peer without P-Early-Media announces (RFC 3960).
-    Likely,
-    Authorized,
-    Forbidden,
 }
 
 impl Progress {
@@ -44,52 +33,7 @@ impl Progress {
             is_alerted: false,
             is_acm_due: false,
             may_fall_back: iam.find() == Some(TransmissionMediumRequirement::PREFERRED_64K),
-            early_media: EarlyMedia::Unknown,
         }
-    }
-
-    /// Follows a message's P-Early-Media (RFC 5009 section 8), and lets the caller hear either
-    /// the called side or our ringing tone.
-    pub(super) fn update_early_media(&mut self, step: &mut Step<'_>, message: &sip::Message) {
-        let stated = message.list(HeaderName::P_EARLY_MEDIA).find_map(|value| {
-            let is = |direction: &str| value.eq_ignore_ascii_case(direction);
-            (is("sendrecv") || is("sendonly"))
-                .then_some(EarlyMedia::Authorized)
-                .or((is("recvonly") || is("inactive")).then_some(EarlyMedia::Forbidden))
-        });
-        if let Some(stated) = stated.filter(|_| step.options().early_media) {
-            self.early_media = stated;
-        }
-        let takes_tone =
-            step.options().ringing_tone_for_64k || !step.call.session.bearer().is_unrestricted();
-        let session = &mut step.call.session;
-        let plays = matches!(
-            self.early_media,
-            EarlyMedia::Authorized | EarlyMedia::Likely
-        );
-        let rings = self.is_alerted && !(plays && session.is_agreed());
-        session.ringing = rings && takes_tone;
-        let is_silent = rings || self.early_media == EarlyMedia::Forbidden;
-        session.through = if is_silent {
-            Direction::Inactive
-        } else {
-            Direction::RecvOnly
-        };
-    }
-
-    /// Guesses at early media from a response that does not speak of it.
-    fn guess_early_media(&mut self, response: &sip::Message, xml: &Pstn) {
-        let has_sdp = || response.part(sdp::Session::MEDIA_TYPE).is_some();
-        self.early_media = match (self.early_media, response.status()) {
-            _ if map::progress::announces_in_band(xml) => EarlyMedia::Authorized,
-            (EarlyMedia::Unknown | EarlyMedia::Likely, Some(Status::RINGING)) => {
-                EarlyMedia::Unknown
-            }
-            (EarlyMedia::Unknown, Some(Status::SESSION_PROGRESS)) if has_sdp() => {
-                EarlyMedia::Likely
-            }
-            (known, _) => known,
-        };
     }
 }
 
@@ -115,12 +59,13 @@ impl FromIsup {
         response: &sip::Message,
     ) {
         let xml = step.read_pstn(response);
-        let before = self.progress;
+        let (was_alerted, was_in_band) =
+            (self.progress.is_alerted, self.early_media.is_authorized());
         let alerts = response.status() == Some(Status::RINGING);
         self.progress.is_alerted |= alerts;
-        self.progress.guess_early_media(response, &xml);
-        self.progress.update_early_media(step, response);
-        let is_in_band = self.progress.early_media == EarlyMedia::Authorized;
+        self.early_media.note(step, response, &xml);
+        self.early_media.connect(step, self.progress.is_alerted);
+        let is_in_band = self.early_media.is_authorized();
 
         let status = if alerts {
             CalledPartyStatus::SUBSCRIBER_FREE
@@ -145,9 +90,7 @@ impl FromIsup {
             message.push(OptionalBackwardCallIndicators::IN_BAND_INFORMATION);
         }
         self.add_xml(step, &xml, &mut message);
-        let is_news = (alerts && !before.is_alerted)
-            || (is_in_band && before.early_media != EarlyMedia::Authorized)
-            || !xml.is_empty();
+        let is_news = (alerts && !was_alerted) || (is_in_band && !was_in_band) || !xml.is_empty();
         send(step, services, Some(response), message, is_news);
     }
 

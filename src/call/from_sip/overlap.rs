@@ -1,4 +1,5 @@
-//! Digits that follow the first INVITE, in further INVITEs (RFC 3578) or in INFO (TS 24.229 N.3).
+//! Digits that follow the first INVITE, in further INVITEs (RFC 3578) or in INFO
+//! (TS 24.229 7.12.1.2).
 
 use super::{FromSip, Stage, iam};
 use crate::call::release::{Outcome, Release};
@@ -10,7 +11,8 @@ use crate::map;
 use crate::number::Number;
 use crate::sip::{self, Content, HeaderName, Status};
 
-const SESSION_INFO: &str = "application/x-session-info";
+/// The name that the body had before it was registered.
+const OLD_SESSION_INFO: &str = "application/x-session-info";
 
 impl FromSip {
     fn takes_digits(&self, step: &Step<'_>) -> bool {
@@ -65,7 +67,8 @@ impl FromSip {
 
     /// The digits of an INFO whose body has the line `SubsequentDigit: 123`.
     pub(super) fn further_digits(&mut self, step: &mut Step<'_>, info: &sip::Message) -> Outcome {
-        let Some(body) = info.part(SESSION_INFO) else {
+        let body = info.part(map::number::SESSION_INFO);
+        let Some(body) = body.or_else(|| info.part(OLD_SESSION_INFO)) else {
             return Ok(());
         };
         let lines = str::from_utf8(&body).unwrap_or_default().lines();

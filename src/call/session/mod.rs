@@ -171,6 +171,11 @@ impl Session {
         !std::mem::replace(&mut self.is_offer_wanted, true)
     }
 
+    /// The dialog that gave the answer has ended.
+    pub(super) fn forget_answer(&mut self) {
+        self.agree(None);
+    }
+
     /// Our offer was refused.
     pub(super) fn drop_offer(&mut self) {
         self.is_offer_refused = true;

@@ -1,0 +1,119 @@
+//! Whether the called side plays something before it answers (RFC 3960, RFC 5009).
+//!
+//! Each early dialog speaks for itself, and the caller hears the one whose SDP is in force.
+
+use crate::call::Step;
+use crate::map;
+use crate::sdp::{self, Direction};
+use crate::sip::{self, HeaderName, Status};
+use crate::xml::Pstn;
+
+/// What one dialog has said of its early media.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Indication {
+    #[default]
+    Unknown,
+    /// It has sent SDP in a 183, which is how a peer without P-Early-Media announces.
+    Likely,
+    Authorized,
+    Forbidden,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct EarlyMedia {
+    /// The early dialogs by their remote tags. The last has spoken last.
+    dialogs: Vec<(Box<str>, Indication)>,
+    /// The dialog whose SDP is in force.
+    heard: Option<Box<str>>,
+}
+
+fn remote_tag(message: &sip::Message) -> &str {
+    let remote = match message.status() {
+        Some(_) => message.to(),
+        None => message.from(),
+    };
+    remote.and_then(|address| address.tag()).unwrap_or_default()
+}
+
+/// What a message's P-Early-Media says (RFC 5009 section 8).
+fn stated(message: &sip::Message) -> Option<Indication> {
+    message.list(HeaderName::P_EARLY_MEDIA).find_map(|value| {
+        let is = |direction: &str| value.eq_ignore_ascii_case(direction);
+        (is("sendrecv") || is("sendonly"))
+            .then_some(Indication::Authorized)
+            .or((is("recvonly") || is("inactive")).then_some(Indication::Forbidden))
+    })
+}
+
+impl EarlyMedia {
+    /// Takes a provisional response, or a request in an early dialog.
+    pub(super) fn note(&mut self, step: &Step<'_>, message: &sip::Message, xml: &Pstn) {
+        let (tag, status) = (remote_tag(message), message.status());
+        if status == Some(Status::RINGING) {
+            // Ringing anywhere outweighs a guess: the caller must not be left in silence.
+            let guesses = self
+                .dialogs
+                .iter_mut()
+                .filter(|it| it.1 == Indication::Likely);
+            guesses.for_each(|guess| guess.1 = Indication::Unknown);
+        }
+        let place = self.dialogs.iter().position(|it| *it.0 == *tag);
+        let (tag, known) = place.map_or_else(
+            || (tag.into(), Indication::Unknown),
+            |at| self.dialogs.remove(at),
+        );
+        if status == Some(Status::EARLY_DIALOG_TERMINATED) {
+            return;
+        }
+        let has_sdp = || message.part(sdp::Session::MEDIA_TYPE).is_some();
+        let guessed = match (known, status) {
+            _ if map::progress::announces_in_band(xml) => Indication::Authorized,
+            (Indication::Unknown, Some(Status::SESSION_PROGRESS)) if has_sdp() => {
+                Indication::Likely
+            }
+            _ => known,
+        };
+        let stated = stated(message).filter(|_| step.options().early_media);
+        if self.dialogs.len() > step.settings.config.limits.early_dialogs {
+            self.dialogs.remove(0);
+        }
+        self.dialogs.push((tag, stated.unwrap_or(guessed)));
+    }
+
+    pub(super) fn listen_to(&mut self, tag: Option<&str>) {
+        self.heard = tag.map(Box::from);
+    }
+
+    pub(super) fn knows(&self, tag: &str) -> bool {
+        self.dialogs.iter().any(|it| *it.0 == *tag)
+    }
+
+    /// Whether there is an early dialog other than the one with this tag.
+    pub(super) fn has_other_than(&self, tag: &str) -> bool {
+        self.dialogs.iter().any(|it| *it.0 != *tag)
+    }
+
+    fn current(&self) -> Indication {
+        let dialog = match &self.heard {
+            Some(tag) => self.dialogs.iter().find(|it| it.0 == *tag),
+            None => self.dialogs.last(),
+        };
+        dialog.map(|it| it.1).unwrap_or_default()
+    }
+
+    pub(super) fn is_authorized(&self) -> bool {
+        self.current() == Indication::Authorized
+    }
+
+    /// Lets the caller hear either the called side or our ringing tone.
+    pub(super) fn connect(&self, step: &mut Step<'_>, is_alerted: bool) {
+        let (session, current) = (&mut step.call.session, self.current());
+        let plays = matches!(current, Indication::Authorized | Indication::Likely);
+        session.ringing = is_alerted && !(plays && session.is_agreed());
+        session.through = if session.ringing || current == Indication::Forbidden {
+            Direction::Inactive
+        } else {
+            Direction::RecvOnly
+        };
+    }
+}

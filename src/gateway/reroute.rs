@@ -1,0 +1,164 @@
+//! Takes a call from ISUP to another peer: after a 503 or silence (RFC 3261 §21.5.4), or as a
+//! redirection asks (§8.1.3.4).
+
+use std::cmp::Reverse;
+
+use super::{Mgcf, Output, peers};
+use crate::call::{Input, SipAction, SipEvent, State};
+use crate::config::Config;
+use crate::event::{CallFault, Event};
+use crate::id::{CallId, PeerId};
+use crate::sip::{self, Content, HeaderName, NameAddr, Scheme, Status, Uri, UriBuf};
+
+/// Where an INVITE goes.
+#[derive(Clone, PartialEq)]
+struct Target {
+    peer: PeerId,
+    /// The Request-URI that a redirection gave.
+    uri: Option<UriBuf>,
+}
+
+/// The targets of a call whose first has failed.
+pub(super) struct Search {
+    /// Those that have had an INVITE. The last is the current one.
+    tried: Vec<Target>,
+    /// The Contacts that are still to be tried; `None` if the call was never redirected.
+    contacts: Option<Vec<Target>>,
+}
+
+/// Why the current target is given up.
+#[derive(Clone, Copy)]
+enum Setback<'a> {
+    Unavailable,
+    Redirected(&'a sip::Message),
+}
+
+impl Mgcf {
+    /// Gives a call an event of its leg, unless that is a failure that another target may mend.
+    pub(super) fn take_sip_event(&mut self, call: CallId, event: SipEvent) {
+        let setback = match &event {
+            SipEvent::Failure(_, None) => Some(Setback::Unavailable),
+            SipEvent::Failure(Status::SERVICE_UNAVAILABLE, Some(response)) => {
+                self.heed_retry_after(call, response);
+                Some(Setback::Unavailable)
+            }
+            // A 305 names a proxy and a 380 a service, and neither the called party.
+            SipEvent::Failure(status, Some(response)) if (300..=302).contains(&status.code()) => {
+                Some(Setback::Redirected(response))
+            }
+            _ => None,
+        };
+        if !setback.is_some_and(|setback| self.reroute(call, setback)) {
+            self.run(call, Input::Sip(event));
+        }
+    }
+
+    /// The call's peer has not responded in time. With no other, the call goes on waiting for it.
+    pub(super) fn take_silence(&mut self, call: CallId) {
+        self.reroute(call, Setback::Unavailable);
+    }
+
+    fn heed_retry_after(&mut self, call: CallId, response: &sip::Message) {
+        let peer = self.calls.get(call).and_then(|entry| entry.ends.peer);
+        if let (Some(peer), Some(wait)) = (peer, peers::retry_after(response)) {
+            let wait = wait.min(self.config.timers.longest_retry_after);
+            self.peers.rest(peer, self.now + wait);
+        }
+    }
+
+    /// Ends the call's leg and begins another, if there is a target for it.
+    fn reroute(&mut self, call: CallId, setback: Setback<'_>) -> bool {
+        let Some(Target { peer, uri }) = self.next_target(call, setback) else {
+            return false;
+        };
+        self.calls.update(call, |entry| {
+            if let Some(leg) = entry.ends.leg.take() {
+                let (status, content) = (Status::REQUEST_TERMINATED, Content::new());
+                let settings = entry.ends.settings(&self.config);
+                self.ua
+                    .act(self.now, &settings, leg, SipAction::End { status, content });
+            }
+            entry.ends.peer = Some(peer);
+        });
+        if let Setback::Unavailable = setback {
+            let fault = CallFault::PeerUnavailable;
+            self.outputs
+                .push_back(Output::Event(Event::Call { call, fault }));
+        }
+        self.run(call, Input::Rerouted(uri));
+        true
+    }
+
+    fn next_target(&mut self, call: CallId, setback: Setback<'_>) -> Option<Target> {
+        let entry = self.calls.get(call)?;
+        let (peer, most) = (entry.ends.peer?, self.config.limits.reroutes);
+        let first = [Target { peer, uri: None }];
+        let tried = entry.search.as_ref().map_or(&first[..], |it| &it.tried);
+        let known = entry.search.as_ref().and_then(|it| it.contacts.clone());
+        let contacts = match (setback, entry.call.state()) {
+            (Setback::Unavailable, State::Proceeding) => known,
+            (Setback::Redirected(response), State::Proceeding | State::Alerting)
+                if entry.ends.settings(&self.config).options.follow_redirects =>
+            {
+                let all = contacts(response, &self.config).chain(known.into_iter().flatten());
+                Some(all.filter(|it| !tried.contains(it)).take(most).collect())
+            }
+            _ => return None,
+        };
+        let candidates = match &contacts {
+            Some(contacts) => contacts.clone(),
+            None if self.config.host_routing => return None,
+            None => {
+                let peers = self.peers_for(entry.call.called()?);
+                peers.map(|peer| Target { peer, uri: None }).collect()
+            }
+        };
+        let untried = candidates.into_iter().filter(|it| !tried.contains(it));
+        let target = self
+            .first_available(call, untried, |target| target.peer)
+            .filter(|_| tried.len() <= most)?;
+        let tried = tried.iter().chain([&target]).cloned().collect();
+        let search = Some(Box::new(Search { tried, contacts }));
+        self.calls.update(call, |entry| entry.search = search);
+        Some(target)
+    }
+}
+
+/// The Contacts of a redirection that are at configured peers, the most preferred first.
+fn contacts(response: &sip::Message, config: &Config) -> impl Iterator<Item = Target> + use<> {
+    let mut contacts: Vec<_> = response.addresses(HeaderName::CONTACT).collect();
+    contacts.sort_by_cached_key(|contact| Reverse(preference(*contact)));
+    let targets = contacts.into_iter().filter_map(|contact| {
+        let uri = contact.uri().without_headers();
+        let peer = peer_at(uri, config)?;
+        Some(Target {
+            peer,
+            uri: Some(uri.into()),
+        })
+    });
+    Vec::from_iter(targets).into_iter()
+}
+
+/// The `q` of a Contact, in thousandths (§20.10).
+fn preference(contact: NameAddr<'_>) -> u16 {
+    let q = contact.param("q").and_then(|q| q.parse::<f32>().ok());
+    (q.unwrap_or(1.0) * 1000.0) as u16
+}
+
+/// The peer that `uri` names by its domain or its address. The port decides between several.
+fn peer_at(uri: Uri<'_>, config: &Config) -> Option<PeerId> {
+    // We have no TLS for sips, and `maddr` would make the peer send the call anywhere.
+    let is_plain = uri.scheme() == Scheme::Sip
+        && !["maddr", "method"]
+            .iter()
+            .any(|name| uri.params().has(name));
+    let host = uri.host_port().filter(|_| is_plain)?;
+    let ip = host.ip().map(|ip| ip.to_canonical());
+    let (_, index) = (config.peers.iter().zip(0..=u16::MAX)).find(|(peer, _)| {
+        let domain = peer.domain.as_deref();
+        let is_named = domain.is_some_and(|domain| domain.eq_ignore_ascii_case(host.host));
+        (is_named || ip == Some(peer.address.ip().to_canonical()))
+            && host.port.is_none_or(|port| port == peer.address.port())
+    })?;
+    Some(PeerId::new(index))
+}
