@@ -4,6 +4,7 @@ mod harness;
 
 mod user_agent {
     mod dialogs;
+    mod early_media;
     mod forking;
     mod offers;
     mod refusals;
@@ -11,15 +12,14 @@ mod user_agent {
     mod session_timers;
     mod teardown;
     mod transactions;
+    mod transport;
 }
 
 use harness::*;
 
 /// RFC 3261 §17: 64*T1, and when a message is repeated with and without the cap of T2.
 const TIMEOUT: u64 = 32_000;
-const CAPPED: [u64; 10] = [
-    500, 1500, 3500, 7500, 11_500, 15_500, 19_500, 23_500, 27_500, 31_500,
-];
+const CAPPED: [u64; 10] = [500, 1500, 3500, 7500, 11_500, 15_500, 19_500, 23_500, 27_500, 31_500];
 const DOUBLING: [u64; 6] = [500, 1500, 3500, 7500, 15_500, 31_500];
 
 /// Keeps Ti/w2 from sending an ACM in the middle of a SIP timer.

@@ -3,6 +3,8 @@
 
 use std::cmp::Reverse;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Mgcf, Output, peers};
 use crate::call::{Input, SipAction, SipEvent, State};
 use crate::config::Config;
@@ -11,7 +13,7 @@ use crate::id::{CallId, PeerId};
 use crate::sip::{self, Content, HeaderName, NameAddr, Scheme, Status, Uri, UriBuf};
 
 /// Where an INVITE goes.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Target {
     peer: PeerId,
     /// The Request-URI that a redirection gave.
@@ -19,6 +21,7 @@ struct Target {
 }
 
 /// The targets of a call whose first has failed.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Search {
     /// Those that have had an INVITE. The last is the current one.
     tried: Vec<Target>,

@@ -29,15 +29,7 @@ impl Bench {
     fn new() -> Self {
         let agent = UserAgent::new(ChaCha12Rng::from_seed([1; 32]), &Config::default());
         let (config, now) = (Config::default(), Time::ZERO);
-        Self {
-            agent,
-            config,
-            now,
-            leg: None,
-            is_ended: false,
-            sent: Vec::new(),
-            cseq: 0,
-        }
+        Self { agent, config, now, leg: None, is_ended: false, sent: Vec::new(), cseq: 0 }
     }
 
     fn calling() -> Self {
@@ -80,19 +72,13 @@ impl Bench {
                 _ => continue,
             };
             self.is_ended |= Some(leg) == self.leg && matches!(action, SipAction::End { .. });
-            self.agent
-                .act(self.now, &self.config.settings(None, None), leg, action);
+            self.agent.act(self.now, &self.config.settings(None, None), leg, action);
         }
         names
     }
 
     fn act(&mut self, action: SipAction) -> Vec<String> {
-        self.agent.act(
-            self.now,
-            &self.config.settings(None, None),
-            self.leg.unwrap(),
-            action,
-        );
+        self.agent.act(self.now, &self.config.settings(None, None), self.leg.unwrap(), action);
         self.drain()
     }
 
@@ -110,18 +96,13 @@ impl Bench {
         let contact = "Contact: <sip:+4940987654@127.0.0.1:5070>";
         let text = format!("{head}{contact}\r\nContent-Type: application/sdp\r\n\r\n{body}");
         let from = self.config.peers[0].address;
-        self.agent
-            .receive(self.now, &self.config, from, Transport::Udp, text.into());
+        self.agent.receive(self.now, &self.config, from, Transport::Udp, text.into());
         self.drain()
     }
 
     /// The latest message that went out with this method in its CSeq.
     fn latest(&self, method: Method) -> Message {
-        self.sent
-            .iter()
-            .rfind(|sent| sent.cseq().unwrap().method == method)
-            .unwrap()
-            .clone()
+        self.sent.iter().rfind(|sent| sent.cseq().unwrap().method == method).unwrap().clone()
     }
 
     /// A request in the dialog of a message that went out, or else outside any.
@@ -136,17 +117,11 @@ impl Bench {
         self.cseq += 1;
         let cseq = about_invite.map_or(self.cseq, |sent| sent.cseq().unwrap().number);
         let ours = |sent: &Message| {
-            if sent.status().is_some() {
-                HeaderName::TO
-            } else {
-                HeaderName::FROM
-            }
+            if sent.status().is_some() { HeaderName::TO } else { HeaderName::FROM }
         };
         let to = dialog.and_then(|sent| sent.header(ours(sent)));
         let to = to.unwrap_or("<sip:+4930123456@mgcf.example;user=phone>");
-        let call_id = dialog
-            .and_then(Message::call_id)
-            .unwrap_or("0123456789abcdef@ims.example");
+        let call_id = dialog.and_then(Message::call_id).unwrap_or("0123456789abcdef@ims.example");
         let head = format!(
             "{method} sip:mgcf.example SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1:5070;branch=z9hG4bK{cseq}\r\n\
              From: <sip:+4940987654@ims.example;user=phone>;tag=a\r\nTo: {to}\r\n\
@@ -168,11 +143,7 @@ impl Bench {
             head += &format!("{name}: {}\r\n", request.header(name).unwrap());
         }
         let to = request.to().unwrap();
-        head += &format!(
-            "To: <{}>;tag={}\r\n",
-            to.uri().as_str(),
-            to.tag().unwrap_or(tag)
-        );
+        head += &format!("To: <{}>;tag={}\r\n", to.uri().as_str(), to.tag().unwrap_or(tag));
         self.receive(head, body)
     }
 
@@ -200,34 +171,19 @@ fn invite() -> SipAction {
 }
 
 fn respond(status: Status) -> SipAction {
-    SipAction::Respond {
-        status,
-        sdp: SDP.into(),
-        content: Content::new(),
-    }
+    SipAction::Respond { status, sdp: SDP.into(), content: Content::new() }
 }
 
 fn request(method: Method, from: Option<&str>) -> SipAction {
-    SipAction::Request {
-        method,
-        from: from.map(NameAddrBuf::new),
-        content: Content::new(),
-    }
+    SipAction::Request { method, from: from.map(NameAddrBuf::new), content: Content::new() }
 }
 
 fn end() -> SipAction {
-    SipAction::End {
-        status: Status::BUSY_HERE,
-        content: Content::new(),
-    }
+    SipAction::End { status: Status::BUSY_HERE, content: Content::new() }
 }
 
 fn rack(response: &Message) -> String {
-    format!(
-        "RAck: {} {} INVITE\r\n",
-        response.rseq().unwrap_or(0),
-        response.cseq().unwrap().number
-    )
+    format!("RAck: {} {} INVITE\r\n", response.rseq().unwrap_or(0), response.cseq().unwrap().number)
 }
 
 #[test]
@@ -261,11 +217,8 @@ fn the_callees_offer_waits_for_the_prack_or_without_update_for_the_ack() {
 
 #[test]
 fn a_later_offer_goes_by_update_only_if_both_sides_want_that() {
-    let rows = [
-        (true, ALLOW_UPDATE, "UPDATE"),
-        (true, "", "INVITE"),
-        (false, ALLOW_UPDATE, "INVITE"),
-    ];
+    let rows =
+        [(true, ALLOW_UPDATE, "UPDATE"), (true, "", "INVITE"), (false, ALLOW_UPDATE, "INVITE")];
     for (option, allow, method) in rows {
         let mut bench = Bench::calling();
         bench.config.options.offer_by_update = option;
@@ -277,11 +230,7 @@ fn a_later_offer_goes_by_update_only_if_both_sides_want_that() {
 #[test]
 fn an_info_waits_for_an_early_dialog_and_a_new_identity_for_the_ack() {
     let mut bench = Bench::called(ALLOW_UPDATE);
-    assert!(
-        bench
-            .act(request(Method::Update, Some("sip:new@mgcf.example")))
-            .is_empty()
-    );
+    assert!(bench.act(request(Method::Update, Some("sip:new@mgcf.example"))).is_empty());
     assert!(bench.act(request(Method::Info, None)).is_empty());
     assert_eq!(bench.act(respond(Status::RINGING)), ["180 INVITE", "INFO"]);
     assert_eq!(bench.act(respond(Status::OK)), ["200 INVITE"]);
@@ -331,41 +280,20 @@ fn stumble(bench: &mut Bench, rng: &mut ChaCha12Rng) {
     let about = pick(rng, &bench.sent[bench.sent.len().saturating_sub(6)..]);
     let body = pick(rng, &["", SDP, SDP]);
     let timer = "Supported: timer\r\nSession-Expires: 90\r\nMin-SE: 4294967295\r\n";
-    let headers = pick(
-        rng,
-        &[
-            "",
-            ALLOW_UPDATE,
-            RELIABLE,
-            "Require: 100rel\r\nRSeq: 2\r\n",
-            timer,
-        ],
-    );
+    let headers = pick(rng, &["", ALLOW_UPDATE, RELIABLE, "Require: 100rel\r\nRSeq: 2\r\n", timer]);
     match rng.next_u32() % 8 {
         0 => bench.wait(Duration::from_millis(pick(rng, &[100, 600, 5000, 33_000]))),
         1 | 2 if !bench.is_ended => {
-            let (info, update) = (
-                request(Method::Info, None),
-                request(Method::Update, Some("sip:a")),
-            );
+            let (info, update) =
+                (request(Method::Info, None), request(Method::Update, Some("sip:a")));
             let (ringing, success) = (respond(Status::RINGING), respond(Status::OK));
             bench.act(pick(
                 rng,
-                &[
-                    invite(),
-                    ringing,
-                    success,
-                    SipAction::RequestOffer,
-                    info,
-                    update,
-                ],
+                &[invite(), ringing, success, SipAction::RequestOffer, info, update],
             ));
         }
         3..=6 if about.method().is_some() => {
-            let code = pick(
-                rng,
-                &[100, 180, 183, 199, 200, 200, 200, 405, 422, 481, 484, 491],
-            );
+            let code = pick(rng, &[100, 180, 183, 199, 200, 200, 200, 405, 422, 481, 484, 491]);
             bench.respond(&about, code, pick(rng, &["a", "a", "b", ""]), headers, body);
         }
         _ => {
@@ -391,15 +319,8 @@ fn after_its_end_a_leg_leaves_nothing_whatever_the_peer_does() {
         bench.is_ended = true;
         (0..rng.next_u32() % 10).for_each(|_| stumble(&mut bench, rng));
         bench.wait(Duration::from_secs(300));
-        let UserAgent { stack, legs } = &bench.agent;
-        assert_eq!(
-            (legs.len(), stack.transactions(), stack.tags.len()),
-            (0, 0, 0),
-            "seed {seed}"
-        );
-        assert!(
-            stack.callers.is_empty() && bench.agent.next_deadline().is_none(),
-            "seed {seed}"
-        );
+        let UserAgent { stack, legs, .. } = &bench.agent;
+        assert_eq!((legs.len(), stack.transactions(), stack.tags.len()), (0, 0, 0), "seed {seed}");
+        assert!(stack.callers.is_empty() && bench.agent.next_deadline().is_none(), "seed {seed}");
     }
 }

@@ -13,3 +13,5 @@ mod set_up;
 mod ts101585;
 mod ts101588;
 mod ts101594;
+mod ts186001_media;
+mod ts186001_overlap;

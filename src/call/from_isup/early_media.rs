@@ -2,6 +2,8 @@
 //!
 //! Each early dialog speaks for itself, and the caller hears the one whose SDP is in force.
 
+use serde::{Deserialize, Serialize};
+
 use crate::call::Step;
 use crate::map;
 use crate::sdp::{self, Direction};
@@ -9,7 +11,7 @@ use crate::sip::{self, HeaderName, Status};
 use crate::xml::Pstn;
 
 /// What one dialog has said of its early media.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 enum Indication {
     #[default]
     Unknown,
@@ -19,7 +21,7 @@ enum Indication {
     Forbidden,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct EarlyMedia {
     /// The early dialogs by their remote tags. The last has spoken last.
     dialogs: Vec<(Box<str>, Indication)>,
@@ -107,10 +109,10 @@ impl EarlyMedia {
 
     /// Lets the caller hear either the called side or our ringing tone.
     pub(super) fn connect(&self, step: &mut Step<'_>, is_alerted: bool) {
-        let (session, current) = (&mut step.call.session, self.current());
+        let takes_tone = step.options().ringing_tone_for_64k || !step.call.session.bearer().is_unrestricted();
+let (session, current) = (&mut step.call.session, self.current());
         let plays = matches!(current, Indication::Authorized | Indication::Likely);
-        session.ringing = is_alerted && !(plays && session.is_agreed());
-        session.through = if session.ringing || current == Indication::Forbidden {
+        let rings = is_alerted && !(plays && session.is_agreed()); session.ringing = rings && takes_tone; session.through = if rings || current == Indication::Forbidden {
             Direction::Inactive
         } else {
             Direction::RecvOnly

@@ -1,6 +1,7 @@
 //! Set-up of a call from ISUP, where the gateway is the O-MGCF (groups 301 to 309).
 
 mod address;
+mod callee;
 mod early_media;
 mod invite;
 mod overlap;
@@ -79,12 +80,8 @@ impl FromIsup {
                 CallFault::UnsupportedBearer,
             )
         })?;
-        step.call
-            .session
-            .set_bearer(bearer, map::bearer::law(&iam, step.settings));
-        let connection = iam
-            .find::<NatureOfConnectionIndicators>()
-            .unwrap_or_default();
+        step.call.session.set_bearer(bearer, map::bearer::law(&iam, step.settings));
+        let connection = iam.find::<NatureOfConnectionIndicators>().unwrap_or_default();
         let awaits_cot = matches!(
             connection.continuity_check(),
             ContinuityCheck::REQUIRED | ContinuityCheck::PREVIOUS_CIRCUIT
@@ -229,10 +226,7 @@ impl FromIsup {
 
     fn route(&mut self, step: &mut Step<'_>) -> Outcome {
         if step.options().require_calling_number && self.caller.asserted.is_none() {
-            return Err(Release::for_fault(
-                Cause::CALL_REJECTED,
-                CallFault::NoCallingNumber,
-            ));
+            return Err(Release::for_fault(Cause::CALL_REJECTED, CallFault::NoCallingNumber));
         }
         let called = self.address.number(step)?;
         step.route(called);
@@ -245,58 +239,6 @@ impl FromIsup {
         let is_used = self.withheld.is_some() && step.options().preconditions;
         let table = || StatusTable::segmented(Strength::Mandatory, Strength::None);
         step.call.session.heed_preconditions(is_used.then(table));
-    }
-
-    /// Invites another peer. Nothing that the earlier one has said counts any longer.
-    fn start_over(
-        &mut self,
-        step: &mut Step<'_>,
-        services: &mut Services,
-        redirection: Option<UriBuf>,
-    ) -> Outcome {
-        // Further digits have no place in a URI that is not ours.
-        self.address.is_complete |= redirection.is_some();
-        self.redirection = redirection;
-        (step.call.has_leg, step.call.peer_reads_xml) = (false, false);
-        self.withheld = self.withheld.take().map(|_| Withheld::default());
-        self.forget_dialogs(step);
-        self.choose_preconditions(step);
-        // Ti/w2 runs on, so that the caller's T7 is stopped in time however many peers fail.
-        let acm_due = step.call.timers.expiry(Timer::Tiw2);
-        self.invite_when_ready(step, services)?;
-        if let Some(due) = acm_due.filter(|_| !step.call.address_complete) {
-            step.call.timers.start(Timer::Tiw2, due);
-        }
-        Ok(())
-    }
-
-    fn forget_dialogs(&mut self, step: &mut Step<'_>) {
-        self.early_media = EarlyMedia::default();
-        step.call.session.forget_answer();
-        step.call.session.ringing = self.progress.is_alerted;
-    }
-
-    /// Follows the SIP leg to another early dialog.
-    fn listen(&mut self, step: &mut Step<'_>, tag: Option<&str>) -> Outcome {
-        match tag {
-            None => step.call.session.forget_answer(),
-            // The only called party has refused our media (TS 186 001-1 IS_XX_U19).
-            Some(tag)
-                if !step.call.session.is_agreed() && !self.early_media.has_other_than(tag) =>
-            {
-                return Err(Release::for_fault(
-                    Cause::INCOMPATIBLE_DESTINATION,
-                    CallFault::UnsupportedMedia,
-                ));
-            }
-            Some(_) => {}
-        }
-        self.early_media.listen_to(tag);
-        // An answer's own response follows, and decides what is heard.
-        if self.withheld.is_none() && tag.is_none_or(|tag| self.early_media.knows(tag)) {
-            self.early_media.connect(step, self.progress.is_alerted);
-        }
-        Ok(())
     }
 
     fn reserve(&mut self, step: &mut Step<'_>) {

@@ -21,6 +21,8 @@ use crate::xml::Pstn;
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Progress {
     pub is_alerted: bool,
+    /// Whether in-band information was available at the latest response.
+    is_in_band: bool,
     /// Whether an ACM is to go without waiting for the peer.
     pub is_acm_due: bool,
     /// Whether the IAM said "64 kbit/s preferred", and no fallback has been reported.
@@ -31,6 +33,7 @@ impl Progress {
     pub(super) fn new(iam: &isup::Message) -> Self {
         Self {
             is_alerted: false,
+            is_in_band: false,
             is_acm_due: false,
             may_fall_back: iam.find() == Some(TransmissionMediumRequirement::PREFERRED_64K),
         }
@@ -59,13 +62,13 @@ impl FromIsup {
         response: &sip::Message,
     ) {
         let xml = step.read_pstn(response);
-        let (was_alerted, was_in_band) =
-            (self.progress.is_alerted, self.early_media.is_authorized());
+        let (was_alerted, was_in_band) = (self.progress.is_alerted, self.progress.is_in_band);
         let alerts = response.status() == Some(Status::RINGING);
         self.progress.is_alerted |= alerts;
         self.early_media.note(step, response, &xml);
         self.early_media.connect(step, self.progress.is_alerted);
         let is_in_band = self.early_media.is_authorized();
+        self.progress.is_in_band = is_in_band;
 
         let status = if alerts {
             CalledPartyStatus::SUBSCRIBER_FREE
@@ -117,18 +120,12 @@ impl FromIsup {
         if self.progress.may_fall_back && xml.bearer_capabilities.is_empty() {
             let narrow = || Bearer::after_fallback(&self.iam).capability(step.options().law);
             let usi = self.iam.find::<UserServiceInformation>();
-            xml.bearer_capabilities
-                .push(usi.map_or_else(narrow, |usi| usi.0));
+            xml.bearer_capabilities.push(usi.map_or_else(narrow, |usi| usi.0));
         }
         let mut message = if step.call.address_complete {
             isup::Message::new(MessageType::ANM)
         } else {
-            with_indicators(
-                step,
-                MessageType::CON,
-                CalledPartyStatus::NO_INDICATION,
-                &xml,
-            )
+            with_indicators(step, MessageType::CON, CalledPartyStatus::NO_INDICATION, &xml)
         };
         self.add_xml(step, &xml, &mut message);
         send(step, services, Some(response), message, true);
@@ -138,10 +135,7 @@ impl FromIsup {
     /// Passes the XML on, and reports a fallback that it shows (TP303032, TP305005).
     fn add_xml(&mut self, step: &mut Step<'_>, xml: &Pstn, message: &mut isup::Message) {
         map::progress::add_to_backward(xml, message);
-        let used = xml
-            .bearer_capabilities
-            .first()
-            .and_then(Bearer::from_capability);
+        let used = xml.bearer_capabilities.first().and_then(Bearer::from_capability);
         if let Some(bearer) =
             used.filter(|bearer| self.progress.may_fall_back && !bearer.is_unrestricted())
         {
@@ -175,10 +169,7 @@ fn send(
     message: isup::Message,
     is_news: bool,
 ) {
-    let mut draft = BackwardDraft {
-        message,
-        is_sent: is_news,
-    };
+    let mut draft = BackwardDraft { message, is_sent: is_news };
     services.response_to_backward(step, response, &mut draft);
     if draft.is_sent {
         step.stop(Timer::Tiw2);

@@ -66,20 +66,9 @@ impl Dialog {
             (None, _) => self.request(&mut draft),
         };
         let refreshes = matches!(draft.method, INVITE | UPDATE | SUBSCRIBE | NOTIFY | REFER);
-        if refreshes
-            && draft
-                .status
-                .is_none_or(|status| (101..300).contains(&status))
-        {
-            let over_tcp = if self.transport == Transport::Tcp {
-                ";transport=tcp"
-            } else {
-                ""
-            };
-            headers.push((
-                "Contact",
-                format!("<sip:{}@{}{over_tcp}>", self.tag, self.peer),
-            ));
+        if refreshes && draft.status.is_none_or(|status| (101..300).contains(&status)) {
+            let over_tcp = if self.transport == Transport::Tcp { ";transport=tcp" } else { "" };
+            headers.push(("Contact", format!("<sip:{}@{}{over_tcp}>", self.tag, self.peer)));
             headers.push(("Allow", ALLOW.into()));
         }
         let sdp = draft.sdp.as_ref().map(|sdp| self.describe(sdp));
@@ -94,13 +83,8 @@ impl Dialog {
         let target = self.target.clone().filter(|_| !starts_anew);
         let uri = draft.uri.clone().or(target).unwrap_or_else(dialled);
         let remote = self.remote.clone().filter(|_| !starts_anew);
-        let to = draft
-            .take_address("To")
-            .or(remote)
-            .unwrap_or_else(|| format!("<{uri}>"));
-        let from = draft
-            .take_address("From")
-            .unwrap_or_else(|| self.local.clone());
+        let to = draft.take_address("To").or(remote).unwrap_or_else(|| format!("<{uri}>"));
+        let from = draft.take_address("From").unwrap_or_else(|| self.local.clone());
         if starts_anew {
             self.local = from.clone();
         }
@@ -109,10 +93,8 @@ impl Dialog {
         if draft.method == PRACK {
             let is_reliable = |message: &Sip| message.find("RSeq").is_some();
             let response = subject(draft, &self.received, "reliable response", is_reliable);
-            headers.push((
-                "RAck",
-                format!("{} {}", response.header("RSeq"), response.header("CSeq")),
-            ));
+            headers
+                .push(("RAck", format!("{} {}", response.header("RSeq"), response.header("CSeq"))));
         }
         (format!("{method} {uri} SIP/2.0"), headers)
     }
@@ -122,31 +104,19 @@ impl Dialog {
         let is_final = |m: &Sip| m.method() == "INVITE" && m.status() >= Some(200);
         let response = subject(draft, &self.received, "final response", is_final).clone();
         if response.status() >= Some(300) {
-            let invite = self
-                .sent
-                .iter()
-                .find(|sent| sent.branch() == response.branch());
+            let invite = self.sent.iter().find(|sent| sent.branch() == response.branch());
             return within_transaction(ACK, invite.expect("the refused INVITE"), &response);
         }
         let (from, to) = (response.header("From").into(), response.header("To").into());
         let headers = self.identify(from, to, response.cseq(), "ACK");
-        (
-            format!("ACK {} SIP/2.0", response.uri_of("Contact")),
-            headers,
-        )
+        (format!("ACK {} SIP/2.0", response.uri_of("Contact")), headers)
     }
 
     fn identify(&mut self, from: String, to: String, cseq: u32, method: &str) -> Headers {
-        let call_id = self
-            .call_id
-            .get_or_insert(format!("call{}@ims.example", self.index))
-            .clone();
+        let call_id = self.call_id.get_or_insert(format!("call{}@ims.example", self.index)).clone();
         let branch = format!("z9hG4bK-{}-{}", self.index, self.sent.len());
         vec![
-            (
-                "Via",
-                format!("SIP/2.0/{} {};branch={branch}", self.transport, self.peer),
-            ),
+            ("Via", format!("SIP/2.0/{} {};branch={branch}", self.transport, self.peer)),
             ("Max-Forwards", "70".into()),
             ("From", from),
             ("To", to),
@@ -160,18 +130,10 @@ impl Dialog {
         let what = format!("{} to respond to", draft.method.0);
         let request = subject(draft, &self.received, &what, is_request(draft.method)).clone();
         let to = request.header("To");
-        let to = if status == 100 {
-            to.into()
-        } else {
-            self.tagged(to)
-        };
+        let to = if status == 100 { to.into() } else { self.tagged(to) };
         let is_earlier = |m: &&Sip| m.branch() == request.branch() && m.find("To") == Some(&to);
-        let reliable: Vec<_> = self
-            .sent
-            .iter()
-            .filter(is_earlier)
-            .filter(|m| m.find("RSeq").is_some())
-            .collect();
+        let reliable: Vec<_> =
+            self.sent.iter().filter(is_earlier).filter(|m| m.find("RSeq").is_some()).collect();
         let owes_answer = !request.sdp().is_empty()
             && reliable.iter().all(|response| response.sdp().is_empty())
             && (draft.method != PRACK && (200..300).contains(&status));
@@ -180,12 +142,7 @@ impl Dialog {
         }
         let mut headers: Headers = Vec::new();
         for name in ["Via", "From", "Call-ID", "CSeq"] {
-            headers.extend(
-                request
-                    .lines(name)
-                    .into_iter()
-                    .map(|value| (name, value.into())),
-            );
+            headers.extend(request.lines(name).into_iter().map(|value| (name, value.into())));
         }
         if draft.reliable {
             headers.push(("RSeq", (reliable.len() + 1).to_string()));
@@ -239,11 +196,7 @@ impl Dialog {
                 && (request.branch(), request.method()) == (response.branch(), response.method())
         };
         let Some(request) = self.sent.iter().rfind(is_its_request) else {
-            assert!(
-                status == 400,
-                "{} responds to no request of this call",
-                response.label()
-            );
+            assert!(status == 400, "{} responds to no request of this call", response.label());
             return;
         };
         if status == 100 || status == 400 {
@@ -275,33 +228,19 @@ impl Dialog {
             self.local = request.header("To").into();
             self.remote = Some(request.header("From").into());
             self.target = Some(request.uri_of("Contact").into());
-        } else if request.method() != "CANCEL" {
+        } else if !matches!(request.method(), "CANCEL" | "OPTIONS") {
             let tag = request.tag("To");
             let ours = |m: &Sip| m.tag(if m.status().is_some() { "To" } else { "From" }) == tag;
-            assert!(
-                self.sent.iter().any(ours),
-                "{}: To has no tag of ours",
-                request.label()
-            );
-            let theirs = self
-                .remote
-                .as_deref()
-                .and_then(|address| parameter(address, "tag"));
+            assert!(self.sent.iter().any(ours), "{}: To has no tag of ours", request.label());
+            let theirs = self.remote.as_deref().and_then(|address| parameter(address, "tag"));
             request.equal("From tag", theirs, request.tag("From"));
         }
     }
 
     /// The latest reliable provisional response that we sent, as a PRACK must name it.
     pub fn expected_rack(&self) -> Option<String> {
-        let response = self
-            .sent
-            .iter()
-            .rfind(|message| message.find("RSeq").is_some())?;
-        Some(format!(
-            "{} {}",
-            response.header("RSeq"),
-            response.header("CSeq")
-        ))
+        let response = self.sent.iter().rfind(|message| message.find("RSeq").is_some())?;
+        Some(format!("{} {}", response.header("RSeq"), response.header("CSeq")))
     }
 }
 
@@ -317,11 +256,7 @@ fn subject<'a>(
     what: &str,
     fits: impl Fn(&Sip) -> bool,
 ) -> &'a Sip {
-    match draft
-        .about
-        .as_deref()
-        .or(messages.iter().rfind(|message| fits(message)))
-    {
+    match draft.about.as_deref().or(messages.iter().rfind(|message| fits(message))) {
         Some(message) => message,
         None => panic!("this call has no {what}"),
     }
