@@ -70,10 +70,7 @@ impl<T: Copy + Eq> Running<T> {
     }
 
     pub(crate) fn expiry(&self, timer: T) -> Option<Time> {
-        self.0
-            .iter()
-            .find(|(_, running)| *running == timer)
-            .map(|(at, _)| *at)
+        self.0.iter().find(|(_, running)| *running == timer).map(|(at, _)| *at)
     }
 
     pub(crate) fn is_running(&self, timer: T) -> bool {

@@ -98,13 +98,7 @@ impl Sockets {
         for (token, stream) in &mut self.streams {
             if stream.next_ping.is_some_and(|at| at <= context.now) {
                 stream.next_ping = Some(context.now + PING_PERIOD);
-                failed.extend(
-                    stream
-                        .connection
-                        .send(PING)
-                        .err()
-                        .map(|error| (*token, error)),
-                );
+                failed.extend(stream.connection.send(PING).err().map(|error| (*token, error)));
             }
         }
         for (token, error) in failed {
@@ -126,9 +120,7 @@ impl Sockets {
         };
         match sent {
             Ok(Some(local)) => {
-                context
-                    .capture
-                    .write(Protocol::Sip(transport), Flow::sent(local, to), message);
+                context.capture.write(Protocol::Sip(transport), Flow::sent(local, to), message);
             }
             Ok(None) => {}
             Err(error) => {
@@ -156,11 +148,8 @@ impl Sockets {
                 token
             }
         };
-        let connection = &mut self
-            .streams
-            .get_mut(&token)
-            .ok_or(ErrorKind::NotConnected)?
-            .connection;
+        let connection =
+            &mut self.streams.get_mut(&token).ok_or(ErrorKind::NotConnected)?.connection;
         let local = connection.local;
         Ok(connection
             .send(message)
@@ -182,10 +171,7 @@ impl Sockets {
                 Err(error) => log!("SIP on UDP {}: {error}", self.address),
             }
         }
-        context
-            .poll
-            .registry()
-            .reregister(&mut self.udp, self.token, Interest::READABLE)
+        context.poll.registry().reregister(&mut self.udp, self.token, Interest::READABLE)
     }
 
     fn accept(&mut self, context: &mut Context) -> io::Result<()> {
@@ -204,10 +190,7 @@ impl Sockets {
                 Err(error) => return Err(error),
             }
         }
-        context
-            .poll
-            .registry()
-            .reregister(&mut self.listener, self.token, Interest::READABLE)
+        context.poll.registry().reregister(&mut self.listener, self.token, Interest::READABLE)
     }
 
     fn next_token(&mut self) -> Token {
@@ -230,12 +213,7 @@ impl Sockets {
         self.by_remote.insert(connection.remote, token);
         self.streams.insert(
             token,
-            Stream {
-                connection,
-                framer: Framer::new(),
-                heard: context.now,
-                next_ping,
-            },
+            Stream { connection, framer: Framer::new(), heard: context.now, next_ping },
         );
     }
 
@@ -273,9 +251,7 @@ impl Stream {
 }
 
 fn report_failure(to: SocketAddr, transport: Transport, context: &mut Context) {
-    context
-        .inbox
-        .push_back(Input::Command(Command::SipUnreachable { to, transport }));
+    context.inbox.push_back(Input::Command(Command::SipUnreachable { to, transport }));
 }
 
 fn deliver(
@@ -285,14 +261,6 @@ fn deliver(
     from: SocketAddr,
     context: &mut Context,
 ) {
-    context.capture.write(
-        Protocol::Sip(transport),
-        Flow::received(local, from),
-        &message,
-    );
-    context.inbox.push_back(Input::Sip {
-        from,
-        transport,
-        message,
-    });
+    context.capture.write(Protocol::Sip(transport), Flow::received(local, from), &message);
+    context.inbox.push_back(Input::Sip { from, transport, message });
 }

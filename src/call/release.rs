@@ -47,10 +47,8 @@ pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
         }
         Input::Isup(IsupEvent::Message(message)) if message.message_type() == MessageType::REL => {
             step.call.has_circuit = false;
-            let mut release = Release::new(
-                Cause::NORMAL_UNSPECIFIED,
-                Source::Isup(Some(message.clone())),
-            );
+            let mut release =
+                Release::new(Cause::NORMAL_UNSPECIFIED, Source::Isup(Some(message.clone())));
             release.indicators = message.find().unwrap_or(release.indicators);
             release
         }
@@ -78,11 +76,7 @@ pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
 impl Release {
     fn new(cause: Cause, source: Source) -> Box<Self> {
         let indicators = CauseIndicators::new(cause, Location::BEYOND_INTERWORKING);
-        Box::new(Self {
-            indicators,
-            status: None,
-            source,
-        })
+        Box::new(Self { indicators, status: None, source })
     }
 
     /// The gateway itself refuses or releases the call.
@@ -144,9 +138,8 @@ impl Release {
             }
             step.send_isup(rel);
         }
-        let status = self
-            .status
-            .unwrap_or_else(|| map::cause::to_status(&self.indicators, step.settings));
+        let status =
+            self.status.unwrap_or_else(|| map::cause::to_status(&self.indicators, step.settings));
         if step.call.has_leg {
             let mut content = Content::new();
             map::cause::add_reason(map::cause::q850(&self.indicators), &mut content);

@@ -61,14 +61,7 @@ impl Calls {
         self.latest += 1;
         let id = CallId(self.latest);
         self.schedule.update(id, None, call.deadline());
-        self.entries.insert(
-            id,
-            Box::new(Entry {
-                call,
-                ends,
-                search: None,
-            }),
-        );
+        self.entries.insert(id, Box::new(Entry { call, ends, search: None }));
         id
     }
 
@@ -81,18 +74,13 @@ impl Calls {
         let entry = self.entries.get_mut(&id)?;
         let before = entry.call.deadline();
         let result = change(entry);
-        entry
-            .search
-            .take_if(|_| entry.call.state() == State::Answered);
+        entry.search.take_if(|_| entry.call.state() == State::Answered);
         self.schedule.update(id, before, entry.call.deadline());
         Some(result)
     }
 
     pub(super) fn remove(&mut self, id: CallId) {
-        let deadline = self
-            .entries
-            .remove(&id)
-            .and_then(|entry| entry.call.deadline());
+        let deadline = self.entries.remove(&id).and_then(|entry| entry.call.deadline());
         self.schedule.update(id, deadline, None);
     }
 }

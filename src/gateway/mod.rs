@@ -74,17 +74,11 @@ impl Mgcf {
         self.now = self.now.max(now);
         self.fire_timers();
         match input {
-            Input::Sip {
-                from,
-                transport,
-                message,
-            } => {
-                self.ua
-                    .receive(self.now, &self.config, from, transport, message);
+            Input::Sip { from, transport, message } => {
+                self.ua.receive(self.now, &self.config, from, transport, message);
             }
             Input::Isup { trunk, message } => {
-                self.circuits
-                    .receive(self.now, &self.config, trunk, message)
+                self.circuits.receive(self.now, &self.config, trunk, message)
             }
             Input::Media(report) => self.take_report(report),
             Input::Command(command) => self.obey(command),
@@ -101,14 +95,7 @@ impl Mgcf {
     /// When to call [`handle`](Self::handle) if nothing else happens; `None` if nothing is pending.
     pub fn next_deadline(&self) -> Option<Time> {
         let calls = self.calls.first_deadline().map(|(at, _)| at);
-        [
-            self.circuits.next_deadline(),
-            calls,
-            self.ua.next_deadline(),
-        ]
-        .into_iter()
-        .flatten()
-        .min()
+        [self.circuits.next_deadline(), calls, self.ua.next_deadline()].into_iter().flatten().min()
     }
 
     /// The configuration in force.
@@ -164,24 +151,16 @@ impl Mgcf {
 
     fn take_report(&mut self, report: MediaReport) {
         let (call, circuit, input) = match report {
-            MediaReport::Reserved {
-                call,
-                circuit,
-                local,
-            } => (call, circuit, call::Input::MediaReserved(local)),
+            MediaReport::Reserved { call, circuit, local } => {
+                (call, circuit, call::Input::MediaReserved(local))
+            }
             MediaReport::Failed { call, circuit } => (call, circuit, call::Input::MediaFailed),
             MediaReport::Continuity { circuit, passed } => {
-                return self
-                    .circuits
-                    .continuity_result(self.now, &self.config, circuit, passed);
+                return self.circuits.continuity_result(self.now, &self.config, circuit, passed);
             }
         };
         // A late report may be for a circuit that the call has since given up.
-        if self
-            .calls
-            .get(call)
-            .is_some_and(|entry| entry.ends.circuit == Some(circuit))
-        {
+        if self.calls.get(call).is_some_and(|entry| entry.ends.circuit == Some(circuit)) {
             self.run(call, input);
         }
     }
@@ -189,14 +168,8 @@ impl Mgcf {
     fn obey(&mut self, command: Command) {
         let (now, config) = (self.now, &self.config);
         match command {
-            Command::Supervise {
-                procedure,
-                trunk,
-                first,
-                last,
-            } => {
-                self.circuits
-                    .supervise(now, config, procedure, trunk, first, last);
+            Command::Supervise { procedure, trunk, first, last } => {
+                self.circuits.supervise(now, config, procedure, trunk, first, last);
             }
             Command::ResetTrunk { trunk } => self.circuits.reset_trunk(now, config, trunk),
             Command::TrunkDown { trunk } => self.circuits.trunk_down(now, config, trunk),

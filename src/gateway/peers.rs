@@ -20,10 +20,7 @@ pub(super) struct Peers(Vec<Health>);
 
 impl Peers {
     pub(super) fn new(config: &Config) -> Self {
-        let health = Health {
-            state: PeerState::Up,
-            rests_until: Time::ZERO,
-        };
+        let health = Health { state: PeerState::Up, rests_until: Time::ZERO };
         Self(vec![health; config.peers.len()])
     }
 

@@ -78,15 +78,13 @@ impl Mgcf {
             if let Some(leg) = entry.ends.leg.take() {
                 let (status, content) = (Status::REQUEST_TERMINATED, Content::new());
                 let settings = entry.ends.settings(&self.config);
-                self.ua
-                    .act(self.now, &settings, leg, SipAction::End { status, content });
+                self.ua.act(self.now, &settings, leg, SipAction::End { status, content });
             }
             entry.ends.peer = Some(peer);
         });
         if let Setback::Unavailable = setback {
             let fault = CallFault::PeerUnavailable;
-            self.outputs
-                .push_back(Output::Event(Event::Call { call, fault }));
+            self.outputs.push_back(Output::Event(Event::Call { call, fault }));
         }
         self.run(call, Input::Rerouted(uri));
         true
@@ -134,10 +132,7 @@ fn contacts(response: &sip::Message, config: &Config) -> impl Iterator<Item = Ta
     let targets = contacts.into_iter().filter_map(|contact| {
         let uri = contact.uri().without_headers();
         let peer = peer_at(uri, config)?;
-        Some(Target {
-            peer,
-            uri: Some(uri.into()),
-        })
+        Some(Target { peer, uri: Some(uri.into()) })
     });
     Vec::from_iter(targets).into_iter()
 }
@@ -152,9 +147,7 @@ fn preference(contact: NameAddr<'_>) -> u16 {
 fn peer_at(uri: Uri<'_>, config: &Config) -> Option<PeerId> {
     // We have no TLS for sips, and `maddr` would make the peer send the call anywhere.
     let is_plain = uri.scheme() == Scheme::Sip
-        && !["maddr", "method"]
-            .iter()
-            .any(|name| uri.params().has(name));
+        && !["maddr", "method"].iter().any(|name| uri.params().has(name));
     let host = uri.host_port().filter(|_| is_plain)?;
     let ip = host.ip().map(|ip| ip.to_canonical());
     let (_, index) = (config.peers.iter().zip(0..=u16::MAX)).find(|(peer, _)| {

@@ -18,10 +18,7 @@ fn longest_matches<'a>(
     let (mut places, mut longest) = (SmallVec::new(), 0);
     for (prefixes, place) in routes.zip(0..u16::MAX) {
         let matching = prefixes.iter().filter(|prefix| called.starts_with(prefix));
-        let Some(length) = matching
-            .map(String::len)
-            .max()
-            .filter(|length| *length >= longest)
+        let Some(length) = matching.map(String::len).max().filter(|length| *length >= longest)
         else {
             continue;
         };
@@ -37,17 +34,9 @@ fn longest_matches<'a>(
 impl Mgcf {
     /// The reply to a call that asks for its route; `None` if the host will give it.
     pub(super) fn route(&mut self, call: CallId, ends: Ends, called: Number) -> Option<Input> {
-        let origin = if ends.peer.is_some() {
-            Origin::Sip
-        } else {
-            Origin::Isup
-        };
+        let origin = if ends.peer.is_some() { Origin::Sip } else { Origin::Isup };
         if self.config.host_routing {
-            self.outputs.push_back(Output::Event(Event::RouteWanted {
-                call,
-                origin,
-                called,
-            }));
+            self.outputs.push_back(Output::Event(Event::RouteWanted { call, origin, called }));
             return None;
         }
         Some(match origin {
@@ -77,9 +66,7 @@ impl Mgcf {
     /// The peers that serve `called`, in order.
     pub(super) fn peers_for(&self, called: &Number) -> impl Iterator<Item = PeerId> + use<> {
         let prefixes = self.config.peers.iter().map(|peer| &peer.prefixes);
-        longest_matches(prefixes, called)
-            .into_iter()
-            .map(PeerId::new)
+        longest_matches(prefixes, called).into_iter().map(PeerId::new)
     }
 
     /// The first of `routes` whose peer takes calls. With none, a call with priority tries its luck.
@@ -90,14 +77,9 @@ impl Mgcf {
         peer: impl Fn(&T) -> PeerId,
     ) -> Option<T> {
         let is_unavailable = |route: &T| !self.peers.takes_calls(peer(route), self.now);
-        let insists = || {
-            self.calls
-                .get(call)
-                .is_some_and(|entry| entry.call.priority() > Priority::Ordinary)
-        };
-        routes
-            .min_by_key(is_unavailable)
-            .filter(|route| !is_unavailable(route) || insists())
+        let insists =
+            || self.calls.get(call).is_some_and(|entry| entry.call.priority() > Priority::Ordinary);
+        routes.min_by_key(is_unavailable).filter(|route| !is_unavailable(route) || insists())
     }
 
     /// Gives the call a circuit of the first trunk that has one free.
@@ -106,20 +88,17 @@ impl Mgcf {
         call: CallId,
         trunks: impl IntoIterator<Item = TrunkId>,
     ) -> Input {
-        let circuit = trunks
-            .into_iter()
-            .find_map(|trunk| self.circuits.seize(&self.config, trunk, call));
+        let circuit =
+            trunks.into_iter().find_map(|trunk| self.circuits.seize(&self.config, trunk, call));
         if circuit.is_none() {
             return Input::NoCircuit;
         }
-        self.calls
-            .update(call, |entry| entry.ends.circuit = circuit);
+        self.calls.update(call, |entry| entry.ends.circuit = circuit);
         Input::Routed
     }
 
     fn assign_peer(&mut self, call: CallId, peer: PeerId) -> Input {
-        self.calls
-            .update(call, |entry| entry.ends.peer = Some(peer));
+        self.calls.update(call, |entry| entry.ends.peer = Some(peer));
         Input::Routed
     }
 
@@ -134,11 +113,7 @@ impl Mgcf {
     pub(super) fn route_to_trunk(&mut self, call: CallId, trunk: TrunkId) {
         if let Some(ends) = self.unrouted(call) {
             let fits = ends.circuit.is_none() && trunk.index() < self.config.trunks.len();
-            let reply = if fits {
-                self.seize(call, [trunk])
-            } else {
-                Input::NoRoute
-            };
+            let reply = if fits { self.seize(call, [trunk]) } else { Input::NoRoute };
             self.run(call, reply);
         }
     }
@@ -146,11 +121,7 @@ impl Mgcf {
     pub(super) fn route_to_peer(&mut self, call: CallId, peer: PeerId) {
         if let Some(ends) = self.unrouted(call) {
             let fits = ends.peer.is_none() && peer.index() < self.config.peers.len();
-            let reply = if fits {
-                self.assign_peer(call, peer)
-            } else {
-                Input::NoRoute
-            };
+            let reply = if fits { self.assign_peer(call, peer) } else { Input::NoRoute };
             self.run(call, reply);
         }
     }

@@ -27,15 +27,9 @@ impl Mgcf {
 
     fn take_from_ua(&mut self, output: UaOutput) {
         match output {
-            UaOutput::Send {
-                to,
-                transport,
-                message,
-            } => self.outputs.push_back(Output::Sip {
-                to,
-                transport,
-                message,
-            }),
+            UaOutput::Send { to, transport, message } => {
+                self.outputs.push_back(Output::Sip { to, transport, message })
+            }
             UaOutput::Fault { remote, fault } => self.report(Event::Sip { remote, fault }),
             UaOutput::Event { call, event } => self.take_sip_event(call, event),
             UaOutput::Silence { call } => self.take_silence(call),
@@ -45,11 +39,7 @@ impl Mgcf {
                 }
             }
             UaOutput::Incoming { leg, peer, invite } => {
-                let ends = Ends {
-                    circuit: None,
-                    peer: Some(peer),
-                    leg: Some(leg),
-                };
+                let ends = Ends { circuit: None, peer: Some(peer), leg: Some(leg) };
                 let (settings, token) = (ends.settings(&self.config), self.rng.next_u64());
                 let shown = self.config.quirks.get().map(|quirks| (quirks, invite.clone()));
                 let call = Call::from_sip(self.now, &settings, token, invite, &mut self.actions);
@@ -69,22 +59,14 @@ impl Mgcf {
                 self.outputs.push_back(Output::Isup { trunk, message })
             }
             CircuitOutput::Media { circuit, command } => {
-                self.outputs.push_back(Output::Media {
-                    circuit,
-                    call: None,
-                    command,
-                });
+                self.outputs.push_back(Output::Media { circuit, call: None, command });
             }
             CircuitOutput::Report { trunk, cic, event } => {
                 self.report(Event::Circuit { trunk, cic, event })
             }
             CircuitOutput::Event { call, event } => self.run(call, Input::Isup(event)),
             CircuitOutput::Incoming { circuit, iam } => {
-                let ends = Ends {
-                    circuit: Some(circuit),
-                    peer: None,
-                    leg: None,
-                };
+                let ends = Ends { circuit: Some(circuit), peer: None, leg: None };
                 let (settings, token) = (ends.settings(&self.config), self.rng.next_u64());
                 let call = Call::from_isup(self.now, &settings, token, iam, &mut self.actions);
                 let call = self.calls.insert(call, ends);
@@ -134,8 +116,7 @@ impl Mgcf {
         match action {
             Action::Sip(action) => self.act_on_leg(call, ends, action),
             Action::Isup(message) => {
-                self.circuits
-                    .send(self.now, &self.config, ends.circuit?, call, message)
+                self.circuits.send(self.now, &self.config, ends.circuit?, call, message)
             }
             Action::Media(command) => return self.command_media(call, *ends, command),
             Action::Route(called) => return self.route(call, *ends, called),
@@ -162,8 +143,7 @@ impl Mgcf {
             self.calls.update(call, |entry| entry.ends = *ends);
         }
         if let Some(leg) = ends.leg {
-            self.ua
-                .act(self.now, &ends.settings(&self.config), leg, action);
+            self.ua.act(self.now, &ends.settings(&self.config), leg, action);
         }
     }
 
@@ -177,17 +157,11 @@ impl Mgcf {
         let circuit = ends.circuit?;
         let mut reply = None;
         if let MediaCommand::Reserve { local, .. } = &mut command {
-            *local = self
-                .circuits
-                .position(circuit)
-                .and_then(|at| self.endpoints.of(circuit.trunk, at));
+            *local =
+                self.circuits.position(circuit).and_then(|at| self.endpoints.of(circuit.trunk, at));
             reply = local.map(Input::MediaReserved);
         }
-        self.outputs.push_back(Output::Media {
-            circuit,
-            call: Some(call),
-            command,
-        });
+        self.outputs.push_back(Output::Media { circuit, call: Some(call), command });
         reply
     }
 }

@@ -48,9 +48,7 @@ pub fn from_uri(uri: Uri<'_>, settings: &Settings<'_>) -> Result<Number, NumberE
     }
     let subscriber = uri.telephone_subscriber().ok_or(NumberError::NoNumber)?;
     let text = subscriber.number();
-    let (is_global, written) = text
-        .strip_prefix('+')
-        .map_or((false, &*text), |rest| (true, rest));
+    let (is_global, written) = text.strip_prefix('+').map_or((false, &*text), |rest| (true, rest));
     let digits = dialled(written)?;
     // Without `user=phone`, a user called "abe" is a name and no number with digits above 9.
     let is_name = written.contains(char::is_alphabetic) && !uri.is_phone();
@@ -79,14 +77,9 @@ fn emergency_service<'a>(urn: &str, plan: &'a Numbering) -> Option<&'a String> {
         let rest = labels.strip_prefix(&name.to_ascii_lowercase());
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     };
-    let services = plan
-        .emergency_services
-        .iter()
-        .filter(|(name, _)| covers(name));
+    let services = plan.emergency_services.iter().filter(|(name, _)| covers(name));
     let closest = services.max_by_key(|(name, _)| name.len());
-    closest
-        .map(|(_, number)| number)
-        .or(plan.emergency_numbers.first())
+    closest.map(|(_, number)| number).or(plan.emergency_numbers.first())
 }
 
 /// Reads a local number whose `phone-context` is the global prefix `context`.
@@ -112,29 +105,18 @@ fn in_context(digits: Digits, context: &str, plan: &Numbering) -> Result<Number,
 /// The address signals of dialled text, without its visual separators (RFC 3966 5.1.1).
 pub(crate) fn dialled(text: &str) -> Result<Digits, NumberError> {
     let mut digits = Digits::new();
-    for key in text
-        .chars()
-        .filter(|c| !matches!(c, '-' | '.' | '(' | ')' | ' '))
-    {
+    for key in text.chars().filter(|c| !matches!(c, '-' | '.' | '(' | ')' | ' ')) {
         match super::right_of(&KEYS, key).unwrap_or(key.to_ascii_uppercase()) {
             Digits::ST => return Err(NumberError::NoNumber),
             signal => digits.push(signal)?,
         }
     }
-    if digits.is_empty() {
-        Err(NumberError::NoNumber)
-    } else {
-        Ok(digits)
-    }
+    if digits.is_empty() { Err(NumberError::NoNumber) } else { Ok(digits) }
 }
 
 /// The keys that dial `digits`.
 pub(crate) fn keys(digits: &str) -> impl Iterator<Item = char> {
-    let key = |signal| {
-        KEYS.iter()
-            .find(|row| row.1 == signal)
-            .map_or(signal, |row| row.0)
-    };
+    let key = |signal| KEYS.iter().find(|row| row.1 == signal).map_or(signal, |row| row.0);
     digits.chars().map(key)
 }
 
@@ -183,9 +165,7 @@ fn rewrite(
 ) -> (NatureOfAddress, Digits) {
     // No rule makes a number where there is none.
     let mut rules = rules.into_iter().flatten().filter(|_| !digits.is_empty());
-    rules
-        .find_map(|rule| rule.apply(party, nature, &digits))
-        .unwrap_or((nature, digits))
+    rules.find_map(|rule| rule.apply(party, nature, &digits)).unwrap_or((nature, digits))
 }
 
 fn read(nature: NatureOfAddress, digits: Digits, plan: &Numbering) -> Result<Number, NumberError> {
@@ -228,13 +208,8 @@ fn write(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) 
     if number.scope() == Scope::Local {
         return (NatureOfAddress::UNKNOWN, digits.clone());
     }
-    let national = digits
-        .as_str()
-        .strip_prefix(&settings.config.numbering.country_code);
-    match national
-        .filter(|_| !settings.options.international)
-        .map(Digits::parse)
-    {
+    let national = digits.as_str().strip_prefix(&settings.config.numbering.country_code);
+    match national.filter(|_| !settings.options.international).map(Digits::parse) {
         Some(Ok(national)) => (NatureOfAddress::NATIONAL, national),
         _ => (NatureOfAddress::INTERNATIONAL, digits.clone()),
     }
@@ -260,11 +235,7 @@ pub fn to_request_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
 }
 
 fn uri_at(number: &Number, host: &str, settings: &Settings<'_>) -> UriBuf {
-    uri(
-        number,
-        (!settings.options.tel_uris).then_some(host),
-        settings,
-    )
+    uri(number, (!settings.options.tel_uris).then_some(host), settings)
 }
 
 /// A SIP URI at `host`, or a tel URI.
@@ -293,15 +264,9 @@ fn without_prefix(digits: Digits, plan: &Numbering) -> Result<Number, NumberErro
     if plan.is_emergency(&as_dialled) {
         return Ok(as_dialled);
     }
-    let prefixes = [
-        (&plan.international_prefix, ""),
-        (&plan.national_prefix, &*plan.country_code),
-    ];
+    let prefixes = [(&plan.international_prefix, ""), (&plan.national_prefix, &*plan.country_code)];
     for (prefix, country) in prefixes {
-        let rest = digits
-            .as_str()
-            .strip_prefix(prefix.as_str())
-            .unwrap_or_default();
+        let rest = digits.as_str().strip_prefix(prefix.as_str()).unwrap_or_default();
         if !prefix.is_empty() && !rest.is_empty() && digits.is_decimal() {
             return global(country, rest);
         }

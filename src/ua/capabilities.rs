@@ -38,11 +38,7 @@ pub(super) fn supports(message: &Message, option_tag: &str) -> bool {
 /// Whether the sender takes UPDATE, if it says. Preconditions imply it (RFC 3312 §11).
 pub(super) fn allows_update(message: &Message) -> Option<bool> {
     match message.header(HeaderName::ALLOW) {
-        Some(_) => Some(
-            message
-                .list(HeaderName::ALLOW)
-                .any(|method| method == "UPDATE"),
-        ),
+        Some(_) => Some(message.list(HeaderName::ALLOW).any(|method| method == "UPDATE")),
         None => supports(message, "precondition").then_some(true),
     }
 }
@@ -50,20 +46,14 @@ pub(super) fn allows_update(message: &Message) -> Option<bool> {
 /// Writes our Contact, which never holds a number, and Allow.
 pub(super) fn introduce(writer: &mut Writer, config: &Config, transport: Transport) {
     let parameter = (transport == Transport::Tcp).then_some(";transport=tcp");
-    writer.header(
-        HeaderName::CONTACT,
-        ("<sip:", config.sip_address, parameter, ">"),
-    );
+    writer.header(HeaderName::CONTACT, ("<sip:", config.sip_address, parameter, ">"));
     writer.header(HeaderName::ALLOW, ALLOW);
 }
 
 /// The offer or answer in a message. SDP with another disposition is neither (RFC 3959).
 pub(super) fn session_description(message: &Message) -> Option<Bytes> {
     let part = message.parts().ok()?.into_iter().find(|part| {
-        part.is(SDP)
-            && part
-                .disposition()
-                .is_none_or(|disposition| disposition.is("session"))
+        part.is(SDP) && part.disposition().is_none_or(|disposition| disposition.is("session"))
     })?;
     Some(part.into_body()).filter(|sdp| !sdp.is_empty())
 }

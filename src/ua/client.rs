@@ -87,18 +87,10 @@ impl Draft {
         let branch = cx.stack.token();
         let mut writer = Writer::request(cseq.method, uri);
         let sent_by = ("SIP/2.0/", hop.transport, " ", cx.config.sip_address);
-        writer.header(
-            HeaderName::VIA,
-            (sent_by, ";branch=", Via::MAGIC_COOKIE, branch, ";rport"),
-        );
+        writer.header(HeaderName::VIA, (sent_by, ";branch=", Via::MAGIC_COOKIE, branch, ";rport"));
         writer.header(HeaderName::MAX_FORWARDS, hops);
         writer.header(HeaderName::CSEQ, cseq);
-        Self {
-            writer,
-            hop,
-            branch,
-            cseq,
-        }
+        Self { writer, hop, branch, cseq }
     }
 
     /// Sends the request and starts its transaction.
@@ -131,21 +123,10 @@ impl Draft {
         let clients = &mut cx.stack.clients;
         clients.serial += 1;
         let id = ClientId(clients.serial);
-        let state = State::Calling {
-            request,
-            cancel: None,
-        };
+        let state = State::Calling { request, cancel: None };
         clients.table.insert(
             id,
-            Box::new(Transaction {
-                branch,
-                cseq,
-                hop,
-                is_oversized,
-                owner,
-                state,
-                timing,
-            }),
+            Box::new(Transaction { branch, cseq, hop, is_oversized, owner, state, timing }),
         );
         clients.by_branch.insert((branch, cseq.method), id);
         clients.calling.insert((hop, id));
@@ -157,10 +138,7 @@ impl Draft {
 #[derive(Serialize, Deserialize)]
 enum State {
     /// No response yet, so a CANCEL has to wait: timers A and B, or E and F.
-    Calling {
-        request: Bytes,
-        cancel: Option<Box<Content>>,
-    },
+    Calling { request: Bytes, cancel: Option<Box<Content>> },
     /// An INVITE has had a provisional response.
     Proceeding { request: Bytes },
     /// Our CANCEL is out, and the final response has 64*T1 to come.
@@ -213,10 +191,7 @@ impl Clients {
 
     /// The transaction that a response belongs to (§17.1.3).
     pub(super) fn find(&self, response: &Message) -> Option<ClientId> {
-        let branch = response
-            .top_via()?
-            .branch()?
-            .strip_prefix(Via::MAGIC_COOKIE)?;
+        let branch = response.top_via()?.branch()?.strip_prefix(Via::MAGIC_COOKIE)?;
         let cseq = response.cseq()?;
         let id = *self.by_branch.get(&(Token::parse(branch)?, cseq.method))?;
         (self.table.get(&id)?.cseq == cseq).then_some(id)
@@ -231,8 +206,7 @@ impl Clients {
 
     fn enter(&mut self, id: ClientId, state: State, timing: Timing) {
         if let Some(transaction) = self.table.get_mut(&id) {
-            self.schedule
-                .update(id, transaction.timing.deadline(), timing.deadline());
+            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
             self.calling.remove(&(transaction.hop, id));
             (transaction.state, transaction.timing) = (state, timing);
         }
@@ -240,10 +214,8 @@ impl Clients {
 
     fn remove(&mut self, id: ClientId) -> Option<Box<Transaction>> {
         let transaction = self.table.remove(&id)?;
-        self.schedule
-            .update(id, transaction.timing.deadline(), None);
-        self.by_branch
-            .remove(&(transaction.branch, transaction.cseq.method));
+        self.schedule.update(id, transaction.timing.deadline(), None);
+        self.by_branch.remove(&(transaction.branch, transaction.cseq.method));
         self.calling.remove(&(transaction.hop, id));
         Some(transaction)
     }
@@ -258,14 +230,10 @@ pub(super) fn to_tag(response: &Message) -> &str {
 pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> Option<Notice> {
     let status = response.status()?;
     let transaction = cx.stack.clients.table.get(&id)?;
-    let Transaction {
-        cseq, hop, owner, ..
-    } = **transaction;
+    let Transaction { cseq, hop, owner, .. } = **transaction;
     match &transaction.state {
         State::Completed { ack } => {
-            let ack = ack
-                .clone()
-                .filter(|_| status.is_final() && !status.is_success());
+            let ack = ack.clone().filter(|_| status.is_final() && !status.is_success());
             cx.send(hop, ack?);
             return None;
         }
@@ -285,9 +253,7 @@ pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> 
         _ if status.is_provisional() => proceed(cx, id),
         _ if status.is_success() && cseq.method == Method::Invite => {
             let timing = Timing::until(cx.now + timeout(&cx.config.timers));
-            cx.stack
-                .clients
-                .enter(id, State::Accepted(Vec::new()), timing);
+            cx.stack.clients.enter(id, State::Accepted(Vec::new()), timing);
         }
         State::Calling { request, .. }
         | State::Proceeding { request }
@@ -299,23 +265,14 @@ pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> 
             complete(cx, id, hop, ack);
         }
     }
-    Some(Notice {
-        owner: owner?,
-        id,
-        cseq,
-        outcome: Outcome::Response(status, Some(response)),
-    })
+    Some(Notice { owner: owner?, id, cseq, outcome: Outcome::Response(status, Some(response)) })
 }
 
 fn proceed(cx: &mut Context<'_>, id: ClientId) {
     let Some(transaction) = cx.stack.clients.table.get_mut(&id) else {
         return;
     };
-    let State::Calling {
-        request,
-        cancel: held,
-    } = &mut transaction.state
-    else {
+    let State::Calling { request, cancel: held } = &mut transaction.state else {
         return;
     };
     if transaction.cseq.method != Method::Invite {
@@ -328,9 +285,7 @@ fn proceed(cx: &mut Context<'_>, id: ClientId) {
         _ => Timing::until(cx.now + cx.config.timers.no_answer),
     };
     let (request, held) = (request.clone(), held.take());
-    cx.stack
-        .clients
-        .enter(id, State::Proceeding { request }, timing);
+    cx.stack.clients.enter(id, State::Proceeding { request }, timing);
     if let Some(content) = held {
         cancel(cx, id, &content);
     }
@@ -347,9 +302,7 @@ fn complete(cx: &mut Context<'_>, id: ClientId, hop: Hop, ack: Option<Bytes>) {
     if hop.transport.is_reliable() {
         cx.stack.clients.remove(id);
     } else {
-        cx.stack
-            .clients
-            .enter(id, State::Completed { ack }, Timing::until(cx.now + wait));
+        cx.stack.clients.enter(id, State::Completed { ack }, Timing::until(cx.now + wait));
     }
 }
 
@@ -358,9 +311,7 @@ pub(super) fn cancel(cx: &mut Context<'_>, id: ClientId, content: &Content) {
     let Some(transaction) = cx.stack.clients.table.get_mut(&id) else {
         return;
     };
-    let Transaction {
-        branch, cseq, hop, ..
-    } = **transaction;
+    let Transaction { branch, cseq, hop, .. } = **transaction;
     match &mut transaction.state {
         State::Calling { cancel, .. } => *cancel = Some(Box::new(content.clone())),
         State::Proceeding { request } => {
@@ -368,18 +319,10 @@ pub(super) fn cancel(cx: &mut Context<'_>, id: ClientId, content: &Content) {
             if let Some(mut writer) = sibling(&request, Method::Cancel, None) {
                 writer.header(HeaderName::SUPPORTED, "timer");
                 let cseq = CSeq::new(cseq.number, Method::Cancel);
-                Draft {
-                    writer,
-                    hop,
-                    branch,
-                    cseq,
-                }
-                .send(cx, content, None);
+                Draft { writer, hop, branch, cseq }.send(cx, content, None);
             }
             let timing = Timing::until(cx.now + timeout(&cx.config.timers));
-            cx.stack
-                .clients
-                .enter(id, State::Cancelled { request }, timing);
+            cx.stack.clients.enter(id, State::Cancelled { request }, timing);
         }
         State::Cancelled { .. } | State::Completed { .. } | State::Accepted(_) => {}
     }
@@ -390,12 +333,7 @@ fn sibling(invite: &Bytes, method: Method, to: Option<&str>) -> Option<Writer> {
     let limits = Limits::new(usize::MAX, usize::MAX);
     let invite = Message::parse_with_limits(invite.clone(), limits).ok()?;
     let mut writer = Writer::request(method, invite.request_uri_text()?);
-    for name in [
-        HeaderName::VIA,
-        HeaderName::ROUTE,
-        HeaderName::FROM,
-        HeaderName::CALL_ID,
-    ] {
+    for name in [HeaderName::VIA, HeaderName::ROUTE, HeaderName::FROM, HeaderName::CALL_ID] {
         for value in invite.headers(name) {
             writer.header(name, value);
         }
@@ -412,11 +350,7 @@ pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message
     cx.send(hop, message.clone());
     if let Some(State::Accepted(acks)) = cx.stack.clients.table.get_mut(&id).map(|t| &mut t.state) {
         acks.reserve_exact(1);
-        acks.push(Ack {
-            to_tag: to_tag(response).into(),
-            hop,
-            message,
-        });
+        acks.push(Ack { to_tag: to_tag(response).into(), hop, message });
     }
 }
 
@@ -426,10 +360,7 @@ pub(super) fn fail(cx: &mut Context<'_>, id: ClientId) -> Option<Notice> {
     let clients = &mut cx.stack.clients;
     let transaction = clients.table.get_mut(&id)?;
     if std::mem::take(&mut transaction.is_oversized)
-        && let State::Calling {
-            request,
-            cancel: None,
-        } = &mut transaction.state
+        && let State::Calling { request, cancel: None } = &mut transaction.state
     {
         clients.calling.remove(&(transaction.hop, id));
         transaction.hop.transport = Transport::Udp;
@@ -437,21 +368,14 @@ pub(super) fn fail(cx: &mut Context<'_>, id: ClientId) -> Option<Notice> {
         *request = size::moved_to(Transport::Udp, request);
         let timing = Timing::repeating(cx.now, &cx.config.timers);
         let before = std::mem::replace(&mut transaction.timing, timing);
-        clients
-            .schedule
-            .update(id, before.deadline(), timing.deadline());
+        clients.schedule.update(id, before.deadline(), timing.deadline());
         let (hop, request) = (transaction.hop, request.clone());
         cx.send(hop, request);
         return None;
     }
     let Transaction { owner, cseq, .. } = *clients.remove(id)?;
     let outcome = Outcome::Response(Status::SERVICE_UNAVAILABLE, None);
-    Some(Notice {
-        owner: owner?,
-        id,
-        cseq,
-        outcome,
-    })
+    Some(Notice { owner: owner?, id, cseq, outcome })
 }
 
 /// Fires the earliest timer.
@@ -459,31 +383,19 @@ pub(super) fn expire(cx: &mut Context<'_>) -> Option<Notice> {
     let clients = &mut cx.stack.clients;
     let (due, id) = clients.schedule.first()?;
     let transaction = clients.table.get_mut(&id)?;
-    let Transaction {
-        cseq, hop, owner, ..
-    } = **transaction;
+    let Transaction { cseq, hop, owner, .. } = **transaction;
     if transaction.timing.ends_next() {
         let outcome = match clients.remove(id)?.state {
             State::Completed { .. } => return None,
             State::Accepted(_) => Outcome::Over,
             _ => Outcome::Response(Status::REQUEST_TIMEOUT, None),
         };
-        return Some(Notice {
-            owner: owner?,
-            id,
-            cseq,
-            outcome,
-        });
+        return Some(Notice { owner: owner?, id, cseq, outcome });
     }
-    let longest = if cseq.method == Method::Invite {
-        Duration::MAX
-    } else {
-        cx.config.timers.sip_t2
-    };
+    let longest =
+        if cseq.method == Method::Invite { Duration::MAX } else { cx.config.timers.sip_t2 };
     transaction.timing.back_off(cx.now, longest);
-    clients
-        .schedule
-        .update(id, Some(due), transaction.timing.deadline());
+    clients.schedule.update(id, Some(due), transaction.timing.deadline());
     if let State::Calling { request, .. } = &transaction.state {
         let request = request.clone();
         cx.send(hop, request);

@@ -46,31 +46,15 @@ pub(super) struct Texts<'a> {
 
 impl<'a> Texts<'a> {
     fn pack(self) -> Box<str> {
-        let Self {
-            call_id,
-            local,
-            remote,
-            remote_tag,
-            target,
-            routes,
-        } = self;
-        [call_id, remote_tag, local, remote, target, routes]
-            .join("\n")
-            .into()
+        let Self { call_id, local, remote, remote_tag, target, routes } = self;
+        [call_id, remote_tag, local, remote, target, routes].join("\n").into()
     }
 
     fn unpack(buffer: &'a str) -> Self {
         let mut lines = buffer.splitn(6, '\n');
         let [call_id, remote_tag, local, remote, target, routes] =
             std::array::from_fn(|_| lines.next().unwrap_or_default());
-        Self {
-            call_id,
-            local,
-            remote,
-            remote_tag,
-            target,
-            routes,
-        }
+        Self { call_id, local, remote, remote_tag, target, routes }
     }
 
     fn first_route(self) -> Option<Uri<'a>> {
@@ -90,10 +74,8 @@ pub(super) fn contact(message: &Message) -> Option<&str> {
 
 /// The route set that a request or a response records, one a line (§12.1.1, §12.1.2).
 pub(super) fn route_set(message: &Message) -> String {
-    let mut routes: Vec<_> = message
-        .addresses(HeaderName::RECORD_ROUTE)
-        .map(NameAddr::as_str)
-        .collect();
+    let mut routes: Vec<_> =
+        message.addresses(HeaderName::RECORD_ROUTE).map(NameAddr::as_str).collect();
     if message.status().is_some() {
         routes.reverse();
     }
@@ -145,9 +127,7 @@ impl Dialog {
             remote: from.map_or("", NameAddr::as_str),
             remote_tag: from.and_then(NameAddr::tag).unwrap_or_default(),
             // RFC 2543 did not require a Contact.
-            target: contact(request)
-                .or(from.map(|from| from.uri().as_str()))
-                .unwrap_or_default(),
+            target: contact(request).or(from.map(|from| from.uri().as_str())).unwrap_or_default(),
             routes: &routes,
         };
         let mut dialog = Self::new(id, texts, source);
@@ -171,11 +151,7 @@ impl Dialog {
     /// Takes the route set and the target from a response to our INVITE (§12.1.2, §13.2.2.4).
     pub(super) fn establish(&mut self, response: &Message, origin: Hop) {
         let (old, routes) = (self.texts(), route_set(response));
-        let new = Texts {
-            target: contact(response).unwrap_or(old.target),
-            routes: &routes,
-            ..old
-        };
+        let new = Texts { target: contact(response).unwrap_or(old.target), routes: &routes, ..old };
         (self.hop, self.texts) = (new.next_hop(origin), new.pack());
         self.note_allow(response);
     }
@@ -185,27 +161,16 @@ impl Dialog {
     pub(super) fn refresh_target(&mut self, message: &Message, origin: Hop) {
         let old = self.texts();
         let from = message.method().and(message.header(HeaderName::FROM));
-        let (target, remote) = (
-            contact(message).unwrap_or(old.target),
-            from.unwrap_or(old.remote),
-        );
+        let (target, remote) = (contact(message).unwrap_or(old.target), from.unwrap_or(old.remote));
         if (target, remote) != (old.target, old.remote) {
-            let new = Texts {
-                target,
-                remote,
-                ..old
-            };
+            let new = Texts { target, remote, ..old };
             (self.hop, self.texts) = (new.next_hop(origin), new.pack());
         }
         self.note_allow(message);
     }
 
     pub(super) fn set_local(&mut self, local: &str) {
-        self.texts = Texts {
-            local,
-            ..self.texts()
-        }
-        .pack();
+        self.texts = Texts { local, ..self.texts() }.pack();
     }
 
     fn note_allow(&mut self, message: &Message) {
@@ -224,9 +189,7 @@ impl Dialog {
     /// Begins a request with a given CSeq, as an ACK needs (§12.2.1.1).
     pub(super) fn draft(&self, cx: &mut Context<'_>, tag: Token, cseq: CSeq) -> Draft {
         let texts = self.texts();
-        let strict = texts
-            .first_route()
-            .filter(|route| !route.params().has("lr"));
+        let strict = texts.first_route().filter(|route| !route.params().has("lr"));
         let uri = strict.map_or(texts.target, |route| route.without_headers().as_str());
         let mut draft = Draft::new(cx, self.hop, uri, cseq, MAX_FORWARDS);
         let writer = &mut draft.writer;

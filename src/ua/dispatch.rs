@@ -28,10 +28,7 @@ pub(super) fn receive(
         // A keep-alive (RFC 5626 §3.5.1).
         Err(error) if error.kind == ParseErrorKind::Empty => return None,
         Err(error) => {
-            let fault = SipFault::Malformed {
-                error: error.kind,
-                offset: error.offset,
-            };
+            let fault = SipFault::Malformed { error: error.kind, offset: error.offset };
             match error.partial {
                 Some(partial) if partial.method().is_some() => (*partial, Some(fault)),
                 _ => {
@@ -95,23 +92,14 @@ fn on_request(
     let Some(via) = message.top_via() else {
         return cx.report(source, fault.unwrap_or(SipFault::BadHeader { name: "Via" }));
     };
-    let (reply_to, method) = (
-        source.for_responses(via),
-        message.method().unwrap_or(Method::Other),
-    );
+    let (reply_to, method) = (source.for_responses(via), message.method().unwrap_or(Method::Other));
     let head = match Head::read(&message, via) {
         Ok(head) => head,
         Err(bad) if method == Method::Ack => return cx.report(source, fault.unwrap_or(bad)),
         Err(bad) => {
             let is_tagged = message.to().and_then(|to| to.tag()).is_some();
             let tag = (!is_tagged).then(|| Token(cx.stack.secret.hash(via.as_str())));
-            let request = Request {
-                message,
-                source,
-                reply_to,
-                tag,
-                transaction: None,
-            };
+            let request = Request { message, source, reply_to, tag, transaction: None };
             return refuse(cx, &request, fault.unwrap_or(bad));
         }
     };
@@ -128,13 +116,7 @@ fn on_request(
         None => find_target(cx, legs, source, &message, head, &key),
     };
     let tag = (!is_tagged).then(|| key.stateless_tag());
-    let mut request = Request {
-        message,
-        source,
-        reply_to,
-        tag,
-        transaction: None,
-    };
+    let mut request = Request { message, source, reply_to, tag, transaction: None };
     match admit(cx, &mut request, key, target) {
         Ok(target) => deliver(cx, legs, request, cseq, target),
         Err(fault) => refuse(cx, &request, fault),
@@ -156,9 +138,7 @@ fn find_target(
     }
     if method == Method::Cancel {
         let invite = servers.find(&Key::new(secret, message, head, source, Method::Invite));
-        return invite
-            .map(Target::Cancel)
-            .ok_or(SipFault::NoTransaction { method });
+        return invite.map(Target::Cancel).ok_or(SipFault::NoTransaction { method });
     }
     inspect(message, head.cseq)?;
     if head.to_tag.is_some() {
@@ -167,9 +147,9 @@ fn find_target(
     }
     match method {
         _ if servers.find_origin(secret, key).is_some() => Err(SipFault::Merged),
-        Method::Invite => Ok(legs
-            .find_caller(cx, peer, head)
-            .map_or(Target::New(peer), Target::Overlap)),
+        Method::Invite => {
+            Ok(legs.find_caller(cx, peer, head).map_or(Target::New(peer), Target::Overlap))
+        }
         Method::Options => Ok(Target::New(peer)),
         _ => Err(SipFault::NoDialog { method }),
     }
@@ -195,11 +175,7 @@ fn admit(
     });
     let is_origin = matches!(target, Ok(Target::New(_) | Target::Overlap(_)));
     let secret = is_origin.then_some(cx.stack.secret);
-    request.transaction = Some(
-        cx.stack
-            .servers
-            .start(key, secret, request.reply_to, request.tag),
-    );
+    request.transaction = Some(cx.stack.servers.start(key, secret, request.reply_to, request.tag));
     target
 }
 
@@ -212,9 +188,7 @@ fn deliver(cx: &mut Context<'_>, legs: &mut Legs, request: Request, cseq: CSeq, 
         Target::Cancel(invite) => {
             request.reply(cx, Status::OK);
             if let Some(leg) = cx.stack.servers.leg(invite) {
-                legs.input(cx, leg, |leg, cx| {
-                    leg.on_cancel(cx, invite, request.message)
-                });
+                legs.input(cx, leg, |leg, cx| leg.on_cancel(cx, invite, request.message));
             }
         }
         Target::New(peer) => match request.tag {
@@ -222,9 +196,7 @@ fn deliver(cx: &mut Context<'_>, legs: &mut Legs, request: Request, cseq: CSeq, 
                 request.reply(cx, Status::TRYING);
                 let (leg, invite) = (legs.open(cx.stack, peer, tag), request.message.clone());
                 legs.step(cx, leg, |leg, cx| leg.take_invite(cx, request, cseq));
-                cx.stack
-                    .outputs
-                    .push_back(UaOutput::Incoming { leg, peer, invite });
+                cx.stack.outputs.push_back(UaOutput::Incoming { leg, peer, invite });
             }
             _ => answer_options(cx, &request),
         },
@@ -251,11 +223,7 @@ fn on_ack(
     let key = Key::new(cx.stack.secret, ack, head, source, Method::Invite);
     let tag = head.to_tag.and_then(Token::parse);
     if tag == Some(key.stateless_tag())
-        || cx
-            .stack
-            .servers
-            .find(&key)
-            .is_some_and(|id| server::absorb_ack(cx, id))
+        || cx.stack.servers.find(&key).is_some_and(|id| server::absorb_ack(cx, id))
     {
         return;
     }
@@ -267,18 +235,10 @@ fn on_ack(
     }
     // Some peers give the ACK of a failure a branch of its own. Our tag shows what they mean.
     let servers = &cx.stack.servers;
-    match servers
-        .find_origin(cx.stack.secret, &key)
-        .filter(|id| servers.tag(*id) == tag)
-    {
+    match servers.find_origin(cx.stack.secret, &key).filter(|id| servers.tag(*id) == tag) {
         Some(id) => {
             server::absorb_ack(cx, id);
         }
-        None => cx.report(
-            source,
-            SipFault::NoTransaction {
-                method: Method::Ack,
-            },
-        ),
+        None => cx.report(source, SipFault::NoTransaction { method: Method::Ack }),
     }
 }

@@ -30,10 +30,7 @@ pub(super) struct Fork {
 impl Leg {
     fn find_fork(&self, invite: u32, tag: &str) -> Option<usize> {
         self.dialogs.iter().position(|dialog| {
-            dialog
-                .fork
-                .as_ref()
-                .is_some_and(|fork| fork.invite == invite)
+            dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite)
                 && dialog.texts().remote_tag == tag
         })
     }
@@ -43,10 +40,7 @@ impl Leg {
         uac.latest_dialog = uac.latest_dialog.next();
         dialog.id = uac.latest_dialog;
         dialog.local_cseq = invite;
-        dialog.fork = Some(Box::new(Fork {
-            invite,
-            ..Fork::default()
-        }));
+        dialog.fork = Some(Box::new(Fork { invite, ..Fork::default() }));
         if self.dialogs.is_empty() {
             self.dialogs.reserve_exact(1);
         }
@@ -70,11 +64,7 @@ impl Leg {
             Some(index) => index,
             None if self.dialogs.len() >= limit => return None,
             None => {
-                let sent = &uac
-                    .attempts
-                    .iter()
-                    .find(|attempt| attempt.cseq == invite)?
-                    .invite;
+                let sent = &uac.attempts.iter().find(|attempt| attempt.cseq == invite)?.invite;
                 let texts = Texts {
                     call_id: &uac.call_id,
                     local: sent.from.as_str(),
@@ -113,10 +103,7 @@ impl Leg {
         let Some(dialog) = self.dialogs.get(index) else {
             return;
         };
-        let (id, sdp) = (
-            dialog.id,
-            dialog.fork.as_ref().and_then(|fork| fork.sdp.clone()),
-        );
+        let (id, sdp) = (dialog.id, dialog.fork.as_ref().and_then(|fork| fork.sdp.clone()));
         self.dialogs.swap(0, index);
         if let Some(sdp) = sdp
             && self.uac().is_some_and(|uac| uac.heard != Some(id))
@@ -136,14 +123,10 @@ impl Leg {
         let id = dialog.id;
         self.dialogs.swap(0, index);
         self.emit(cx, SipEvent::Answer(sdp));
-        let is_news = self
-            .uac()
-            .is_some_and(|uac| uac.heard.replace(id) != Some(id) && !uac.is_answered);
+        let is_news =
+            self.uac().is_some_and(|uac| uac.heard.replace(id) != Some(id) && !uac.is_answered);
         if let Some(dialog) = self.dialogs.first().filter(|_| is_news) {
-            self.emit(
-                cx,
-                SipEvent::Listening(Some(dialog.texts().remote_tag.into())),
-            );
+            self.emit(cx, SipEvent::Listening(Some(dialog.texts().remote_tag.into())));
         }
     }
 
@@ -193,12 +176,8 @@ impl Leg {
 
     /// Forgets the early dialogs of an INVITE that failed.
     pub(super) fn drop_forks_of(&mut self, invite: u32) {
-        let is_its = |dialog: &Dialog| {
-            dialog
-                .fork
-                .as_ref()
-                .is_some_and(|fork| fork.invite == invite)
-        };
+        let is_its =
+            |dialog: &Dialog| dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite);
         while let Some(index) = self.dialogs.iter().position(is_its) {
             self.drop_fork(index);
         }

@@ -20,10 +20,7 @@ pub(super) struct Hop {
 impl Hop {
     /// Where a peer's calls go.
     pub(super) fn of(peer: &Peer) -> Self {
-        Self {
-            address: peer.address,
-            transport: peer.transport,
-        }
+        Self { address: peer.address, transport: peer.transport }
     }
 
     /// The host's address, in IPv4 form if a dual-stack socket mapped it.
@@ -54,25 +51,16 @@ impl Hop {
     /// Where the requests of a dialog from here go, given its first route or its target.
     /// A connection is reused, and a name is not resolved.
     pub(super) fn towards(self, uri: Uri<'_>) -> Self {
-        let is_here = uri
-            .host_port()
-            .and_then(|host| host.ip())
-            .is_some_and(|ip| self.is_at(ip));
+        let is_here = uri.host_port().and_then(|host| host.ip()).is_some_and(|ip| self.is_at(ip));
         if self.transport.is_reliable() || !is_here {
             return self;
         }
-        let named = uri
-            .param("transport")
-            .and_then(|name| Transport::from_name(&name));
-        Self {
-            transport: named.unwrap_or(self.transport),
-            ..self.with_port(uri.port())
-        }
+        let named = uri.param("transport").and_then(|name| Transport::from_name(&name));
+        Self { transport: named.unwrap_or(self.transport), ..self.with_port(uri.port()) }
     }
 
     fn with_port(mut self, port: Option<u16>) -> Self {
-        self.address
-            .set_port(port.filter(|port| *port != 0).unwrap_or(DEFAULT_PORT));
+        self.address.set_port(port.filter(|port| *port != 0).unwrap_or(DEFAULT_PORT));
         self
     }
 }

@@ -122,35 +122,16 @@ impl Leg {
         self.session.preferred = options.session_expires;
         match action {
             SipAction::Invite(invite) => self.invite(cx, invite, 0),
-            SipAction::Respond {
-                status,
-                sdp,
-                content,
-            } => {
-                self.respond(
-                    options,
-                    Response {
-                        status,
-                        sdp,
-                        content,
-                    },
-                );
+            SipAction::Respond { status, sdp, content } => {
+                self.respond(options, Response { status, sdp, content });
             }
             SipAction::Supersede => self.supersede(cx),
             SipAction::Answer(sdp) => self.answer(cx, sdp),
             SipAction::Refuse(status) => self.decline(cx, failure(status)),
             SipAction::RequestOffer => self.wants_offer = true,
             SipAction::Offer(sdp) => self.offer(cx, sdp),
-            SipAction::Request {
-                method,
-                from,
-                content,
-            } => {
-                self.queue_request(Waiting {
-                    method,
-                    from,
-                    content,
-                });
+            SipAction::Request { method, from, content } => {
+                self.queue_request(Waiting { method, from, content });
             }
             SipAction::End { status, content } => {
                 self.decline(cx, Status::REQUEST_TERMINATED);
@@ -167,9 +148,7 @@ impl Leg {
         if notice.is_last() {
             self.open_transactions = self.open_transactions.saturating_sub(1);
         }
-        let Notice {
-            id, cseq, outcome, ..
-        } = notice;
+        let Notice { id, cseq, outcome, .. } = notice;
         match (purpose, outcome) {
             (Purpose::Invite, Outcome::Response(status, response)) => {
                 self.on_invite_response(cx, id, status, response);
@@ -216,9 +195,7 @@ impl Leg {
         {
             dialog.phase = Phase::Ended;
             let owner = Owner::Leg(self.id, Purpose::Confirmed(dialog.id));
-            dialog
-                .request(cx, self.tag, Method::Bye)
-                .send(cx, content, Some(owner));
+            dialog.request(cx, self.tag, Method::Bye).send(cx, content, Some(owner));
             self.open_transactions += 1;
         }
     }
@@ -230,11 +207,7 @@ impl Leg {
 
 /// `status`, if it can refuse a request.
 fn failure(status: Status) -> Status {
-    if status.class() >= 3 {
-        status
-    } else {
-        Status::SERVER_INTERNAL_ERROR
-    }
+    if status.class() >= 3 { status } else { Status::SERVER_INTERNAL_ERROR }
 }
 
 /// Every leg.
@@ -297,9 +270,7 @@ impl Legs {
         source: Hop,
         head: Head<'_>,
     ) -> Option<LegId> {
-        let leg = self
-            .table
-            .get(cx.stack.tags.get(&Token::parse(head.to_tag?)?)?)?;
+        let leg = self.table.get(cx.stack.tags.get(&Token::parse(head.to_tag?)?)?)?;
         let is_peer = source.is_at(cx.config.peers.get(leg.peer.index())?.address.ip());
         let is_known = leg.find_dialog(head.call_id, head.from_tag).is_some()
             || (head.cseq.method == Method::Info && leg.is_calling(head.call_id));

@@ -52,17 +52,9 @@ use crate::time::Time;
 /// What the user agent wants of the gateway.
 pub(crate) enum UaOutput {
     /// Send a message.
-    Send {
-        to: SocketAddr,
-        transport: Transport,
-        message: Bytes,
-    },
+    Send { to: SocketAddr, transport: Transport, message: Bytes },
     /// A new call. Its 100 Trying is already queued; [`UserAgent::attach`] must follow at once.
-    Incoming {
-        leg: LegId,
-        peer: PeerId,
-        invite: Message,
-    },
+    Incoming { leg: LegId, peer: PeerId, invite: Message },
     /// Give an event to a call.
     Event { call: CallId, event: SipEvent },
     /// The call's first INVITE has had no response within `timers.first_response`. It goes on.
@@ -82,11 +74,7 @@ pub(crate) struct UserAgent {
 
 impl UserAgent {
     pub(crate) fn new(rng: ChaCha12Rng, config: &Config) -> Self {
-        Self {
-            stack: Stack::new(rng),
-            legs: Legs::default(),
-            watch: Watch::new(config),
-        }
+        Self { stack: Stack::new(rng), legs: Legs::default(), watch: Watch::new(config) }
     }
 
     /// Takes one whole message from the network.
@@ -98,15 +86,8 @@ impl UserAgent {
         transport: Transport,
         message: Bytes,
     ) {
-        let cx = &mut Context {
-            now,
-            config,
-            stack: &mut self.stack,
-        };
-        let source = Hop {
-            address: from,
-            transport,
-        };
+        let cx = &mut Context { now, config, stack: &mut self.stack };
+        let source = Hop { address: from, transport };
         if let Some(notice) = dispatch::receive(cx, &mut self.legs, source, message) {
             self.notify(now, config, notice);
         }
@@ -132,9 +113,9 @@ impl UserAgent {
         let stack = &mut self.stack;
         let cx = &mut Context { now, config, stack };
         match notice.owner {
-            Owner::Leg(leg, purpose) => self
-                .legs
-                .input(cx, leg, |leg, cx| leg.on_notice(cx, purpose, notice)),
+            Owner::Leg(leg, purpose) => {
+                self.legs.input(cx, leg, |leg, cx| leg.on_notice(cx, purpose, notice))
+            }
             Owner::Probe(peer) => self.watch.on_outcome(cx, peer, &notice.outcome),
         }
     }
@@ -160,13 +141,8 @@ impl UserAgent {
         leg: LegId,
         action: SipAction,
     ) {
-        let cx = &mut Context {
-            now,
-            config: settings.config,
-            stack: &mut self.stack,
-        };
-        self.legs
-            .step(cx, leg, |leg, cx| leg.act(cx, &settings.options, action));
+        let cx = &mut Context { now, config: settings.config, stack: &mut self.stack };
+        self.legs.step(cx, leg, |leg, cx| leg.act(cx, &settings.options, action));
     }
 
     pub(crate) fn poll(&mut self) -> Option<UaOutput> {
@@ -190,15 +166,10 @@ impl UserAgent {
         let Some(due) = self.next_deadline().filter(|due| *due <= now) else {
             return;
         };
-        let cx = &mut Context {
-            now,
-            config,
-            stack: &mut self.stack,
-        };
+        let cx = &mut Context { now, config, stack: &mut self.stack };
         if cx.stack.servers.deadline() == Some(due) {
             if let Some((leg, transaction)) = server::expire(cx) {
-                self.legs
-                    .input(cx, leg, |leg, cx| leg.on_missing_ack(cx, transaction));
+                self.legs.input(cx, leg, |leg, cx| leg.on_missing_ack(cx, transaction));
             }
         } else if cx.stack.clients.deadline() == Some(due) {
             if let Some(notice) = client::expire(cx) {

@@ -101,30 +101,18 @@ impl Leg {
             dialog.refresh_target(&request.message, request.source);
         }
         let writer = request.dialog_response(cx, Status::OK);
-        self.accept(
-            cx,
-            request,
-            Status::OK,
-            writer,
-            &with_sdp(sdp, Content::new()),
-        );
+        self.accept(cx, request, Status::OK, writer, &with_sdp(sdp, Content::new()));
     }
 
     pub(super) fn answer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
-        let question = self
-            .question
-            .take_if(|asked| matches!(**asked, Question::Answer(..)));
+        let question = self.question.take_if(|asked| matches!(**asked, Question::Answer(..)));
         let Some(Question::Answer(request, offer)) = question.map(|asked| *asked) else {
             return;
         };
         if let Some(uas) = self.uas() {
             uas.note_new_offer();
         }
-        if let Some(fork) = self
-            .dialogs
-            .first_mut()
-            .and_then(|dialog| dialog.fork.as_mut())
-        {
+        if let Some(fork) = self.dialogs.first_mut().and_then(|dialog| dialog.fork.as_mut()) {
             fork.sdp = Some(offer);
         }
         if request.message.method() == Some(Method::Prack) {
@@ -155,9 +143,7 @@ impl Leg {
         if !self.wants_offer || self.timers.is_running(Timer::Glare) {
             return;
         }
-        let awaits_prack = self
-            .uas()
-            .is_some_and(|uas| uas.provisionals.is_waiting_with_sdp());
+        let awaits_prack = self.uas().is_some_and(|uas| uas.provisionals.is_waiting_with_sdp());
         let Some(dialog) = self.dialogs.first() else {
             return;
         };
@@ -176,10 +162,7 @@ impl Leg {
 
     pub(super) fn offer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
         let question = self.question.take_if(|asked| {
-            matches!(
-                **asked,
-                Question::OfferInResponse(_) | Question::OfferInRequest
-            )
+            matches!(**asked, Question::OfferInResponse(_) | Question::OfferInRequest)
         });
         let exchange = match question.map(|asked| *asked) {
             Some(Question::OfferInResponse(request)) => {
@@ -187,16 +170,9 @@ impl Leg {
                 Exchange::AnswerInAck
             }
             Some(_) => {
-                let allows_update = self
-                    .dialogs
-                    .first()
-                    .is_some_and(|dialog| dialog.allows_update);
+                let allows_update = self.dialogs.first().is_some_and(|dialog| dialog.allows_update);
                 let by_update = !self.is_settled() || (self.offers_by_update && allows_update);
-                let method = if by_update {
-                    Method::Update
-                } else {
-                    Method::Invite
-                };
+                let method = if by_update { Method::Update } else { Method::Invite };
                 let content = requirements(&sdp);
                 let Some(id) = self.send_in(cx, 0, method, &with_sdp(sdp, content)) else {
                     return;
@@ -221,16 +197,10 @@ impl Leg {
         expected: Exchange,
         message: &Message,
     ) {
-        if let Some(dialog) = self
-            .dialogs
-            .first_mut()
-            .filter(|dialog| dialog.exchange == expected)
+        if let Some(dialog) = self.dialogs.first_mut().filter(|dialog| dialog.exchange == expected)
         {
             dialog.exchange = Exchange::Idle;
-            self.emit(
-                cx,
-                session_description(message).map_or(SipEvent::Broken, SipEvent::Answer),
-            );
+            self.emit(cx, session_description(message).map_or(SipEvent::Broken, SipEvent::Answer));
         }
     }
 
@@ -253,7 +223,6 @@ impl Leg {
             Role::Caller(_) => cx.stack.random(210, 400),
             Role::Callee(_) => cx.stack.random(1, 200),
         };
-        self.timers
-            .start(Timer::Glare, cx.now + Duration::from_millis(10) * steps);
+        self.timers.start(Timer::Glare, cx.now + Duration::from_millis(10) * steps);
     }
 }

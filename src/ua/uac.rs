@@ -70,10 +70,7 @@ impl Uac {
     }
 
     fn take_attempt(&mut self, id: ClientId) -> Option<Attempt> {
-        let index = self
-            .attempts
-            .iter()
-            .position(|attempt| attempt.transaction == id)?;
+        let index = self.attempts.iter().position(|attempt| attempt.transaction == id)?;
         Some(self.attempts.remove(index))
     }
 }
@@ -100,36 +97,19 @@ impl Leg {
         let Role::Caller(uac) = &mut self.role else {
             return;
         };
-        if self
-            .dialogs
-            .first()
-            .is_some_and(|dialog| dialog.fork.is_none())
-        {
+        if self.dialogs.first().is_some_and(|dialog| dialog.fork.is_none()) {
             return;
         }
         if uac.is_none() && cx.config.peers.len() > 1 {
-            self.timers.start(
-                Timer::FirstResponse,
-                cx.now + cx.config.timers.first_response,
-            );
+            self.timers.start(Timer::FirstResponse, cx.now + cx.config.timers.first_response);
         }
         let uac = uac.get_or_insert_with(|| Box::new(Uac::new(cx, hop)));
         // With its new offer the call has forgotten every earlier answer.
         uac.heard = None;
-        let used = self
-            .dialogs
-            .iter()
-            .map(|dialog| dialog.local_cseq)
-            .fold(uac.cseq, u32::max);
+        let used = self.dialogs.iter().map(|dialog| dialog.local_cseq).fold(uac.cseq, u32::max);
         uac.cseq = used.saturating_add(1);
         let cseq = CSeq::new(uac.cseq, Method::Invite);
-        let mut draft = Draft::new(
-            cx,
-            hop,
-            invite.request_uri.as_str(),
-            cseq,
-            invite.max_forwards,
-        );
+        let mut draft = Draft::new(cx, hop, invite.request_uri.as_str(), cseq, invite.max_forwards);
         let writer = &mut draft.writer;
         writer.header(HeaderName::FROM, (&invite.from, ";tag=", self.tag));
         writer.header(HeaderName::TO, &invite.to);
@@ -142,12 +122,7 @@ impl Leg {
         let transaction = self.send(cx, draft, &content, Purpose::Invite);
         self.wants_offer &= retries > 0;
         if let Some(uac) = self.uac() {
-            uac.attempts.push(Attempt {
-                transaction,
-                cseq: cseq.number,
-                invite,
-                retries,
-            });
+            uac.attempts.push(Attempt { transaction, cseq: cseq.number, invite, retries });
         }
     }
 
@@ -166,11 +141,7 @@ impl Leg {
     ) {
         self.timers.stop(Timer::FirstResponse);
         let Some(uac) = self.uac() else { return };
-        let Some(attempt) = uac
-            .attempts
-            .iter()
-            .find(|attempt| attempt.transaction == id)
-        else {
+        let Some(attempt) = uac.attempts.iter().find(|attempt| attempt.transaction == id) else {
             return;
         };
         let cseq = attempt.cseq;
@@ -218,16 +189,10 @@ impl Leg {
         if uac.is_answered {
             // Only one dialog can have the circuit (§13.2.2.4).
             let none = Content::new();
-            let content = if let User::Gone(content) = &self.user {
-                content
-            } else {
-                &none
-            };
+            let content = if let User::Gone(content) = &self.user { content } else { &none };
             dialog.phase = Phase::Ended;
             if !is_winner {
-                dialog
-                    .request(cx, self.tag, Method::Bye)
-                    .send(cx, content, None);
+                dialog.request(cx, self.tag, Method::Bye).send(cx, content, None);
             }
             return;
         }
@@ -244,14 +209,7 @@ impl Leg {
             self.cancel_invites(cx, &Content::new());
             self.adopt_session(cx, &response);
         }
-        self.emit(
-            cx,
-            if has_answer {
-                SipEvent::Success(response)
-            } else {
-                SipEvent::Broken
-            },
-        );
+        self.emit(cx, if has_answer { SipEvent::Success(response) } else { SipEvent::Broken });
     }
 
     /// Takes SDP from a response to our INVITE. It is the answer until one has come reliably.
@@ -271,11 +229,7 @@ impl Leg {
         if is_reliable {
             dialog.exchange = Exchange::Idle;
         }
-        if dialog
-            .fork
-            .as_ref()
-            .is_some_and(|fork| fork.sdp.as_ref() == Some(&sdp))
-        {
+        if dialog.fork.as_ref().is_some_and(|fork| fork.sdp.as_ref() == Some(&sdp)) {
             self.focus(cx, index);
         } else {
             self.give_answer(cx, index, sdp);
@@ -293,21 +247,13 @@ impl Leg {
         if uac.is_answered {
             return self.forget_attempt(id);
         }
-        let Some(Attempt {
-            cseq,
-            invite,
-            retries,
-            ..
-        }) = uac.take_attempt(id)
-        else {
+        let Some(Attempt { cseq, invite, retries, .. }) = uac.take_attempt(id) else {
             return;
         };
         let is_latest = cseq == uac.cseq;
         self.drop_forks_of(cseq);
         if status == Status::SESSION_INTERVAL_TOO_SMALL
-            && response
-                .as_ref()
-                .is_some_and(|response| self.session.raise(response))
+            && response.as_ref().is_some_and(|response| self.session.raise(response))
             && is_latest
             && retries < MAX_RETRIES
             && !self.is_ending()
@@ -315,17 +261,10 @@ impl Leg {
             return self.invite(cx, invite, retries + 1);
         }
         let Some(uac) = self.uac() else { return };
-        let rank = (
-            !matches!(status, Status::ADDRESS_INCOMPLETE | Status::NOT_FOUND),
-            cseq,
-        );
+        let rank = (!matches!(status, Status::ADDRESS_INCOMPLETE | Status::NOT_FOUND), cseq);
         let failure = match uac.failure.take() {
             Some(earlier) if earlier.rank > rank => *earlier,
-            _ => Failure {
-                rank,
-                status,
-                response,
-            },
+            _ => Failure { rank, status, response },
         };
         if uac.attempts.is_empty() {
             self.emit(cx, SipEvent::Failure(failure.status, failure.response));

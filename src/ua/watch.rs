@@ -89,16 +89,12 @@ impl Watch {
     fn plan(&mut self, cx: &Context<'_>, id: PeerId, duty: Duty) {
         let peer = cx.config.peers.get(id.index());
         let interval = peer.and_then(|peer| duty.interval(peer));
-        self.0
-            .update((id, duty), None, interval.map(|it| cx.now + it));
+        self.0.update((id, duty), None, interval.map(|it| cx.now + it));
     }
 }
 
 fn probe(cx: &mut Context<'_>, id: PeerId, peer: &Peer) {
-    let host = peer
-        .domain
-        .clone()
-        .unwrap_or_else(|| peer.address.to_string());
+    let host = peer.domain.clone().unwrap_or_else(|| peer.address.to_string());
     let Some(uri) = UriBuf::parse(&["sip:", &host].concat()) else {
         return;
     };

@@ -50,20 +50,13 @@ impl Address {
     }
 
     pub(super) fn extend(&mut self, step: &mut Step<'_>, sam: &Message) -> Outcome {
-        self.add(
-            step,
-            sam.find::<SubsequentNumber>()
-                .ok_or_else(unreadable)?
-                .digits(),
-        )
+        self.add(step, sam.find::<SubsequentNumber>().ok_or_else(unreadable)?.digits())
     }
 
     fn add(&mut self, step: &mut Step<'_>, more: &Digits) -> Outcome {
         let plan = &step.settings.config.numbering;
         let signals = more.clone().without_st();
-        self.digits
-            .extend(&signals)
-            .map_err(|_| malformed(CallFault::NumberTooLong))?;
+        self.digits.extend(&signals).map_err(|_| malformed(CallFault::NumberTooLong))?;
         let called = map::number::called_from_isup(self.nature, &self.digits, step.settings).ok();
         let dialled = priority::from_called(called.as_ref(), step.settings);
         step.call.priority = dialled.max(self.asserted_priority);

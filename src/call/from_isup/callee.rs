@@ -35,7 +35,9 @@ impl FromIsup {
     pub(super) fn forget_dialogs(&mut self, step: &mut Step<'_>) {
         self.early_media = EarlyMedia::default();
         step.call.session.forget_answer();
-        if self.progress.is_alerted { self.early_media.connect(step, true); }
+        if self.progress.is_alerted {
+            self.early_media.connect(step, true);
+        }
     }
 
     /// Follows the SIP leg to another early dialog.

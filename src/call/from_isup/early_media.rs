@@ -53,17 +53,12 @@ impl EarlyMedia {
         let (tag, status) = (remote_tag(message), message.status());
         if status == Some(Status::RINGING) {
             // Ringing anywhere outweighs a guess: the caller must not be left in silence.
-            let guesses = self
-                .dialogs
-                .iter_mut()
-                .filter(|it| it.1 == Indication::Likely);
+            let guesses = self.dialogs.iter_mut().filter(|it| it.1 == Indication::Likely);
             guesses.for_each(|guess| guess.1 = Indication::Unknown);
         }
         let place = self.dialogs.iter().position(|it| *it.0 == *tag);
-        let (tag, known) = place.map_or_else(
-            || (tag.into(), Indication::Unknown),
-            |at| self.dialogs.remove(at),
-        );
+        let (tag, known) =
+            place.map_or_else(|| (tag.into(), Indication::Unknown), |at| self.dialogs.remove(at));
         if status == Some(Status::EARLY_DIALOG_TERMINATED) {
             return;
         }
@@ -109,10 +104,13 @@ impl EarlyMedia {
 
     /// Lets the caller hear either the called side or our ringing tone.
     pub(super) fn connect(&self, step: &mut Step<'_>, is_alerted: bool) {
-        let takes_tone = step.options().ringing_tone_for_64k || !step.call.session.bearer().is_unrestricted();
-let (session, current) = (&mut step.call.session, self.current());
+        let takes_tone =
+            step.options().ringing_tone_for_64k || !step.call.session.bearer().is_unrestricted();
+        let (session, current) = (&mut step.call.session, self.current());
         let plays = matches!(current, Indication::Authorized | Indication::Likely);
-        let rings = is_alerted && !(plays && session.is_agreed()); session.ringing = rings && takes_tone; session.through = if rings || current == Indication::Forbidden {
+        let rings = is_alerted && !(plays && session.is_agreed());
+        session.ringing = rings && takes_tone;
+        session.through = if rings || current == Indication::Forbidden {
             Direction::Inactive
         } else {
             Direction::RecvOnly

@@ -31,11 +31,7 @@ impl FromIsup {
                     Some("signal;handling=optional"),
                     ["SubsequentDigit: ", &keys, "\r\n"].concat().into(),
                 );
-                step.send_sip(SipAction::Request {
-                    method: Method::Info,
-                    from: None,
-                    content,
-                });
+                step.send_sip(SipAction::Request { method: Method::Info, from: None, content });
                 self.address.note_sent();
                 if !step.call.address_complete {
                     step.start(Timer::Tiw2);

@@ -24,9 +24,7 @@ impl FromSip {
         let headers = [HeaderName::SUPPORTED, HeaderName::REQUIRE];
         if self.takes_digits(step)
             && self.description.is_none()
-            && headers
-                .into_iter()
-                .any(|header| self.invite.has_token(header, "100rel"))
+            && headers.into_iter().any(|header| self.invite.has_token(header, "100rel"))
         {
             self.respond(step, Status::SESSION_PROGRESS, Content::new());
         }
@@ -34,18 +32,11 @@ impl FromSip {
 
     /// An INVITE whose number goes on from that of the pending one takes its place.
     pub(super) fn further_invite(&mut self, step: &mut Step<'_>, invite: &sip::Message) -> Outcome {
-        let called = iam::called_number(step, invite)
-            .ok()
-            .filter(|_| self.takes_digits(step));
-        let more = called
-            .as_ref()
-            .zip(step.call.called.as_ref())
-            .and_then(|(new, old)| {
-                let more = new.digits().as_str().strip_prefix(old.digits().as_str())?;
-                Digits::parse(more)
-                    .ok()
-                    .filter(|more| !more.is_empty() && new.scope() == old.scope())
-            });
+        let called = iam::called_number(step, invite).ok().filter(|_| self.takes_digits(step));
+        let more = called.as_ref().zip(step.call.called.as_ref()).and_then(|(new, old)| {
+            let more = new.digits().as_str().strip_prefix(old.digits().as_str())?;
+            Digits::parse(more).ok().filter(|more| !more.is_empty() && new.scope() == old.scope())
+        });
         let Some(more) = more else {
             step.report(CallFault::UnexpectedDigits);
             step.send_sip(SipAction::Refuse(Status::ADDRESS_INCOMPLETE));
@@ -57,10 +48,7 @@ impl FromSip {
         if self.attempts > 0
             && let Some(offer) = iam::read_offer(invite).map_err(iam::refuse_media)?
         {
-            step.call
-                .session
-                .accept(&offer, step.settings)
-                .map_err(iam::refuse_media)?;
+            step.call.session.accept(&offer, step.settings).map_err(iam::refuse_media)?;
         }
         self.add_digits(step, more)
     }
@@ -72,14 +60,10 @@ impl FromSip {
             return Ok(());
         };
         let lines = str::from_utf8(&body).unwrap_or_default().lines();
-        let more = lines
-            .filter_map(|line| line.split_once(':'))
-            .find_map(|(name, value)| {
-                let is_digits = name.trim().eq_ignore_ascii_case("SubsequentDigit");
-                map::number::dialled(value.trim())
-                    .ok()
-                    .filter(|_| is_digits)
-            });
+        let more = lines.filter_map(|line| line.split_once(':')).find_map(|(name, value)| {
+            let is_digits = name.trim().eq_ignore_ascii_case("SubsequentDigit");
+            map::number::dialled(value.trim()).ok().filter(|_| is_digits)
+        });
         match more.filter(|_| self.takes_digits(step)) {
             Some(more) => self.add_digits(step, more),
             None => {
@@ -94,9 +78,7 @@ impl FromSip {
             return Ok(());
         };
         let mut digits = called.digits().clone();
-        digits
-            .extend(&more)
-            .map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
+        digits.extend(&more).map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
         *called = Number::new(called.scope(), digits);
         map::number::check_length(called, step.settings).map_err(Release::bad_number)?;
         iam::append_digits(&mut self.iam, more.as_str())?;

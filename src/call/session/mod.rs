@@ -122,9 +122,7 @@ impl Session {
 
     /// Whether the peer has agreed to receive media.
     pub(super) fn peer_receives(&self) -> bool {
-        self.agreement
-            .as_ref()
-            .is_some_and(|it| it.direction.sends())
+        self.agreement.as_ref().is_some_and(|it| it.direction.sends())
     }
 
     /// Notes whether the ISUP side holds the call for `reason`. Tells whether an offer is due.
@@ -137,9 +135,7 @@ impl Session {
 
     /// Whether the agreed session brings us no media.
     fn is_deaf(&self) -> bool {
-        self.agreement
-            .as_ref()
-            .is_some_and(|it| !it.direction.receives())
+        self.agreement.as_ref().is_some_and(|it| !it.direction.receives())
     }
 
     pub(super) fn heed_preconditions(&mut self, table: Option<StatusTable>) {
@@ -151,8 +147,7 @@ impl Session {
     pub(super) fn reserve(&mut self, settings: &Settings<'_>) -> MediaCommand {
         let agreed = self.agreement.as_ref().map(|agreement| agreement.codec);
         let offered = || self.bearer.offer(self.law, settings).first().copied();
-        self.path
-            .reserve(agreed.or_else(offered).unwrap_or(Encoding::Pcma))
+        self.path.reserve(agreed.or_else(offered).unwrap_or(Encoding::Pcma))
     }
 
     /// Takes the reserved endpoint. Tells whether the peer knows another.
@@ -193,10 +188,7 @@ impl Session {
         sdp: &[u8],
         settings: &Settings<'_>,
     ) -> Result<(), CallFault> {
-        self.accept(
-            &sdp::Session::parse(sdp).map_err(|_| CallFault::BadSdp)?,
-            settings,
-        )
+        self.accept(&sdp::Session::parse(sdp).map_err(|_| CallFault::BadSdp)?, settings)
     }
 
     /// The same, for an offer that has been read.
@@ -211,8 +203,7 @@ impl Session {
                 return Err(CallFault::Preconditions);
             }
             self.preconditions.receive(stream);
-            self.preconditions
-                .upgrade(Strength::Mandatory, Strength::None);
+            self.preconditions.upgrade(Strength::Mandatory, Strength::None);
         }
         self.peer_holds = !agreement.direction.sends();
         agreement.direction = agreement.direction.intersection(self.wish());
@@ -229,10 +220,7 @@ impl Session {
         settings: &Settings<'_>,
     ) -> Result<(), CallFault> {
         let answer = sdp::Session::parse(sdp).map_err(|_| CallFault::BadSdp);
-        let chosen = answer
-            .as_ref()
-            .map_err(|fault| *fault)
-            .and_then(|a| self.choose(a, settings));
+        let chosen = answer.as_ref().map_err(|fault| *fault).and_then(|a| self.choose(a, settings));
         let (_, stream, mut agreement) = chosen.inspect_err(|_| self.agree(None))?;
         if self.heeds_preconditions {
             self.preconditions.receive(stream);
@@ -270,12 +258,8 @@ impl Session {
 
     /// Gives the commands that bring the media gateway in line.
     pub(super) fn update(&mut self, command: impl FnMut(MediaCommand)) {
-        let agreed = self
-            .agreement
-            .as_ref()
-            .map_or(Direction::Inactive, |a| a.direction);
+        let agreed = self.agreement.as_ref().map_or(Direction::Inactive, |a| a.direction);
         let direction = agreed.intersection(self.through);
-        self.path
-            .update(self.agreement.as_ref(), direction, self.ringing, command);
+        self.path.update(self.agreement.as_ref(), direction, self.ringing, command);
     }
 }
