@@ -248,6 +248,10 @@ impl Phase {
                     _ => Ok(()),
                 };
             }
+            Timer::RetrievalRetry => {
+                offer_answer::retry_retrieval(step);
+                return Ok(());
+            }
             Timer::Tir1 | Timer::T39 => {
                 services.on_timer(step, timer);
                 return Ok(());

@@ -1,12 +1,15 @@
 //! Offers and answers after the first, in any phase (RFC 3264 section 8).
 
 use super::release::{Outcome, Release};
-use super::{Input, Step};
+use super::{Input, Step, Timer};
 use crate::event::{CallFault, Origin};
 use crate::isup::Cause;
 use crate::leg::{SipAction, SipEvent};
 use crate::sdp;
 use crate::sip::{Method, Status};
+
+/// How often a refused offer to end a hold is made again.
+const MOST_RETRIES: u8 = 3;
 
 pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
     let Input::Sip(event) = input else {
@@ -31,6 +34,7 @@ pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
         }
         SipEvent::OfferWanted => {
             let offer = session.write_offer(step.settings);
+            step.stop(Timer::RetrievalRetry);
             step.send_sip(SipAction::Offer(offer));
         }
         SipEvent::Answer(sdp) => {
@@ -43,14 +47,29 @@ pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
             }
         }
         SipEvent::OfferRefused(status) => {
-            session.drop_offer();
+            let refusals = session.drop_offer();
             if *status == Status::PRECONDITION_FAILURE && !step.is_answered() {
                 return Err(Release::unmet_preconditions(CallFault::Preconditions));
+            }
+            step.report(CallFault::OfferRefused(*status));
+            if step.call.session.owes_retrieval() {
+                if refusals <= MOST_RETRIES {
+                    step.start(Timer::RetrievalRetry);
+                } else {
+                    step.report(CallFault::RetrievalFailed);
+                }
             }
         }
         _ => {}
     }
     Ok(())
+}
+
+/// Offers again, unless the hold has ended or begun anew since the refusal.
+pub(super) fn retry_retrieval(step: &mut Step<'_>) {
+    if step.call.session.owes_retrieval() {
+        step.request_offer();
+    }
 }
 
 /// The status that refuses an offer for `fault`.

@@ -42,6 +42,7 @@ timers! {
     Tiw2 = tiw2,
     Tiw3 = tiw3,
     Tir1 = tir1,
+    RetrievalRetry = retrieval_retry,
     HostReply = host_reply,
     Preconditions = preconditions,
     NoAnswer = no_answer,

@@ -163,6 +163,13 @@ pub enum CallFault {
     /// The caller requires preconditions that we cannot meet.
     #[error("the preconditions cannot be met")]
     Preconditions,
+    /// The peer refused a new offer of ours with this status. The session stays as it was.
+    #[error("the peer refused our offer with {0}")]
+    OfferRefused(Status),
+    /// The peer has refused every offer to end a hold. The call goes on, but the party on the
+    /// circuit hears nothing.
+    #[error("the peer refuses to end the hold, so audio passes one way at most")]
+    RetrievalFailed,
     /// The media gateway reported a failure.
     #[error("the media gateway failed")]
     MediaFailed,

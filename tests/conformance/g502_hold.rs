@@ -1,5 +1,7 @@
 //! Clause 6.3.1.2: call hold, in a call from SIP.
 
+use mgcf::sip::Status;
+
 use crate::harness::notification::{REMOTE_HOLD, REMOTE_RETRIEVAL};
 use crate::harness::*;
 use crate::mid_call::*;
@@ -18,11 +20,7 @@ fn ringing_call() -> Ladder {
 fn call_before_acm() -> Ladder {
     let mut t = Ladder::new("");
     let offer = audio("8").qos("none", "none", "none");
-    t.send(
-        invite()
-            .with([("Require", "precondition"), SUPPORTS_100REL])
-            .with(offer),
-    );
+    t.send(invite().with([("Require", "precondition"), SUPPORTS_100REL]).with(offer));
     t.expect(183);
     t.prack();
     t.send(UPDATE.with(audio("8").qos("sendrecv", "none", "mandatory")));
@@ -84,6 +82,7 @@ fn tp502006_both_hold_and_the_first_retrieves_first() {
     t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
     t.media().flows(Direction::Inactive);
     t.peer_offers(INVITE, "recvonly", "sendonly", Some(REMOTE_RETRIEVAL));
+    t.media().flows(Direction::SendOnly);
     t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
     t.talk_and_clear();
 }
@@ -94,6 +93,7 @@ fn tp502007_both_hold_and_the_second_retrieves_first() {
     t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
     t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
     t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "recvonly");
+    t.media().flows(Direction::RecvOnly);
     t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
     t.talk_and_clear();
 }
@@ -175,7 +175,82 @@ fn a_refused_hold_keeps_the_call() {
     t.expect(INVITE);
     t.send(488);
     t.expect(ACK);
+    t.reported(CallFault::OfferRefused(Status::NOT_ACCEPTABLE_HERE));
+    t.wait(timer::RETRIEVAL_RETRY);
     t.media().is_through();
+    t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
+    t.talk_and_clear();
+}
+
+#[track_caller]
+fn refuse_retrieval(t: &mut Ladder) {
+    t.expect(INVITE).has_direction("sendrecv");
+    t.send(488);
+    t.expect(ACK);
+    t.media().flows(Direction::SendOnly);
+}
+
+/// A call that the exchange has held, and whose retrieval the peer has refused once.
+#[track_caller]
+fn still_held() -> Ladder {
+    let mut t = talking_from_sip("");
+    t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
+    t.send(CPG.with(REMOTE_RETRIEVAL));
+    refuse_retrieval(&mut t);
+    t.reported(CallFault::OfferRefused(Status::NOT_ACCEPTABLE_HERE));
+    t
+}
+
+#[test]
+fn a_refused_retrieval_is_offered_again_though_the_peer_refreshes_the_held_session() {
+    let mut t = still_held();
+    t.peer_offers(INVITE, "recvonly", "sendonly", None);
+    t.expire(timer::RETRIEVAL_RETRY);
+    t.accept_direction(INVITE, "sendrecv");
+    t.wait(10 * timer::RETRIEVAL_RETRY);
+    t.talk_and_clear();
+}
+
+#[test]
+fn a_retrieval_is_given_up_after_three_retries() {
+    let mut t = still_held();
+    for _ in 0..3 {
+        let has_failed =
+            |event: &Event| matches!(event, Event::Call { fault: CallFault::RetrievalFailed, .. });
+        assert!(!t.events().iter().any(has_failed));
+        t.expire(timer::RETRIEVAL_RETRY);
+        refuse_retrieval(&mut t);
+    }
+    t.reported(CallFault::RetrievalFailed);
+    t.wait(10 * timer::RETRIEVAL_RETRY);
+    t.clear_and_finish();
+}
+
+#[test]
+fn a_retrieval_is_not_retried_once_the_hold_has_ended_or_begun_anew() {
+    let mut t = still_held();
+    t.peer_offers(INVITE, "sendrecv", "sendrecv", None);
+    t.wait(timer::RETRIEVAL_RETRY);
+    t.talk_and_clear();
+
+    let mut t = still_held();
+    t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
+    t.wait(timer::RETRIEVAL_RETRY);
+    t.clear_and_finish();
+}
+
+/// RFC 6337 5.3: the call must not stay on hold because each side mirrors the other.
+#[test]
+fn a_peer_that_repeats_its_inactive_answer_does_not_hold() {
+    let mut t = talking_from_sip("");
+    t.send(CPG.with(REMOTE_HOLD));
+    t.expect(INVITE).has_direction("sendonly");
+    t.send(response(200).with(answer().line("a=inactive")));
+    t.expect(ACK);
+    t.peer_offers(INVITE, "inactive", "inactive", None);
+    t.send(Draft::from(INVITE).without_sdp());
+    t.expect(200).has_direction("sendonly");
+    t.send(ACK.with(answer().line("a=inactive")));
     t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
     t.talk_and_clear();
 }
@@ -191,6 +266,7 @@ fn a_refused_retrieval_can_be_repeated() {
     t.media().flows(Direction::SendOnly);
     t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
     t.notify_unmapped(&[REMOTE_RETRIEVAL]);
+    t.wait(timer::RETRIEVAL_RETRY);
     t.talk_and_clear();
 }
 

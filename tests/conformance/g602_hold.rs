@@ -56,6 +56,7 @@ fn tp602005_both_hold_and_the_first_retrieves_first() {
     t.peer_offers(INVITE, "inactive", "inactive", Some(REMOTE_HOLD));
     t.media().flows(Direction::Inactive);
     t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "recvonly");
+    t.media().flows(Direction::RecvOnly);
     t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
     t.talk_and_clear();
 }
@@ -66,6 +67,7 @@ fn tp602006_both_hold_and_the_second_retrieves_first() {
     t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
     t.peer_offers(INVITE, "inactive", "inactive", Some(REMOTE_HOLD));
     t.peer_offers(INVITE, "recvonly", "sendonly", Some(REMOTE_RETRIEVAL));
+    t.media().flows(Direction::SendOnly);
     t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
     t.talk_and_clear();
 }

@@ -13,10 +13,7 @@ pub const USER_DATA_HEX: &str = "0448656C6C6F";
 
 /// The User-to-User header of RFC 7434, as we send it and as we expect it.
 pub fn user_to_user(hex: &str) -> (&'static str, String) {
-    (
-        "User-to-User",
-        format!("{hex};encoding=hex;purpose=isdn-uui;content=isdn-uui"),
-    )
+    ("User-to-User", format!("{hex};encoding=hex;purpose=isdn-uui;content=isdn-uui"))
 }
 
 /// The interlock code of group 0x12AB in network 0490.
@@ -47,28 +44,22 @@ pub fn mcid_info(holding: u8) -> Draft {
 
 /// A FAR for user-to-user service 3, not essential.
 pub fn service_3_request() -> Isup {
-    FAR.with((FACILITY_INDICATOR, [2]))
-        .with([uus::REQUEST, uus::SERVICE_3.is(2)])
+    FAR.with((FACILITY_INDICATOR, [2])).with([uus::REQUEST, uus::SERVICE_3.is(2)])
 }
 
 /// A FAC that reports a transfer.
 pub fn transfer_active() -> Isup {
-    FAC.with((SERVICE_ACTIVATION, [1]))
-        .with(notification::TRANSFER_ACTIVE)
+    FAC.with((SERVICE_ACTIVATION, [1])).with(notification::TRANSFER_ACTIVE)
 }
 
 pub fn loop_request() -> Isup {
-    LOP.with(loop_prevention::REQUEST)
-        .with((CALL_TRANSFER_REFERENCE, [7]))
+    LOP.with(loop_prevention::REQUEST).with((CALL_TRANSFER_REFERENCE, [7]))
 }
 
 /// A REFER that asks us to join a conference.
 pub fn refer() -> Draft {
     REFER
-        .with((
-            "Refer-To",
-            format!("<sip:{CALLED_E164}@ims.example;user=phone;method=INVITE>"),
-        ))
+        .with(("Refer-To", format!("<sip:{CALLED_E164}@ims.example;user=phone;method=INVITE>")))
         .with(("Referred-By", "<tel:+4989555001>"))
 }
 
@@ -88,6 +79,16 @@ pub fn talking_from_isup(configuration: &str) -> Ladder {
     t
 }
 
+/// The version has risen by one if the description has changed, and else not (RFC 3264 section 8).
+#[track_caller]
+fn counts_version(before: &[String], message: &Sip) {
+    let (origin, rest): (Vec<_>, Vec<_>) =
+        before.iter().map(String::as_str).partition(|line| line.starts_with("o="));
+    let version: u64 = origin[0].split(' ').nth(2).unwrap().parse().unwrap();
+    let has_changed = !message.sdp().into_iter().filter(|line| !line.starts_with("o=")).eq(rest);
+    assert_eq!(message.sdp_version(), version + u64::from(has_changed));
+}
+
 impl Ladder {
     /// A CPG with the event "progress" and this notification alone.
     #[track_caller]
@@ -96,7 +97,7 @@ impl Ladder {
         assert_eq!(cpg.has(event::PROGRESS).notifications(), [notification]);
     }
 
-    /// The peer offers a direction, and gets this one in the answer. The exchange gets `told`.
+    /// The peer offers a direction, or none if that is empty, and gets this one in the answer. The exchange gets `told`.
     #[track_caller]
     pub fn peer_offers(
         &mut self,
@@ -105,9 +106,12 @@ impl Ladder {
         answered: &str,
         told: Option<Notification>,
     ) -> Sip {
-        self.send(method.with(reoffer().line(&format!("a={offered}"))));
+        let before = self.latest_sdp();
+        let offer =
+            if offered.is_empty() { reoffer() } else { reoffer().line(&format!("a={offered}")) };
+        self.send(method.with(offer));
         let answer = self.expect(ok(method));
-        answer.has_direction(answered);
+        counts_version(&before, answer.has_direction(answered));
         if let Some(notification) = told {
             self.expect_notification(notification);
         }
@@ -120,8 +124,9 @@ impl Ladder {
     /// The gateway offers this direction, and the peer accepts it. Returns the offer.
     #[track_caller]
     pub fn accept_direction(&mut self, method: Method, direction: &str) -> Sip {
+        let before = self.latest_sdp();
         let offer = self.expect(method);
-        offer.has_direction(direction);
+        counts_version(&before, offer.has_direction(direction));
         self.send(ok(method));
         if method == INVITE {
             self.expect(ACK);
@@ -141,38 +146,26 @@ impl Ladder {
         self.accept_direction(method, direction)
     }
 
-    /// The peer holds the call and retrieves it.
+    /// The peer holds the call and retrieves it: with `sendrecv`, and again with no direction.
     #[track_caller]
     pub fn hold_and_retrieve_from_sip(&mut self, method: Method) {
-        let held = self.peer_offers(
-            method,
-            "sendonly",
-            "recvonly",
-            Some(notification::REMOTE_HOLD),
-        );
-        assert!(
-            !self.media().flow().sends(),
-            "media go to a peer that holds"
-        );
-        let back = self.peer_offers(
-            method,
-            "sendrecv",
-            "sendrecv",
-            Some(notification::REMOTE_RETRIEVAL),
-        );
-        assert_eq!(back.sdp_version(), held.sdp_version() + 1);
+        let before = self.media().flow();
+        for retrieval in ["sendrecv", ""] {
+            self.peer_offers(method, "sendonly", "recvonly", Some(notification::REMOTE_HOLD));
+            assert!(!self.media().flow().sends(), "media go to a peer that holds");
+            self.peer_offers(method, retrieval, "sendrecv", Some(notification::REMOTE_RETRIEVAL));
+            self.media().flows(before);
+        }
     }
 
     /// The exchange holds the call and retrieves it.
     #[track_caller]
     pub fn hold_and_retrieve_from_isup(&mut self, method: Method) {
-        let held = self.exchange_notifies(notification::REMOTE_HOLD, method, "sendonly");
-        assert!(
-            !self.media().flow().receives(),
-            "media go to an exchange that holds"
-        );
-        let back = self.exchange_notifies(notification::REMOTE_RETRIEVAL, method, "sendrecv");
-        assert_eq!(back.sdp_version(), held.sdp_version() + 1);
+        let before = self.media().flow();
+        self.exchange_notifies(notification::REMOTE_HOLD, method, "sendonly");
+        assert!(!self.media().flow().receives(), "media go to an exchange that holds");
+        self.exchange_notifies(notification::REMOTE_RETRIEVAL, method, "sendrecv");
+        self.media().flows(before);
     }
 
     /// Each of these CPGs leaves the SIP side and the media alone.
@@ -190,10 +183,7 @@ impl Ladder {
     #[track_caller]
     pub fn expect_loop_response(&mut self) {
         self.expect(LOP)
-            .has([
-                loop_prevention::RESPONSE,
-                loop_prevention::INSUFFICIENT_INFORMATION,
-            ])
+            .has([loop_prevention::RESPONSE, loop_prevention::INSUFFICIENT_INFORMATION])
             .has((CALL_TRANSFER_REFERENCE, [7]));
     }
 

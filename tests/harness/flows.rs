@@ -27,6 +27,7 @@ pub mod timer {
     pub const TIW2: u64 = 4_000;
     pub const TIW3: u64 = 4_000;
     pub const TIR1: u64 = 500;
+    pub const RETRIEVAL_RETRY: u64 = 4_000;
 }
 
 /// Lets the gateway put PSTN XML into its responses.

@@ -31,6 +31,17 @@ impl Ladder {
         stimulus.send(self)
     }
 
+    /// The same for a message from another gateway, which does not wait for the test.
+    #[track_caller]
+    pub fn relay<S: Stimulus>(&mut self, stimulus: S) -> S::Sent {
+        stimulus.send(self)
+    }
+
+    /// The lines of the latest description that the test has taken from the gateway.
+    pub fn latest_sdp(&mut self) -> Vec<String> {
+        self.dialog().their_sdp.clone()
+    }
+
     /// Takes the current call's next message on that side, which must be of this kind.
     #[track_caller]
     pub fn expect<E: Expectation>(&mut self, expected: E) -> E::Message {

@@ -41,8 +41,8 @@ pub(super) struct Session {
     peer_holds: bool,
     /// Why the ISUP side holds the call. While it does, we do not want to receive.
     isup_holds: HoldReason,
-    /// Whether the peer refused our latest offer, so that it may not know of a change.
-    is_offer_refused: bool,
+    /// How many offers in a row the peer has refused since our wish last changed.
+    refusals: u8,
     /// The ways in which the call's progress lets audio pass.
     pub through: Direction,
     /// Whether the circuit should hear our ringing tone.
@@ -88,7 +88,7 @@ impl Session {
             preconditions: StatusTable::default(),
             peer_holds: false,
             isup_holds: HoldReason::empty(),
-            is_offer_refused: false,
+            refusals: 0,
             through: Direction::Inactive,
             ringing: false,
         }
@@ -129,8 +129,27 @@ impl Session {
     pub(super) fn set_isup_hold(&mut self, reason: HoldReason, holds: bool) -> bool {
         let before = self.wish();
         self.isup_holds.set(reason, holds);
-        let is_still_held = self.is_offer_refused && self.isup_holds.is_empty() && self.is_deaf();
-        self.wish() != before || is_still_held
+        let has_changed = self.wish() != before;
+        if has_changed {
+            self.refusals = 0;
+        }
+        has_changed || self.owes_retrieval()
+    }
+
+    /// Whether the ISUP side listens again, but the peer has refused the offer that said so.
+    pub(super) fn owes_retrieval(&self) -> bool {
+        self.refusals > 0 && self.isup_holds.is_empty() && self.is_deaf()
+    }
+
+    /// Follows the direction that the peer wants. A peer that has answered our hold with
+    /// `inactive` does not hold by repeating that: we would never offer to send again (RFC 6337 5.3).
+    fn note_peers_wish(&mut self, direction: Direction) {
+        let is_echo = direction == Direction::Inactive
+            && (!self.isup_holds.is_empty() || self.owes_retrieval())
+            && self.agreement.as_ref().is_some_and(|it| it.direction == direction);
+        if !is_echo {
+            self.peer_holds = !direction.sends();
+        }
     }
 
     /// Whether the agreed session brings us no media.
@@ -171,10 +190,11 @@ impl Session {
         self.agree(None);
     }
 
-    /// Our offer was refused.
-    pub(super) fn drop_offer(&mut self) {
-        self.is_offer_refused = true;
+    /// Our offer was refused. Tells how many have been in a row.
+    pub(super) fn drop_offer(&mut self) -> u8 {
         self.turn = Turn::Idle;
+        self.refusals = self.refusals.saturating_add(1);
+        self.refusals
     }
 
     /// The ways in which we are willing to let media flow.
@@ -205,7 +225,7 @@ impl Session {
             self.preconditions.receive(stream);
             self.preconditions.upgrade(Strength::Mandatory, Strength::None);
         }
-        self.peer_holds = !agreement.direction.sends();
+        self.note_peers_wish(agreement.direction);
         agreement.direction = agreement.direction.intersection(self.wish());
         self.descriptions.keep_layout(offer, index);
         self.turn = Turn::Idle;
@@ -227,7 +247,7 @@ impl Session {
         }
         match self.turn {
             Turn::Invited(offered) => {
-                self.peer_holds = !agreement.direction.sends();
+                self.note_peers_wish(agreement.direction);
                 agreement.direction = agreement.direction.intersection(offered);
             }
             Turn::Offered(offered) => {
@@ -235,6 +255,7 @@ impl Session {
             }
             Turn::Idle => {}
         }
+        self.refusals = 0;
         // After forking, the hold may have been another dialog's.
         self.peer_holds &= !agreement.direction.sends();
         self.agree(Some(agreement));
@@ -253,7 +274,10 @@ impl Session {
         let ends = |agreement: &Option<Agreement>| agreement.as_ref().and_then(Agreement::connect);
         self.path.is_stale |= self.agreement.is_none() || ends(&self.agreement) != ends(&agreement);
         self.agreement = agreement;
-        self.is_offer_refused = false;
+        // An offer in which the peer only repeats the held session leaves our retrieval owed.
+        if !self.is_deaf() {
+            self.refusals = 0;
+        }
     }
 
     /// Gives the commands that bring the media gateway in line.

@@ -29,7 +29,7 @@ pub struct Dialog {
     sent: Vec<Sip>,
     received: Vec<Sip>,
     /// The gateway's latest description, and our latest media with its version.
-    their_sdp: Vec<String>,
+    pub their_sdp: Vec<String>,
     our_media: Vec<String>,
     version: u32,
 }
