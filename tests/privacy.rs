@@ -86,30 +86,14 @@ impl Given {
 /// Fails if the messages give a `withheld` number away.
 #[track_caller]
 fn check_sip(peer: &Peer, messages: &[Sip], withheld: &[&str]) {
-    for (message, number) in messages
-        .iter()
-        .flat_map(|m| withheld.iter().map(move |n| (m, *n)))
-    {
+    for (message, number) in messages.iter().flat_map(|m| withheld.iter().map(move |n| (m, *n))) {
         if !peer.is_trusted {
             message.never_mentions(number);
         }
         assert!(!message.start_line.contains(number));
-        let asks_for = |privacy| {
-            message
-                .lines("Privacy")
-                .iter()
-                .any(|line| line.contains(privacy))
-        };
-        for (name, _) in message
-            .headers
-            .iter()
-            .filter(|(_, line)| line.contains(number))
-        {
-            for value in message
-                .values(name)
-                .into_iter()
-                .filter(|value| value.contains(number))
-            {
+        let asks_for = |privacy| message.lines("Privacy").iter().any(|line| line.contains(privacy));
+        for (name, _) in message.headers.iter().filter(|(_, line)| line.contains(number)) {
+            for value in message.values(name).into_iter().filter(|value| value.contains(number)) {
                 let is_marked = match name.as_str() {
                     "P-Asserted-Identity" => asks_for("id"),
                     "From" => asks_for("header"),
@@ -157,10 +141,7 @@ fn check_isup(messages: &[Isup], withheld: &[&str]) {
         }
         if message.numbers(REDIRECTION_NUMBER).iter().any(is_withheld) {
             message.has(redirection_number::RESTRICTED);
-            assert_ne!(
-                message.get(diversion::NOTIFICATION),
-                diversion::WITH_NUMBER.1
-            );
+            assert_ne!(message.get(diversion::NOTIFICATION), diversion::WITH_NUMBER.1);
         }
     }
 }
@@ -180,18 +161,15 @@ fn address(national: &str) -> String {
 
 /// History-Info of these parties, each with whether it is private.
 fn history_info(parties: &[(&str, bool)]) -> (&'static str, String) {
-    let entries = parties
-        .iter()
-        .enumerate()
-        .map(|(place, (national, is_private))| {
-            let cause = if place > 0 { ";cause=302" } else { "" };
-            let privacy = if *is_private { "?Privacy=history" } else { "" };
-            format!(
-                "<{}{cause}{privacy}>;index=1{}",
-                phone(&format!("+49{national}")),
-                ".1".repeat(place)
-            )
-        });
+    let entries = parties.iter().enumerate().map(|(place, (national, is_private))| {
+        let cause = if place > 0 { ";cause=302" } else { "" };
+        let privacy = if *is_private { "?Privacy=history" } else { "" };
+        format!(
+            "<{}{cause}{privacy}>;index=1{}",
+            phone(&format!("+49{national}")),
+            ".1".repeat(place)
+        )
+    });
     ("History-Info", entries.collect::<Vec<_>>().join(","))
 }
 
@@ -218,9 +196,7 @@ proptest! {
         if !is_same || (is_plain(&original) && is_plain(&redirecting)) {
             withheld.extend([&original, &redirecting].into_iter().filter_map(Given::withheld));
             withheld.extend((indicator == 4).then_some(redirecting.national));
-            // TP609009 lets a trusted peer see the original called number in this one case.
-            let is_excepted = peer.is_trusted && (redirecting.withheld().is_some() || redirecting.digits.len() > 32);
-            withheld.extend((indicator == 4 && !is_excepted).then_some(original.national));
+            withheld.extend((indicator == 4).then_some(original.national));
         }
         let identity = [caller.as_number(CALLING_PARTY_NUMBER), additional.as_generic(additional_calling)];
 

@@ -115,6 +115,9 @@ options! {
     diversion: bool = true,
     /// How we tell a peer of diversions. Every form is read.
     diversion_form: DiversionForm = DiversionForm::Rfc4244,
+    /// Show a trusted caller the diverted-to number with the notice of the diversion. Its owner
+    /// has not been heard by then, and may still withhold it.
+    early_diverted_to_number: bool = false,
     /// Map hold and retrieve.
     hold: bool = true,
     /// Make new offers in an answered call by UPDATE, where the peer allows it, not by re-INVITE.

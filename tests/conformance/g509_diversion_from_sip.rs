@@ -2,8 +2,10 @@
 
 use crate::harness::*;
 use crate::history::*;
+use crate::mid_call::UNTRUSTED_PEER;
 
 const ABROAD: &str = "options.international = true";
+const EARLY_NUMBER: &str = "options.early_diverted_to_number = true";
 
 /// `message` with the news that the call is diverted to [`TARGET`].
 fn diverting(message: Isup, subscription: Indicator, reason: u8) -> Isup {
@@ -34,10 +36,7 @@ fn answer_and_hang_up(mut t: Ladder) {
 
 #[track_caller]
 fn shows_target(response: &Sip, cause: u16, privacy: Option<&str>) {
-    has_history(
-        response,
-        &[(CALLED, None, None), (TARGET, Some(cause), privacy)],
-    );
+    has_history(response, &[(CALLED, None, None), (TARGET, Some(cause), privacy)]);
 }
 
 /// The message that brings the news.
@@ -50,8 +49,8 @@ enum Carrier {
 }
 
 /// Runs the whole call, and returns the response to the message that `add` has filled.
-fn response_for(carrier: Carrier, add: impl Fn(Isup) -> Isup) -> Sip {
-    let mut t = dialled("");
+fn response_for(configuration: &str, carrier: Carrier, add: impl Fn(Isup) -> Isup) -> Sip {
+    let mut t = dialled(configuration);
     let (message, status) = match carrier {
         Carrier::EarlyAcm => (ACM.into(), 181),
         Carrier::AlertingAcm => (acm_free(), 180),
@@ -76,20 +75,23 @@ fn response_for(carrier: Carrier, add: impl Fn(Isup) -> Isup) -> Sip {
 
 fn maps_reasons(carrier: Carrier) {
     for (reason, cause) in REASONS {
-        let response = response_for(carrier, |message| {
-            diverting(message, diversion::WITH_NUMBER, reason)
-        });
+        let response =
+            response_for("", carrier, |message| diverting(message, diversion::WITH_NUMBER, reason));
         shows_target(&response, cause, PRIVATE);
     }
 }
 
 fn maps_subscriptions(carrier: Carrier) {
-    for (subscription, privacy) in [
-        (diversion::WITH_NUMBER, None),
-        (diversion::WITHOUT_NUMBER, PRIVATE),
-    ] {
-        let add = |message| diverting(message, subscription, 3).with(redirection_number::ALLOWED);
-        shows_target(&response_for(carrier, add), 302, privacy);
+    for (subscription, privacy) in
+        [(diversion::WITH_NUMBER, None), (diversion::WITHOUT_NUMBER, PRIVATE)]
+    {
+        let as_printed = |message| diverting(message, subscription, 3);
+        shows_target(&response_for(EARLY_NUMBER, carrier, as_printed), 302, privacy);
+        shows_target(&response_for("", carrier, as_printed), 302, PRIVATE);
+        let released = |message| as_printed(message).with(redirection_number::ALLOWED);
+        shows_target(&response_for("", carrier, released), 302, privacy);
+        let untrusted = format!("{UNTRUSTED_PEER}\n{EARLY_NUMBER}");
+        response_for(&untrusted, carrier, as_printed).never_mentions(TARGET);
     }
 }
 
@@ -111,12 +113,9 @@ fn iam_for(configuration: &str, entries: &[Entry<'_>]) -> Isup {
 
 fn diverted_once(configuration: &str, privacy: Option<&str>, expected: Number) {
     for (reason, cause) in REASONS {
-        iam_for(
-            configuration,
-            &[(FIRST, None, privacy), (CALLED, Some(cause), None)],
-        )
-        .has([redirection::COUNTER.is(1), redirection::REASON.is(reason)])
-        .has(expected.clone().plan(E164));
+        iam_for(configuration, &[(FIRST, None, privacy), (CALLED, Some(cause), None)])
+            .has([redirection::COUNTER.is(1), redirection::REASON.is(reason)])
+            .has(expected.clone().plan(E164));
     }
 }
 
@@ -126,11 +125,7 @@ fn diverted_twice(privacy: Option<&str>, presentation: u8) {
         for (reason, cause) in REASONS {
             iam_for(
                 configuration,
-                &[
-                    (FIRST, None, privacy),
-                    (SECOND, Some(302), None),
-                    (CALLED, Some(cause), None),
-                ],
+                &[(FIRST, None, privacy), (SECOND, Some(302), None), (CALLED, Some(cause), None)],
             )
             .has([
                 redirection::DIVERTED,
@@ -139,6 +134,14 @@ fn diverted_twice(privacy: Option<&str>, presentation: u8) {
             ])
             .has(party(ORIGINAL_CALLED_NUMBER, FIRST).presentation(presentation))
             .has(party(REDIRECTING_NUMBER, SECOND).allowed());
+
+            // Reading: the second table names no field. We take it for the original redirection
+            // reason, in which Q.763 3.45 has no value above 3.
+            let entries =
+                [(FIRST, None, privacy), (SECOND, Some(cause), None), (CALLED, Some(486), None)];
+            let original = if reason <= 3 { reason } else { 0 };
+            iam_for(configuration, &entries)
+                .has([redirection::ORIGINAL_REASON.is(original), redirection::REASON.is(1)]);
         }
     }
 }
@@ -210,7 +213,8 @@ fn tp509008_reason_in_progress_cpg() {
 
 #[test]
 fn tp509009_subscription_in_early_acm() {
-    // Reading: TP509005 withholds the number for the input of VA_01, so here the ACM also says "presentation allowed".
+    // Reading: for the very input of VA_01, TP509005 and this purpose's own text withhold the number,
+    // which the ANM may still restrict. So it is withheld by default, and as printed by option.
     maps_subscriptions(Carrier::EarlyAcm);
 }
 
@@ -218,6 +222,16 @@ fn tp509009_subscription_in_early_acm() {
 fn tp509010_subscription_in_alerting_acm() {
     // Reading: as in TP509009, against TP509006.
     maps_subscriptions(Carrier::AlertingAcm);
+
+    // The values add a restriction in the ANM.
+    for configuration in ["", EARLY_NUMBER] {
+        let mut t = dialled(configuration);
+        t.send(unconditional(acm_free()));
+        t.expect(180);
+        t.send(ANM.with(redirection_number::RESTRICTED));
+        shows_target(&t.expect_answer(), 302, PRIVATE);
+        t.hang_up();
+    }
 }
 
 #[test]
@@ -267,11 +281,7 @@ fn tp509013_restriction_in_anm() {
 #[test]
 fn tp509014_national_original_called_number() {
     // Reading: a national number carries no country code.
-    diverted_once(
-        "",
-        None,
-        number(ORIGINAL_CALLED_NUMBER, NATIONAL, FIRST).allowed(),
-    );
+    diverted_once("", None, number(ORIGINAL_CALLED_NUMBER, NATIONAL, FIRST).allowed());
 }
 
 #[test]
@@ -285,39 +295,29 @@ fn tp509015_international_original_called_number() {
 
 #[test]
 fn tp509016_restricted_original_called_number() {
-    diverted_once(
-        "",
-        PRIVATE,
-        number(ORIGINAL_CALLED_NUMBER, NATIONAL, FIRST).restricted(),
-    );
+    diverted_once("", PRIVATE, number(ORIGINAL_CALLED_NUMBER, NATIONAL, FIRST).restricted());
 }
 
 #[test]
 fn tp509017_national_redirecting_number() {
     // Reading: a national number carries no country code.
-    diverted_once(
-        "",
-        None,
-        number(REDIRECTING_NUMBER, NATIONAL, FIRST).allowed(),
-    );
+    diverted_once("", None, number(REDIRECTING_NUMBER, NATIONAL, FIRST).allowed());
 }
 
 #[test]
 fn tp509018_international_redirecting_number() {
-    diverted_once(
-        ABROAD,
-        None,
-        number(REDIRECTING_NUMBER, INTERNATIONAL, "4930111000").allowed(),
-    );
+    diverted_once(ABROAD, None, number(REDIRECTING_NUMBER, INTERNATIONAL, "4930111000").allowed());
 }
 
 #[test]
 fn tp509019_restricted_redirecting_number() {
+    // Reading: the values say "international", and the selection leaves it open; both are run.
     diverted_once(
-        "",
+        ABROAD,
         PRIVATE,
-        number(REDIRECTING_NUMBER, NATIONAL, FIRST).restricted(),
+        number(REDIRECTING_NUMBER, INTERNATIONAL, "4930111000").restricted(),
     );
+    diverted_once("", PRIVATE, number(REDIRECTING_NUMBER, NATIONAL, FIRST).restricted());
 }
 
 #[test]
@@ -333,12 +333,9 @@ fn tp509022_two_diversions_first_restricted() {
 
 #[test]
 fn tp509025_history_not_mapped() {
-    lacks_diversion(&iam_for(
-        NO_DIVERSION,
-        &[
-            (FIRST, None, None),
-            (SECOND, Some(302), None),
-            (CALLED, Some(486), None),
-        ],
-    ));
+    for (_, cause) in REASONS {
+        let entries =
+            [(FIRST, None, None), (SECOND, Some(cause), None), (CALLED, Some(cause), None)];
+        lacks_diversion(&iam_for(NO_DIVERSION, &entries));
+    }
 }

@@ -32,12 +32,17 @@ fn gives_history(iam: Isup, earlier: &[Entry<'_>]) {
     }
 }
 
+/// The one earlier entry is the redirecting number, even if the original called number differs.
+fn gives_one_diversion(iam: Isup, privacy: Option<&str>) {
+    let original = Number { digits: SECOND.into(), ..iam.number(ORIGINAL_CALLED_NUMBER) };
+    for iam in [iam.clone(), iam.with(original)] {
+        gives_history(iam, &[(FIRST, None, privacy)]);
+    }
+}
+
 /// A response which says that the callee has diverted to [`TARGET`], with the Privacy of each.
 fn diverted(status: u16, served: Option<&str>, target: Option<&str>) -> Draft {
-    response(status).with(history_info(&[
-        (CALLED, None, served),
-        (TARGET, Some(486), target),
-    ]))
+    response(status).with(history_info(&[(CALLED, None, served), (TARGET, Some(486), target)]))
 }
 
 fn dialled(configuration: &str) -> Ladder {
@@ -48,10 +53,11 @@ fn dialled(configuration: &str) -> Ladder {
 
 #[track_caller]
 fn announces_target(message: &Isup) {
-    message
-        .has(notification::CALL_IS_DIVERTING)
-        .has(diversion::BUSY)
-        .has(number(REDIRECTION_NUMBER, NATIONAL, TARGET));
+    message.has(notification::CALL_IS_DIVERTING).has(diversion::BUSY).has(number(
+        REDIRECTION_NUMBER,
+        NATIONAL,
+        TARGET,
+    ));
 }
 
 /// Runs a call with 181 and then 180, and returns its ACM and its CPG.
@@ -66,6 +72,18 @@ fn forwarded_then_ringing(served: Option<&str>, target: Option<&str>) -> (Isup, 
     t.answer_from_sip();
     end(t);
     (acm, cpg)
+}
+
+/// The CPG for a 180 with this privacy shows `expected`, whether or not the 181 had the same.
+fn ringing_gives(served: Option<&str>, target: Option<&str>, expected: Indicator) {
+    forwarded_then_ringing(served, target).1.has(expected);
+    let mut t = dialled("");
+    t.send(diverted(181, None, None));
+    t.expect(ACM);
+    t.send(diverted(180, served, target));
+    announces_target(t.expect(CPG).has([event::ALERTING, expected]));
+    t.answer_from_sip();
+    end(t);
 }
 
 /// Runs a call with 180 and then 181, and returns its CPG.
@@ -85,9 +103,7 @@ fn rows(
     open: Indicator,
     private: Indicator,
 ) -> impl Iterator<Item = (Option<&'static str>, Indicator)> {
-    OPEN.map(|privacy| (privacy, open))
-        .into_iter()
-        .chain([(PRIVATE, private)])
+    OPEN.map(|privacy| (privacy, open)).into_iter().chain([(PRIVATE, private)])
 }
 
 fn restrictions() -> impl Iterator<Item = (Option<&'static str>, Indicator)> {
@@ -110,10 +126,7 @@ fn is_not_mapped(ringing: Draft, answer: Draft) {
 fn tp609001_iam_not_mapped() {
     let mut t = Ladder::new(NO_DIVERSION);
     let invite = t.dial_from_isup(diverted_iam(2, redirection::DIVERTED, [ALLOWED, ALLOWED]));
-    invite
-        .lacks("History-Info")
-        .never_mentions(FIRST)
-        .never_mentions(SECOND);
+    invite.lacks("History-Info").never_mentions(FIRST).never_mentions(SECOND);
     t.ring_from_sip();
     t.answer_from_sip();
     end(t);
@@ -122,40 +135,32 @@ fn tp609001_iam_not_mapped() {
 #[test]
 fn tp609002_one_diversion() {
     let iam = diverted_iam(1, redirection::DIVERTED, [ALLOWED, ALLOWED]);
-    gives_history(iam, &[(FIRST, None, None)]);
+    gives_one_diversion(iam, None);
 }
 
 #[test]
 fn tp609003_one_diversion_original_restricted() {
     let iam = diverted_iam(1, redirection::DIVERTED, [RESTRICTED, ALLOWED]);
-    gives_history(iam, &[(FIRST, None, PRIVATE)]);
+    gives_one_diversion(iam, PRIVATE);
 }
 
 #[test]
 fn tp609004_one_diversion_redirecting_restricted() {
-    let iam = diverted_iam(
-        1,
-        redirection::DIVERTED_ALL_RESTRICTED,
-        [ALLOWED, RESTRICTED],
-    );
-    gives_history(iam, &[(FIRST, None, PRIVATE)]);
+    let iam = diverted_iam(1, redirection::DIVERTED_ALL_RESTRICTED, [ALLOWED, RESTRICTED]);
+    gives_one_diversion(iam, PRIVATE);
 }
 
 #[test]
 fn tp609005_one_diversion_both_restricted() {
-    let iam = diverted_iam(
-        1,
-        redirection::DIVERTED_ALL_RESTRICTED,
-        [RESTRICTED, RESTRICTED],
-    );
-    gives_history(iam, &[(FIRST, None, PRIVATE)]);
+    let iam = diverted_iam(1, redirection::DIVERTED_ALL_RESTRICTED, [RESTRICTED, RESTRICTED]);
+    gives_one_diversion(iam, PRIVATE);
 }
 
 #[test]
 fn tp609006_one_diversion_all_information_restricted() {
     // Reading: the values leave Privacy open; we take the reading that withholds.
     let iam = diverted_iam(1, redirection::DIVERTED_ALL_RESTRICTED, [ALLOWED, ALLOWED]);
-    gives_history(iam, &[(FIRST, None, PRIVATE)]);
+    gives_one_diversion(iam, PRIVATE);
 }
 
 #[test]
@@ -172,22 +177,18 @@ fn tp609008_two_diversions_original_restricted() {
 
 #[test]
 fn tp609009_two_diversions_redirecting_restricted() {
-    // Reading: unlike in TP609012, indicator 4 leaves the original called number open; both run as printed.
-    let iam = diverted_iam(
-        2,
-        redirection::DIVERTED_ALL_RESTRICTED,
-        [ALLOWED, RESTRICTED],
-    );
+    // Reading: the values leave the original called number open, but indicator 4 restricts all
+    // redirection information, as TP609012 shows. We take the reading that withholds.
+    let iam = diverted_iam(2, redirection::DIVERTED_ALL_RESTRICTED, [ALLOWED, RESTRICTED]);
+    gives_history(iam, &[(FIRST, None, PRIVATE), (SECOND, Some(302), PRIVATE)]);
+    // The printed header is that of an IAM which restricts the redirecting number alone.
+    let iam = diverted_iam(2, redirection::DIVERTED, [ALLOWED, RESTRICTED]);
     gives_history(iam, &[(FIRST, None, None), (SECOND, Some(302), PRIVATE)]);
 }
 
 #[test]
 fn tp609010_two_diversions_both_restricted() {
-    let iam = diverted_iam(
-        2,
-        redirection::DIVERTED_ALL_RESTRICTED,
-        [RESTRICTED, RESTRICTED],
-    );
+    let iam = diverted_iam(2, redirection::DIVERTED_ALL_RESTRICTED, [RESTRICTED, RESTRICTED]);
     gives_history(iam, &[(FIRST, None, PRIVATE), (SECOND, Some(302), PRIVATE)]);
 }
 
@@ -195,14 +196,7 @@ fn tp609010_two_diversions_both_restricted() {
 fn tp609011_three_diversions() {
     // Reading: the text counts three entries and the values four; a counter of 3 needs four.
     let iam = diverted_iam(3, redirection::DIVERTED, [ALLOWED, ALLOWED]);
-    gives_history(
-        iam,
-        &[
-            (FIRST, None, None),
-            ("", Some(302), None),
-            (SECOND, Some(486), None),
-        ],
-    );
+    gives_history(iam, &[(FIRST, None, None), ("", Some(302), None), (SECOND, Some(486), None)]);
 }
 
 #[test]
@@ -220,9 +214,7 @@ fn tp609013_subscription_in_acm() {
 
 #[test]
 fn tp609014_all_private_in_acm() {
-    forwarded_then_ringing(PRIVATE, PRIVATE)
-        .0
-        .has(diversion::NOT_ALLOWED);
+    forwarded_then_ringing(PRIVATE, PRIVATE).0.has(diversion::NOT_ALLOWED);
 }
 
 #[test]
@@ -255,21 +247,19 @@ fn tp609018_restriction_in_progress_cpg() {
 #[test]
 fn tp609019_subscription_in_alerting_cpg() {
     for (privacy, subscription) in rows(diversion::WITH_NUMBER, diversion::WITHOUT_NUMBER) {
-        forwarded_then_ringing(None, privacy).1.has(subscription);
+        ringing_gives(None, privacy, subscription);
     }
 }
 
 #[test]
 fn tp609020_all_private_in_alerting_cpg() {
-    forwarded_then_ringing(PRIVATE, PRIVATE)
-        .1
-        .has(diversion::NOT_ALLOWED);
+    ringing_gives(PRIVATE, PRIVATE, diversion::NOT_ALLOWED);
 }
 
 #[test]
 fn tp609021_restriction_in_alerting_cpg() {
     for (privacy, restriction) in restrictions() {
-        forwarded_then_ringing(None, privacy).1.has(restriction);
+        ringing_gives(None, privacy, restriction);
     }
 }
 

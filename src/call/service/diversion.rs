@@ -62,9 +62,7 @@ impl Service for Diversion {
         }
         let notice = backward.find::<CallDiversionInformation>();
         if let Some(notice) = notice {
-            let diverted = self
-                .in_isup
-                .get_or_insert_with(|| Box::new(Diverted::new(step)));
+            let diverted = self.in_isup.get_or_insert_with(|| Box::new(Diverted::new(step)));
             diverted.divert(step, notice, backward);
         }
         if let Some(diverted) = &mut self.in_isup {
@@ -107,18 +105,15 @@ impl Service for Diversion {
         let mut is_news = response.status() == Some(Status::CALL_IS_BEING_FORWARDED);
         if let Some(mut history) = stated {
             let known = self.in_sip.take();
-            is_news |= known
-                .as_ref()
-                .is_none_or(|known| known.target.number != history.target.number);
+            is_news |=
+                known.as_ref().is_none_or(|known| known.target.number != history.target.number);
             known.inspect(|known| history.heed(&known.target));
             self.in_sip = Some(Box::new(history));
         }
         let Some(history) = &mut self.in_sip else {
             return;
         };
-        history
-            .target
-            .withhold_if(!identity::presentation(response).is_allowed());
+        history.target.withhold_if(!identity::presentation(response).is_allowed());
         if is_stated && !step.is_answered() {
             let subscription = subscription(history, response, &backward.message);
             history.add_to_progress(subscription, &mut backward.message, step.settings);
@@ -141,9 +136,7 @@ impl Diversion {
         let (called, diversions) = (&step.call.called, history.diversions());
         diversions.len() > self.reported_forward.into()
             || (history.target.number != *called
-                && diversions
-                    .iter()
-                    .any(|diversion| diversion.by.number == *called))
+                && diversions.iter().any(|diversion| diversion.by.number == *called))
     }
 }
 
@@ -183,10 +176,7 @@ impl Diverted {
         });
         // An exchange may repeat its notice when the new target is alerted.
         if self.history.diversions().is_empty() || number != self.history.target.number {
-            self.history.divert(
-                notice.reason(),
-                Party::new(number, Presentation::RESTRICTED),
-            );
+            self.history.divert(notice.reason(), Party::new(number, Presentation::RESTRICTED));
             self.restriction = None;
         }
         self.subscription = match (self.subscription, notice.subscription()) {
@@ -204,9 +194,7 @@ impl Diverted {
     fn note_restriction(&mut self, step: &Step<'_>, message: &isup::Message) {
         let connected = Connected::from_answer(message, step.settings);
         let is_hidden = connected.asserted.is_withheld()
-            || connected
-                .claimed
-                .forbids(self.history.target.number.as_ref());
+            || connected.claimed.forbids(self.history.target.number.as_ref());
         let stated = match message.get::<RedirectionNumberRestriction>() {
             Ok(stated) if !is_hidden => stated.map(|stated| stated.presentation()),
             _ => Some(Presentation::RESTRICTED),
@@ -220,26 +208,21 @@ impl Diverted {
         let is_reached = matches!(response.status, Some(Status::RINGING | Status::OK));
         // Silence allows the number once the target rings (TP509012). The answer may still
         // restrict it, so an untrusted peer waits for that.
+        let has_had_its_say = (is_reached && !is_notice) || step.options().early_diverted_to_number;
         let is_tacitly_allowed =
-            step.is_answered() || (is_reached && !is_notice && step.settings.trusts_peer());
+            step.is_answered() || (has_had_its_say && step.settings.trusts_peer());
         let with_number = self.subscription == NotificationSubscription::ALLOWED_WITH_NUMBER;
-        let is_allowed = with_number
-            && self
-                .restriction
-                .map_or(is_tacitly_allowed, Presentation::is_allowed);
-        self.history.target.presentation = if is_allowed {
-            Presentation::ALLOWED
-        } else {
-            Presentation::RESTRICTED
-        };
+        let is_allowed =
+            with_number && self.restriction.map_or(is_tacitly_allowed, Presentation::is_allowed);
+        self.history.target.presentation =
+            if is_allowed { Presentation::ALLOWED } else { Presentation::RESTRICTED };
 
         let is_restricted = self.restriction.is_some_and(|stated| !stated.is_allowed());
         if (is_reached && is_restricted) || (step.is_answered() && !is_allowed) {
             response.content.header(HeaderName::PRIVACY, Privacy::ID);
         }
         if self.subscription != NotificationSubscription::NOT_ALLOWED && (is_notice || is_reached) {
-            self.history
-                .add_to_sip(&mut response.content, step.settings);
+            self.history.add_to_sip(&mut response.content, step.settings);
             if !is_reached {
                 response.status = Some(Status::CALL_IS_BEING_FORWARDED);
             }

@@ -55,7 +55,8 @@ impl History {
         let Some((first, last)) = self.diversions.first().zip(self.diversions.last()) else {
             return;
         };
-        let indicator = if last.by.is_withheld() {
+        // Each number has its own presentation, so "all" is said only when it is true.
+        let indicator = if first.by.is_withheld() && last.by.is_withheld() {
             RedirectingIndicator::DIVERTED_ALL_RESTRICTED
         } else {
             RedirectingIndicator::DIVERTED
@@ -89,10 +90,7 @@ impl History {
 
     /// What the caller may be told of the last diversion (TP609013, TP609014).
     pub fn subscription(&self) -> NotificationSubscription {
-        let is_secret = self
-            .diversions
-            .last()
-            .is_some_and(|last| last.by.is_withheld());
+        let is_secret = self.diversions.last().is_some_and(|last| last.by.is_withheld());
         match (&self.target.number, self.target.is_withheld()) {
             (Some(_), false) => NotificationSubscription::ALLOWED_WITH_NUMBER,
             (_, true) if is_secret => NotificationSubscription::NOT_ALLOWED,
@@ -110,9 +108,7 @@ impl History {
         let Some(last) = self.diversions.last() else {
             return;
         };
-        message.push(GenericNotificationIndicator::new(
-            Notification::CALL_IS_DIVERTING,
-        ));
+        message.push(GenericNotificationIndicator::new(Notification::CALL_IS_DIVERTING));
         message.set(CallDiversionInformation::new(subscription, last.reason));
         if let Some(number) = &self.target.number {
             let (nature, digits) = number::to_isup(number, settings);
@@ -123,9 +119,7 @@ impl History {
 
     /// Says in a backward message whether the target's number may be shown.
     pub fn add_restriction(&self, message: &mut isup::Message) {
-        message.set(RedirectionNumberRestriction::new(
-            self.target.allowed_or_restricted(),
-        ));
+        message.set(RedirectionNumberRestriction::new(self.target.allowed_or_restricted()));
     }
 }
 
@@ -145,9 +139,8 @@ fn diverting_parties(iam: &isup::Message, settings: &Settings<'_>) -> (Party, Pa
         ),
         None => iam.contains(ParameterCode::REDIRECTION_INFORMATION),
     };
-    // Beside a withheld redirecting number the indicator speaks of that party alone (TP609009
-    // against TP609012). Only a trusted peer gets the benefit of this doubt.
-    first.withhold_if(restricts_all && !(last.is_withheld() && settings.trusts_peer()));
+    // "All" covers the original called number too (TP609012), though TP609009 leaves it open.
+    first.withhold_if(restricts_all);
     last.withhold_if(restricts_all);
     (first, last)
 }
