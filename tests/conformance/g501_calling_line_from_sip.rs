@@ -9,20 +9,15 @@ const NO_GENERIC_NUMBER: &str = "options.additional_calling_number = false";
 const PROVIDES_NUMBER: &str = "numbering.network_provided_number = '+4940111000'";
 
 /// Where the next exchange is: at home, and abroad. Each with its nature of address and prefix.
-const PLACES: [(&str, u8, &str); 2] = [
-    ("", NATIONAL, ""),
-    ("options.international = true", INTERNATIONAL, "49"),
-];
+const PLACES: [(&str, u8, &str); 2] =
+    [("", NATIONAL, ""), ("options.international = true", INTERNATIONAL, "49")];
 
 /// An INVITE whose P-Asserted-Identity and From each have this number, or else a name.
 fn invite_of(asserted: Option<&str>, from: Option<&str>, privacy: Option<&str>) -> Draft {
     let address =
         |number: Option<&str>| number.map_or(NAME.into(), |number| format!("<{}>", phone(number)));
     invite()
-        .with([
-            ("P-Asserted-Identity", address(asserted)),
-            ("From", address(from)),
-        ])
+        .with([("P-Asserted-Identity", address(asserted)), ("From", address(from))])
         .with(privacy.map(|value| ("Privacy", value)))
 }
 
@@ -38,17 +33,11 @@ fn call(configuration: &str, invite: Draft, check: impl Fn(&Isup, u8, &str)) {
 }
 
 fn no_number() -> Number {
-    calling(0, "")
-        .plan(0)
-        .incomplete()
-        .screening(NETWORK_PROVIDED)
+    calling(0, "").plan(0).incomplete().screening(NETWORK_PROVIDED)
 }
 
 fn provided(nature: u8, digits: &str) -> Number {
-    calling(nature, digits)
-        .plan(E164)
-        .complete()
-        .screening(NETWORK_PROVIDED)
+    calling(nature, digits).plan(E164).complete().screening(NETWORK_PROVIDED)
 }
 
 fn claimed(nature: u8, prefix: &str) -> Number {
@@ -65,36 +54,22 @@ fn neither_number(privacy: Option<&str>) {
 }
 
 fn number_in_from(privacy: Option<&str>, presentation: u8) {
-    call(
-        "",
-        invite_of(None, Some(CLAIMED_E164), privacy),
-        |iam, nature, prefix| {
-            iam.has([
-                no_number(),
-                claimed(nature, prefix).presentation(presentation),
-            ]);
-        },
-    );
+    call("", invite_of(None, Some(CLAIMED_E164), privacy), |iam, nature, prefix| {
+        iam.has([no_number(), claimed(nature, prefix).presentation(presentation)]);
+    });
 }
 
 fn asserted_number(privacy: Option<&str>, presentation: u8) {
-    call(
-        "",
-        invite_of(Some(CALLING_E164), None, privacy),
-        |iam, nature, prefix| {
-            iam.has(provided(nature, &format!("{prefix}{CALLING}")).presentation(presentation))
-                .lacks(GENERIC_NUMBER);
-        },
-    );
+    call("", invite_of(Some(CALLING_E164), None, privacy), |iam, nature, prefix| {
+        iam.has(provided(nature, &format!("{prefix}{CALLING}")).presentation(presentation))
+            .lacks(GENERIC_NUMBER);
+    });
 }
 
 fn both_numbers(privacy: Option<&str>, presentation: u8) {
     let invite = invite_of(Some(CALLING_E164), Some(CLAIMED_E164), privacy);
     call("", invite.clone(), |iam, nature, prefix| {
-        let numbers = [
-            provided(nature, &format!("{prefix}{CALLING}")),
-            claimed(nature, prefix),
-        ];
+        let numbers = [provided(nature, &format!("{prefix}{CALLING}")), claimed(nature, prefix)];
         iam.has(numbers.map(|number| number.presentation(presentation)));
     });
     call(NO_GENERIC_NUMBER, invite, |iam, nature, prefix| {
@@ -205,27 +180,20 @@ fn tp501020_both_numbers_privacy_id() {
 
 #[test]
 fn tp501021_network_provides_the_number() {
-    call(
-        PROVIDES_NUMBER,
-        invite_of(None, None, None),
-        |iam, nature, prefix| {
-            iam.has(provided(nature, &format!("{prefix}40111000")));
-        },
-    );
+    call(PROVIDES_NUMBER, invite_of(None, None, None), |iam, nature, prefix| {
+        iam.has(provided(nature, &format!("{prefix}40111000")));
+    });
 }
 
 #[test]
 fn tp501022_tel_uri_wins_over_plain_sip_uri() {
     let identities = format!("<sip:{CLAIMED_E164}@ims.example>, <tel:{CALLING_E164}>");
-    call(
-        "",
-        invite().with(("P-Asserted-Identity", identities)),
-        |iam, nature, prefix| {
-            iam.has(provided(nature, &format!("{prefix}{CALLING}")).allowed());
-        },
-    );
+    call("", invite().with(("P-Asserted-Identity", identities)), |iam, nature, prefix| {
+        iam.has(provided(nature, &format!("{prefix}{CALLING}")).allowed());
+    });
 }
 
+// Reading: PICS 6/12 stands for a network that has no number to provide, so none is configured.
 #[test]
 fn tp501023_address_not_available() {
     call("", invite_of(None, None, None), |iam, _, _| {
@@ -233,16 +201,10 @@ fn tp501023_address_not_available() {
     });
 }
 
+// Reading: as in TP501023.
 #[test]
 fn tp501024_address_not_available_and_number_in_from() {
-    call(
-        "",
-        invite_of(None, Some(CLAIMED_E164), None),
-        |iam, nature, prefix| {
-            iam.has([
-                no_number().presentation(NOT_AVAILABLE),
-                claimed(nature, prefix).allowed(),
-            ]);
-        },
-    );
+    call("", invite_of(None, Some(CLAIMED_E164), None), |iam, nature, prefix| {
+        iam.has([no_number().presentation(NOT_AVAILABLE), claimed(nature, prefix).allowed()]);
+    });
 }

@@ -13,6 +13,13 @@ fn tp505001_conference_established_resumes_a_held_party() {
     t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
     t.exchange_notifies(CONFERENCE_ESTABLISHED, INVITE, "sendrecv");
     t.notify_unmapped(&[CONFERENCE_DISCONNECTED]);
+
+    // The table's other states: inactive, and then recvonly.
+    t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
+    t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
+    t.exchange_notifies(CONFERENCE_ESTABLISHED, INVITE, "recvonly");
+    t.notify_unmapped(&[CONFERENCE_DISCONNECTED]);
+    t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
     t.talk_and_clear();
 }
 
@@ -36,9 +43,6 @@ fn tp505003_active_gives_conference_established() {
     let mut t = talking_from_sip("");
     t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
     t.join_focus(Some(REMOTE_RETRIEVAL));
-    t.focus_opens(
-        &party(&phone(CALLED_E164), "connected"),
-        Some(CONFERENCE_ESTABLISHED),
-    );
+    t.focus_opens(&party(&phone(CALLED_E164), "connected"), Some(CONFERENCE_ESTABLISHED));
     t.talk_and_clear();
 }

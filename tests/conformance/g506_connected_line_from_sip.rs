@@ -46,17 +46,17 @@ fn has_privacy(message: &Sip, presentation: u8, value: &str) {
     );
 }
 
-/// The caller does not support from-change, so an additional number goes nowhere.
+/// An additional number goes nowhere, because its caller does not support from-change (PICS 13/1).
+/// Without one, both kinds of caller are run.
 fn asserted_in_200(form: &Form, presentation: u8, with_additional: bool) {
-    for screening in [VERIFIED_AND_PASSED, NETWORK_PROVIDED] {
+    let callers = [None, (!with_additional).then_some(FROM_CHANGE)];
+    let rows = callers.map(|caller| [(caller, VERIFIED_AND_PASSED), (caller, NETWORK_PROVIDED)]);
+    for (supported, screening) in rows.concat() {
         let mut t = Ladder::new("options.tel_uris = true");
-        t.dial_from_sip(invite());
+        t.dial_from_sip(invite().with(supported));
         t.ring_from_isup();
         let additional = with_additional.then(|| form.additional(presentation));
-        t.send(
-            ANM.with(form.connected(presentation).screening(screening))
-                .with(additional),
-        );
+        t.send(ANM.with(form.connected(presentation).screening(screening)).with(additional));
         let answer = t.expect_answer();
         answer
             .has(("P-Asserted-Identity", format!("<tel:{}>", form.global)))
@@ -68,20 +68,13 @@ fn asserted_in_200(form: &Form, presentation: u8, with_additional: bool) {
 
 fn additional_in_update(form: &Form, presentation: u8) {
     let mut t = Ladder::new("");
-    t.dial_from_sip(invite().with(FROM_CHANGE))
-        .has(ofci::CONNECTED_LINE_REQUESTED);
+    t.dial_from_sip(invite().with(FROM_CHANGE)).has(ofci::CONNECTED_LINE_REQUESTED);
     t.ring_from_isup();
     t.send(ANM.with([form.connected(presentation), form.additional(presentation)]));
     let answer = t.expect_answer();
-    answer
-        .has(FROM_CHANGE)
-        .has_user("P-Asserted-Identity", form.global);
+    answer.has(FROM_CHANGE).has_user("P-Asserted-Identity", form.global);
     has_privacy(&answer, presentation, "id");
-    has_privacy(
-        t.expect(UPDATE).has_user("From", form.additional_global),
-        presentation,
-        "header",
-    );
+    has_privacy(t.expect(UPDATE).has_user("From", form.additional_global), presentation, "header");
     t.send(ok(UPDATE));
     t.hang_up();
 }
@@ -89,8 +82,7 @@ fn additional_in_update(form: &Form, presentation: u8) {
 #[test]
 fn tp506001_not_mapped() {
     let mut t = Ladder::new("options.connected_line = false");
-    t.dial_from_sip(invite().with(FROM_CHANGE))
-        .lacks(OPTIONAL_FORWARD_CALL_INDICATORS);
+    t.dial_from_sip(invite().with(FROM_CHANGE)).lacks(OPTIONAL_FORWARD_CALL_INDICATORS);
     t.ring_from_isup();
     t.send(ANM.with(AT_HOME.connected(ALLOWED)));
     t.expect_answer().never_mentions(AT_HOME.digits);
@@ -135,8 +127,7 @@ fn tp506009_restricted_international_additional_number_not_mapped() {
 #[test]
 fn tp506010_from_change_requests_the_identity() {
     let mut t = Ladder::new("");
-    t.dial_from_sip(invite().with(FROM_CHANGE))
-        .has(ofci::CONNECTED_LINE_REQUESTED);
+    t.dial_from_sip(invite().with(FROM_CHANGE)).has(ofci::CONNECTED_LINE_REQUESTED);
     t.ring_from_isup();
     t.answer_from_isup();
     t.hang_up();

@@ -17,11 +17,18 @@ fn iam_for(configuration: &str, indicator: &str) -> Isup {
 }
 
 #[track_caller]
-fn is_ordinary(iam: &Isup) {
-    iam.lacks(CUG_INTERLOCK_CODE);
-    if iam.find(OPTIONAL_FORWARD_CALL_INDICATORS).is_some() {
-        iam.has(ofci::NON_CUG);
-    }
+fn is_ordinary(configuration: &str, indicator: &str) {
+    iam_for(configuration, indicator)
+        .lacks(CUG_INTERLOCK_CODE)
+        .lacks(OPTIONAL_FORWARD_CALL_INDICATORS);
+    // Another indicator makes the parameter necessary.
+    let mut t = Ladder::new(configuration);
+    t.dial_from_sip(invite().with(cug(indicator)).with(("Supported", "from-change")))
+        .has([ofci::CONNECTED_LINE_REQUESTED, ofci::NON_CUG])
+        .lacks(CUG_INTERLOCK_CODE);
+    t.ring_from_isup();
+    t.answer_from_isup();
+    t.talk_and_clear();
 }
 
 #[track_caller]
@@ -34,31 +41,27 @@ fn is_refused(configuration: &str, invite: Draft, status: u16) {
 
 #[test]
 fn tp516001_indicator_00_is_an_ordinary_call() {
-    is_ordinary(&iam_for("", "00"));
+    is_ordinary("", "00");
 }
 
 #[test]
 fn tp516002_indicator_01_is_an_ordinary_call() {
-    is_ordinary(&iam_for("", "01"));
+    is_ordinary("", "01");
 }
 
 #[test]
 fn tp516003_indicator_10_is_mapped() {
-    iam_for("", "10")
-        .has(ofci::CUG_WITH_OUTGOING_ACCESS)
-        .has(INTERLOCK_CODE);
+    iam_for("", "10").has(ofci::CUG_WITH_OUTGOING_ACCESS).has(INTERLOCK_CODE);
 }
 
 #[test]
 fn tp516004_indicator_11_is_mapped() {
-    iam_for("", "11")
-        .has(ofci::CUG_WITHOUT_OUTGOING_ACCESS)
-        .has(INTERLOCK_CODE);
+    iam_for("", "11").has(ofci::CUG_WITHOUT_OUTGOING_ACCESS).has(INTERLOCK_CODE);
 }
 
 #[test]
 fn tp516005_indicator_10_without_the_service_is_an_ordinary_call() {
-    is_ordinary(&iam_for(WITHOUT_GROUPS, "10"));
+    is_ordinary(WITHOUT_GROUPS, "10");
 }
 
 // Reading: the text maps the group; the title, the selection and the flow refuse the call.
@@ -69,7 +72,7 @@ fn tp516006_indicator_11_without_the_service_gets_403() {
 
 #[test]
 fn an_untrusted_peers_group_is_not_believed() {
-    is_ordinary(&iam_for(UNTRUSTED_PEER, "10"));
+    is_ordinary(UNTRUSTED_PEER, "10");
     is_refused(UNTRUSTED_PEER, invite().with(cug("11")), 403);
 }
 

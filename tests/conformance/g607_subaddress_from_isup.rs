@@ -21,8 +21,13 @@ fn is_not_mapped(id: u8) {
 
 #[test]
 fn tp607001_calling_subaddress() {
-    invite_for("", subaddress(element::CALLING_SUBADDRESS, "1234"))
-        .has(("P-Asserted-Identity", "<sip:+4940987654;*isub=1234*@*>"));
+    let invite = invite_for("", subaddress(element::CALLING_SUBADDRESS, "1234"));
+    let (user, _) = invite.uri_of("P-Asserted-Identity").split_once('@').expect("a SIP URI");
+    assert_eq!(parameter(user, "isub"), Some("1234"));
+    invite
+        .has_user("P-Asserted-Identity", CALLING_E164)
+        .calls(CALLED_E164)
+        .has_uri("sip:+4930123456@*");
 }
 
 #[test]
@@ -35,20 +40,14 @@ fn tp607002_called_subaddress() {
 fn tp607003_connected_subaddress() {
     let from_change = ("Supported", "from-change");
     let mut t = Ladder::new("");
-    t.dial_from_isup(iam().with(ofci::CONNECTED_LINE_REQUESTED))
-        .has(from_change);
+    t.dial_from_isup(iam().with(ofci::CONNECTED_LINE_REQUESTED)).has(from_change);
     t.ring_from_sip();
     let asserted = format!("<{}>", phone("+4930123456;isub=90"));
-    t.send(
-        response(200)
-            .with(from_change)
-            .with(("P-Asserted-Identity", asserted)),
-    );
+    t.send(response(200).with(from_change).with(("P-Asserted-Identity", asserted)));
     t.expect(ACK);
     t.send(UPDATE);
     t.expect(ok(UPDATE));
-    t.expect(ANM)
-        .has(subaddress(element::CONNECTED_SUBADDRESS, "90"));
+    t.expect(ANM).has(subaddress(element::CONNECTED_SUBADDRESS, "90"));
     t.clear_from_isup();
     t.finish();
 }

@@ -139,22 +139,50 @@ fn calls_with_user_data(length: usize) -> (Isup, Sip, Isup) {
 #[test]
 fn iss_v_6_1_1_32_and_128_octets_pass() {
     for length in [32, 128] {
-        let (iam, invite, acm) = calls_with_user_data(length);
+        let (iam, sent, acm) = calls_with_user_data(length);
         iam.has((USER_TO_USER_INFORMATION, vec![0x5a; length + 1]));
-        invite.has(user_to_user(&"5A".repeat(length + 1)));
+        sent.has(user_to_user(&"5A".repeat(length + 1)));
         acm.lacks(USER_TO_USER_INDICATORS);
+
+        let data = (USER_TO_USER_INFORMATION, vec![0x5a; length + 1]);
+        let header = user_to_user(&"5A".repeat(length + 1));
+        let mut t = Ladder::new("");
+        t.dial_from_sip(invite().with(header.clone()));
+        t.send(acm_free().with(data.clone()));
+        t.expect(180).has(header.clone());
+        t.send(ANM.with(data.clone()));
+        t.expect_answer().has(header.clone());
+        t.send(REL.with(data));
+        t.expect(RLC);
+        t.expect_bye().has(header);
+        t.finish();
     }
 }
 
 #[test]
 fn iss_i_6_1_3_a_discard_indication_keeps_the_call() {
     let mut t = Ladder::new("");
-    t.dial_from_sip(invite().with(user_to_user(USER_DATA_HEX)))
-        .has(USER_DATA);
+    t.dial_from_sip(invite().with(user_to_user(USER_DATA_HEX))).has(USER_DATA);
     t.send(acm_free().with([uus::RESPONSE, uus::DISCARDED_BY_NETWORK]));
     t.expect(180).lacks("User-to-User");
     t.answer_from_isup();
     t.talk_and_clear();
+}
+
+#[test]
+fn iss_i_6_1_6_without_the_service_the_first_backward_message_says_discarded() {
+    for (status, first) in [(180, ACM), (200, CON)] {
+        let mut t = Ladder::new("options.user_to_user = false");
+        t.dial_from_isup(iam().with(USER_DATA)).lacks("User-to-User");
+        t.send(status);
+        t.expect(first).has([uus::RESPONSE, uus::DISCARDED_BY_NETWORK]);
+        if first == ACM {
+            t.answer_from_sip();
+        } else {
+            t.expect(ACK);
+        }
+        t.talk_and_clear();
+    }
 }
 
 #[test]
@@ -168,11 +196,7 @@ fn iss_i_6_1_6_129_octets_are_discarded_with_an_indication() {
 #[test]
 fn iss_i_6_1_10_con_says_not_provided() {
     let mut t = Ladder::new("");
-    t.dial_from_isup(
-        iam()
-            .with(USER_DATA)
-            .with([uus::SERVICE_1.is(2), uus::SERVICE_3.is(2)]),
-    );
+    t.dial_from_isup(iam().with(USER_DATA).with([uus::SERVICE_1.is(2), uus::SERVICE_3.is(2)]));
     t.send(200);
     t.expect(ACK);
     t.expect(CON).has([
@@ -198,10 +222,7 @@ fn iss_i_6_2_12_service_2_is_rejected_and_its_usr_discarded() {
 fn iss_i_6_3_13_faa_frj_and_usr_are_discarded() {
     for talking in BOTH_SIDES {
         let mut t = talking("");
-        t.send(
-            FAA.with((FACILITY_INDICATOR, [2]))
-                .with([uus::RESPONSE, uus::SERVICE_3.is(2)]),
-        );
+        t.send(FAA.with((FACILITY_INDICATOR, [2])).with([uus::RESPONSE, uus::SERVICE_3.is(2)]));
         t.send(FRJ.with((FACILITY_INDICATOR, [2])).with(cause(29)));
         t.send(USR.with(USER_DATA));
         t.reported(CallFault::Ignored(mgcf::isup::MessageType::USR));
@@ -224,10 +245,7 @@ fn a_cfn_about_the_user_data_keeps_the_call() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite().with(user_to_user(USER_DATA_HEX)));
     // Cause 99 names the parameter that was discarded.
-    t.send(CFN.with((
-        CAUSE_INDICATORS,
-        [0x84, 0x80 | 99, USER_TO_USER_INFORMATION.0],
-    )));
+    t.send(CFN.with((CAUSE_INDICATORS, [0x84, 0x80 | 99, USER_TO_USER_INFORMATION.0])));
     t.ring_from_isup();
     t.answer_from_isup();
     t.talk_and_clear();
@@ -235,13 +253,9 @@ fn a_cfn_about_the_user_data_keeps_the_call() {
 
 #[track_caller]
 fn is_a_protocol_error(iam: Isup) {
-    for configuration in [
-        "",
-        "options.send_xml = true",
-        "options.closed_user_group = false",
-    ] {
+    for configuration in ["", "options.send_xml = true", "options.closed_user_group = false"] {
         let mut t = Ladder::new(configuration);
-        t.send(iam.clone());
+        t.send(iam.clone().with(fci::ISUP_REQUIRED));
         t.expect_release().has(cause(111));
         t.finish();
     }
@@ -255,10 +269,7 @@ fn iss_i_7_22_ordinary_call_with_an_interlock_code() {
 
 #[test]
 fn iss_i_7_23_group_call_without_an_interlock_code() {
-    for kind in [
-        ofci::CUG_WITH_OUTGOING_ACCESS,
-        ofci::CUG_WITHOUT_OUTGOING_ACCESS,
-    ] {
+    for kind in [ofci::CUG_WITH_OUTGOING_ACCESS, ofci::CUG_WITHOUT_OUTGOING_ACCESS] {
         is_a_protocol_error(iam().with(kind));
         is_a_protocol_error(iam().with(kind).with((CUG_INTERLOCK_CODE, [0x04, 0x90])));
     }
@@ -278,9 +289,7 @@ fn identity_requested() -> Ladder {
 
 #[track_caller]
 fn expect_no_identity(t: &mut Ladder) {
-    t.expect(INFO)
-        .has_xml("McidResponseIndicator", "0")
-        .never_mentions("OrigPartyIdentity");
+    t.expect(INFO).has_xml("McidResponseIndicator", "0").never_mentions("OrigPartyIdentity");
     t.send(ok(INFO));
 }
 
@@ -292,6 +301,14 @@ fn iss_i_9_12_irs_without_identity() {
     t.wait(timer::T39);
     t.answer_from_sip();
     t.talk_and_clear();
+
+    // Case b: the indicator promises a number that is not there.
+    let mut t = identity_requested();
+    t.send(IRS.with(mcid_response::INCLUDED));
+    t.expect(INFO).never_mentions("OrigPartyIdentity");
+    t.send(ok(INFO));
+    t.answer_from_sip();
+    t.talk_and_clear();
 }
 
 #[test]
@@ -299,10 +316,7 @@ fn iss_i_9_13_t39_expires_and_the_call_goes_on() {
     let mut t = identity_requested();
     t.expire(timer::T39);
     expect_no_identity(&mut t);
-    t.send(
-        IRS.with(mcid_response::INCLUDED)
-            .with(calling(NATIONAL, CALLING)),
-    );
+    t.send(IRS.with(mcid_response::INCLUDED).with(calling(NATIONAL, CALLING)));
     t.answer_from_sip();
     t.talk_and_clear();
 }
@@ -314,13 +328,8 @@ fn is_transferred_by(notice: Isup) {
         let mut t = talking("");
         t.exchange_notifies(notification::REMOTE_HOLD, INVITE, "sendonly");
         // National, E.164, restricted, network provided: 89555001.
-        t.send(
-            notice
-                .clone()
-                .with((CALL_TRANSFER_NUMBER, [0x03, 0x17, 0x98, 0x55, 0x05, 0x10])),
-        );
-        t.accept_direction(INVITE, "sendrecv")
-            .never_mentions("89555001");
+        t.send(notice.clone().with((CALL_TRANSFER_NUMBER, [0x03, 0x17, 0x98, 0x55, 0x05, 0x10])));
+        t.accept_direction(INVITE, "sendrecv").never_mentions("89555001");
         t.talk_and_clear();
     }
 }
@@ -328,10 +337,7 @@ fn is_transferred_by(notice: Isup) {
 #[test]
 fn iss_v_11_14_transfer_notified_in_fac() {
     is_transferred_by(transfer_active());
-    is_transferred_by(
-        FAC.with((SERVICE_ACTIVATION, [1]))
-            .with(notification::TRANSFER_ALERTING),
-    );
+    is_transferred_by(FAC.with((SERVICE_ACTIVATION, [1])).with(notification::TRANSFER_ALERTING));
 }
 
 #[test]
@@ -339,10 +345,10 @@ fn iss_v_11_15_transfer_notified_in_cpg() {
     let mut t = Ladder::new("");
     t.dial_from_isup(iam());
     t.ring_from_sip();
-    t.send(CPG.with(notification::TRANSFER_ACTIVE));
+    t.send(CPG.with((SERVICE_ACTIVATION, [1])).with(notification::TRANSFER_ACTIVE));
     t.answer_from_sip();
     t.talk_and_clear();
-    is_transferred_by(CPG.with(notification::TRANSFER_ACTIVE));
+    is_transferred_by(CPG.with((SERVICE_ACTIVATION, [1])).with(notification::TRANSFER_ACTIVE));
 }
 
 const WITH_CALL_WAITING: &str = "options.call_waiting = true";
@@ -357,10 +363,8 @@ fn iss_v_14_3_call_waiting_in_acm() {
     t.answer_from_isup();
     t.talk_and_clear();
 
-    for (configuration, told) in [
-        (WITH_CALL_WAITING, &[notification::CALL_WAITING][..]),
-        ("", &[]),
-    ] {
+    for (configuration, told) in [(WITH_CALL_WAITING, &[notification::CALL_WAITING][..]), ("", &[])]
+    {
         let mut t = Ladder::new(configuration);
         t.dial_from_isup(iam());
         t.send(response(180).with(WAITING));
@@ -386,9 +390,7 @@ fn iss_v_14_4_call_waiting_in_cpg() {
     t.expire(timer::TIW2);
     t.expect(ACM);
     t.send(response(180).with(WAITING));
-    t.expect(CPG)
-        .has(event::ALERTING)
-        .has(notification::CALL_WAITING);
+    t.expect(CPG).has(event::ALERTING).has(notification::CALL_WAITING);
     t.answer_from_sip();
     t.talk_and_clear();
 }
