@@ -107,14 +107,18 @@ fn is_xx_22_an_announcement_reaches_the_caller() {
 
 #[test]
 fn is_au_19_and_20_a_modem_gets_g711_only() {
-    // Q.931 4.5.5: asynchronous or synchronous, 9.6 kbit/s, then V.32.
-    const MODEMS: [Bearer; 2] =
-        [&[0x90, 0x90, 0x23, 0x48, 0x00, 0x3b, 0xdc], &[0x90, 0x90, 0x23, 0x08, 0x00, 0x00, 0xdc]];
-    for modem in MODEMS {
+    // Q.931 4.5.5: asynchronous or synchronous at every user rate, which covers table 2; then V.32.
+    let modems = (1..32).flat_map(|rate| {
+        [
+            [0x90, 0x90, 0x23, 0x40 | rate, 0x00, 0x3b, 0xdc],
+            [0x90, 0x90, 0x23, rate, 0x00, 0x00, 0xdc],
+        ]
+    });
+    for modem in modems {
         let audio = || iam().with(tmr::AUDIO);
         for iam in [
             audio().with((USI, modem.to_vec())),
-            audio().with((USI, AUDIO.to_vec())).with(llc(modem)),
+            audio().with((USI, AUDIO.to_vec())).with(element(llc(AUDIO).id, &modem)),
         ] {
             let mut t = Ladder::new("media.codecs = ['AMR', 'G722', 'PCMU', 'PCMA']");
             t.dial_from_isup(iam).has_sdp("m=audio * RTP/AVP 8 0").has_sdp("b=AS:64");
@@ -127,11 +131,30 @@ fn is_au_19_and_20_a_modem_gets_g711_only() {
 fn is_au_17_a_fax_call_offers_t38_and_then_audio() {
     let mut t = Ladder::new("");
     let fax = iam().with(tmr::AUDIO).with(hlc(teleservice::FAX_GROUP_2_3));
-    t.dial_from_isup(fax).has_sdp("m=image * udptl t38");
+    t.dial_from_isup(fax.clone()).has_sdp("m=image * udptl t38").has_sdp("b=AS:64");
+    talk_and_clear(t, Encoding::T38);
+
+    let mut t = Ladder::new("");
+    t.dial_from_isup(fax);
     t.send(488);
     t.expect(ACK);
     t.expect(INVITE).has_sdp("m=audio * RTP/AVP 8 *");
     talk_and_clear(t, Encoding::Pcma);
+}
+
+// Reading: with the purpose's fax HLC the first offer is T.38 (IS_AU_17), so the call begins as
+// audio only without it, or once the callee has refused that offer.
+#[test]
+fn is_au_23_a_fax_call_that_began_as_audio_switches_to_t38() {
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam().with(tmr::AUDIO).with(hlc(teleservice::FAX_GROUP_2_3)));
+    t.send(488);
+    t.expect(ACK);
+    t.expect(INVITE).has_sdp("m=audio * RTP/AVP 8*").has_sdp("b=AS:64");
+    t.ring_from_sip();
+    t.answer_from_sip();
+    reinvite(&mut t, t38("udptl")).has_sdp("m=image * udptl t38").has_sdp("b=AS:64");
+    clear(t, Encoding::T38);
 }
 
 #[test]
@@ -247,7 +270,7 @@ fn is_xx_dt_02_telephone_events_are_used_only_if_answered() {
 #[test]
 fn is_ud_01_unrestricted_data_stays_clearmode() {
     let (mut t, invite) = answered(iam().with(tmr::UNRESTRICTED_64K));
-    invite.has_sdp("a=rtpmap:* CLEARMODE/8000").lacks_sdp("*telephone-event*");
+    invite.has_sdp("a=rtpmap:* CLEARMODE/8000").has_sdp("b=AS:64").lacks_sdp("*telephone-event*");
     t.send(INVITE.with(audio("8")));
     t.expect_refusal(488);
     clear(t, Encoding::Clearmode);
