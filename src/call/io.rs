@@ -32,6 +32,8 @@ pub enum Input {
     Rerouted(Option<UriBuf>),
     /// No circuit of its route is free.
     NoCircuit,
+    /// It is shed, because the exchange of its route has reported congestion.
+    Congested,
     /// Its RTP endpoint is ready, at this address.
     MediaReserved(SocketAddr),
     /// Its RTP endpoint could not be reserved, or was lost.

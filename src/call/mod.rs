@@ -154,6 +154,11 @@ impl Call {
         self.shared.called.as_ref()
     }
 
+    /// The side that the call came from.
+    pub fn origin(&self) -> Origin {
+        self.shared.origin
+    }
+
     /// How much the call matters. For a call from ISUP, further digits may change it.
     pub fn priority(&self) -> Priority {
         self.shared.priority

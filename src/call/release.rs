@@ -64,6 +64,9 @@ pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
         Input::NoRoute => Release::for_fault(Cause::UNALLOCATED_NUMBER, CallFault::NoRoute),
         Input::NoPeer => Release::for_fault(Cause::TEMPORARY_FAILURE, CallFault::NoPeer),
         Input::NoCircuit => Release::no_circuit(),
+        Input::Congested => {
+            Release::for_fault(Cause::SWITCHING_EQUIPMENT_CONGESTION, CallFault::Congested)
+        }
         Input::MediaFailed => {
             Release::for_fault(Cause::RESOURCE_UNAVAILABLE, CallFault::MediaFailed)
         }
@@ -155,9 +158,10 @@ impl Release {
     /// The indicators of our REL. A failure response has a say in their location.
     fn for_rel(&self, step: &Step<'_>) -> CauseIndicators {
         match (&self.source, self.status) {
-            (Source::Sip(_), Some(status)) => {
-                CauseIndicators::new(self.indicators.cause(), map::cause::location(status, step.settings))
-            }
+            (Source::Sip(_), Some(status)) => CauseIndicators::new(
+                self.indicators.cause(),
+                map::cause::location(status, step.settings),
+            ),
             _ => self.indicators.clone(),
         }
     }
@@ -165,7 +169,9 @@ impl Release {
     fn received_cause(&self) -> Option<ReceivedCause> {
         match &self.source {
             Source::Isup(Some(rel)) => rel.find().as_ref().map(ReceivedCause::from_rel),
-            Source::Sip(Some(ending)) => map::cause::from_reason(ending).map(ReceivedCause::from_reason),
+            Source::Sip(Some(ending)) => {
+                map::cause::from_reason(ending).map(ReceivedCause::from_reason)
+            }
             _ => None,
         }
     }

@@ -11,8 +11,8 @@ use crate::event::CircuitEvent;
 use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType};
 
 impl Supervisor<'_> {
-    pub fn receive(&mut self, octets: Bytes) {
-        match Message::decode(octets, self.variant) {
+    pub fn receive(&mut self, octets: Bytes, most: usize) {
+        match Message::decode_within(octets, self.variant, most) {
             Ok(message) => self.dispatch(self.show(message)),
             Err(error) => self.malformed(error),
         }

@@ -35,9 +35,9 @@ pub use self::status::{CircuitStatus, CircuitUse};
 use self::supervisor::{Shared, Supervisor, TimerOwner, TrunkState};
 use crate::command::Procedure;
 use crate::config::Config;
-use crate::event::CircuitEvent;
+use crate::event::{CircuitEvent, Limit};
 use crate::id::{CallId, Circuit, TrunkId};
-use crate::isup::{Cic, Message};
+use crate::isup::{AutomaticCongestionLevel, Cic, Message};
 use crate::time::Time;
 
 /// The circuits of every trunk.
@@ -56,7 +56,9 @@ impl Circuits {
 
     /// A message from the exchange, from its CIC on.
     pub(crate) fn receive(&mut self, now: Time, config: &Config, trunk: TrunkId, message: Bytes) {
-        self.on(now, config, trunk, |supervisor| supervisor.receive(message));
+        self.on(now, config, trunk, |supervisor| {
+            supervisor.receive(message, config.limits.isup_message_size)
+        });
     }
 
     /// Names the call that a [`CircuitOutput::Incoming`] has started.
@@ -65,6 +67,26 @@ impl Circuits {
             trunk.pool.update(circuit.cic, |slot| slot.attach(call));
         }
         self.shared.outbox.attach(circuit, call);
+    }
+
+    /// Turns a [`CircuitOutput::Incoming`] down, because `limit` has been reached.
+    pub(crate) fn refuse(
+        &mut self,
+        now: Time,
+        config: &Config,
+        circuit: Circuit,
+        limit: Limit,
+        level: AutomaticCongestionLevel,
+    ) {
+        self.on(now, config, circuit.trunk, |supervisor| {
+            supervisor.refuse_for_load(circuit.cic, limit, level)
+        });
+    }
+
+    /// Whether [`Self::seize`] would find a circuit.
+    pub(crate) fn has_free(&self, trunk: TrunkId) -> bool {
+        let state = self.trunks.get(trunk.index());
+        state.is_some_and(|state| state.reachable && state.pool.select().is_some())
     }
 
     /// Reserves a circuit for `call`, whose IAM may follow much later.

@@ -8,9 +8,11 @@ use super::release::{cause, rel};
 use super::segmentation;
 use super::state::{Direction, Phase, Seizure, State};
 use super::supervisor::Supervisor;
-use crate::event::CircuitEvent;
+use crate::event::{CircuitEvent, Limit};
 use crate::id::CallId;
-use crate::isup::{CallingPartyCategory, Cause, Cic, Message, MessageType};
+use crate::isup::{
+    AutomaticCongestionLevel, CallingPartyCategory, Cause, Cic, Message, MessageType,
+};
 use crate::leg::IsupEvent;
 
 impl Supervisor<'_> {
@@ -33,6 +35,14 @@ impl Supervisor<'_> {
     pub fn refuse_malformed_iam(&mut self, cic: Cic) {
         if self.admit(cic, MessageType::IAM, false) {
             self.release(cic, rel(cause(Cause::INVALID_MESSAGE)));
+        }
+    }
+
+    /// Releases an IAM that has started no call, and asks the exchange for fewer (2.11).
+    pub fn refuse_for_load(&mut self, cic: Cic, limit: Limit, level: AutomaticCongestionLevel) {
+        self.report(cic, CircuitEvent::Overload(limit));
+        if matches!(self.state(cic), State::Seized(seizure) if seizure.call.is_none()) {
+            self.release(cic, rel(cause(Cause::SWITCHING_EQUIPMENT_CONGESTION)).with(level));
         }
     }
 

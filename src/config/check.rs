@@ -66,6 +66,7 @@ impl Config {
         for (key, value) in self.timers.all() {
             ensure(value.as_millis() > 0, key, "must not be 0").map_err(|e| e.under("timers"))?;
         }
+        self.limits.check().map_err(|e| e.under("limits"))?;
         let most = usize::from(u16::MAX);
         ensure((1..=most).contains(&self.trunks.len()), "trunk", "needs 1 to 65,535 entries")?;
         ensure((1..=most).contains(&self.peers.len()), "peer", "needs 1 to 65,535 entries")?;

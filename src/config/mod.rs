@@ -1,6 +1,7 @@
 //! The configuration of a gateway. Every key has a default, and serde reads it from any format.
 
 mod check;
+mod limits;
 mod options;
 mod profile;
 mod quirks;
@@ -14,6 +15,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use serde::Deserialize;
 
 pub use self::check::ConfigError;
+pub use self::limits::Limits;
 pub use self::options::{
     Continuity, DiversionForm, FaxTransport, Law, Options, OverlapMethod, Overrides,
 };
@@ -212,25 +214,6 @@ impl Default for Media {
             first_endpoint: (Ipv4Addr::LOCALHOST, 20000).into(),
             codecs: vec![Pcma, Pcmu, G722, Clearmode, T38, TelephoneEvent],
         }
-    }
-}
-
-/// Bounds on what peers can make the gateway hold.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Limits {
-    /// SIP transactions at once, those that only absorb retransmissions included.
-    pub transactions: usize,
-    /// Early dialogs of one call.
-    pub early_dialogs: usize,
-    /// Further peers and redirection targets that one call may try. With 0 it tries none.
-    pub reroutes: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { transactions: 1_000_000, early_dialogs: 16, reroutes: 4 }
     }
 }
 

@@ -94,6 +94,8 @@ timers! {
     first_response = 2_000,
     /// The longest that the Retry-After of a 503 keeps ordinary calls from a peer.
     longest_retry_after = 300_000,
+    /// REL with an automatic congestion level: stop shedding calls on its trunk.
+    congestion = 5_000,
     /// SIP T1, the estimate of a round trip.
     sip_t1 = 500,
     /// SIP T2, the longest interval between retransmissions.

@@ -142,6 +142,9 @@ pub enum CallFault {
     /// The peer answered 503, or not at all. The call goes on to the next.
     #[error("the peer is unavailable, so the next is tried")]
     PeerUnavailable,
+    /// The route has a free circuit, but its exchange has asked for fewer calls.
+    #[error("the exchange is congested")]
+    Congested,
     /// Max-Forwards or the hop counter has run out.
     #[error("too many hops")]
     TooManyHops,

@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use super::Limit;
 use crate::isup::{
     AutomaticCongestionLevel, BlockingState, Cause, CircuitState, DecodeError, MessageType,
     ParameterCode, Supervision,
@@ -90,6 +91,9 @@ pub enum CircuitEvent {
     /// A message was not sent, or an IAM not taken, because the trunk is down.
     #[error("{0} while the trunk is down")]
     TrunkDown(MessageType),
+    /// An IAM was refused with cause 42, because this limit has been reached.
+    #[error("no room for a new call")]
+    Overload(Limit),
     /// A REL says that the exchange is congested.
     #[error("the exchange is congested: {0}")]
     Congestion(AutomaticCongestionLevel),

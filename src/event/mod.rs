@@ -2,6 +2,7 @@
 
 mod call;
 mod circuit;
+mod limit;
 mod sip;
 
 use std::fmt;
@@ -11,6 +12,7 @@ use serde::Serialize;
 
 pub use self::call::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 pub use self::circuit::CircuitEvent;
+pub use self::limit::Limit;
 pub use self::sip::{PeerState, SipFault};
 use crate::id::{CallId, Circuit, PeerId, TrunkId};
 use crate::isup::Cic;
@@ -78,6 +80,9 @@ pub enum Event {
         /// What happened.
         event: CircuitEvent,
     },
+    /// The host has stopped polling, and from here on only releases were taken.
+    /// See [`Mgcf::poll_output`](crate::Mgcf::poll_output).
+    Stalled,
 }
 
 impl fmt::Display for Event {
@@ -103,6 +108,8 @@ impl fmt::Display for Event {
                 }
                 write!(f, ": {event}")
             }
-        }
+            Self::Stalled => f.write_str("outputs are not polled: only releases are taken"),
+        }?;
+        self.limit().map_or(Ok(()), |limit| write!(f, " ({limit})"))
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Limit;
 use crate::sip::{BodyError, Method, ParseErrorKind, Status};
 
 /// Why the user agent refused or ignored a message. It holds none of the peer's text.
@@ -115,9 +116,16 @@ pub enum SipFault {
     /// The message would make more dialogs than `limits.early_dialogs`: 500.
     #[error("the call has too many dialogs")]
     TooManyDialogs,
-    /// There are `limits.transactions` transactions already: 503.
-    #[error("too many transactions")]
-    Overload,
+    /// The gateway has no room for a new call: 503.
+    #[error("no room for a new call")]
+    #[non_exhaustive]
+    Overload {
+        /// The limit that has been reached.
+        limit: Limit,
+    },
+    /// The elements of an XML body nest deeper than `limits.xml_depth`: 413.
+    #[error("XML elements nest too deep")]
+    XmlTooDeep,
     /// A response matches no request of ours.
     #[error("{status} matches no transaction")]
     #[non_exhaustive]

@@ -49,6 +49,10 @@ impl Calls {
         self.entries.keys().next().copied()
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = (CallId, &Entry)> {
+        self.entries.iter().map(|(id, entry)| (*id, entry.as_ref()))
+    }
+
     pub(super) fn first_deadline(&self) -> Option<(Time, CallId)> {
         self.schedule.first()
     }

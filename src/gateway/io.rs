@@ -1,5 +1,6 @@
 //! What goes into an [`Mgcf`](super::Mgcf), and what comes out.
 
+use std::fmt;
 use std::net::SocketAddr;
 
 use bytes::Bytes;
@@ -7,8 +8,9 @@ use bytes::Bytes;
 use crate::command::Command;
 use crate::event::Event;
 use crate::id::{CallId, Circuit, TrunkId};
+use crate::isup::MessageType;
 use crate::media::{MediaCommand, MediaReport};
-use crate::sip::Transport;
+use crate::sip::{Message, Transport};
 
 /// Something that happened.
 #[derive(Clone)]
@@ -72,4 +74,58 @@ pub enum Output {
     },
     /// Log, count or bill.
     Event(Event),
+}
+
+/// A message shows as its kind and its length, with none of the peer's text.
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sip { from, transport, message } => sip(f, ("from", from), *transport, message),
+            Self::Isup { trunk, message } => isup(f, *trunk, message),
+            Self::Media(report) => f.debug_tuple("Media").field(report).finish(),
+            Self::Command(command) => f.debug_tuple("Command").field(command).finish(),
+            Self::Timeout => f.write_str("Timeout"),
+        }
+    }
+}
+
+/// A message shows as its kind and its length.
+impl fmt::Debug for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sip { to, transport, message } => sip(f, ("to", to), *transport, message),
+            Self::Isup { trunk, message } => isup(f, *trunk, message),
+            Self::Media { circuit, call, command } => f
+                .debug_struct("Media")
+                .field("circuit", circuit)
+                .field("call", call)
+                .field("command", command)
+                .finish(),
+            Self::Event(event) => f.debug_tuple("Event").field(event).finish(),
+        }
+    }
+}
+
+fn sip(
+    f: &mut fmt::Formatter<'_>,
+    (end, address): (&str, &SocketAddr),
+    transport: Transport,
+    octets: &Bytes,
+) -> fmt::Result {
+    let mut out = f.debug_struct("Sip");
+    out.field(end, address).field("transport", &transport);
+    if let Ok(message) = Message::parse(octets.clone()) {
+        out.field("message", &format_args!("{message}"));
+    }
+    out.field("octets", &octets.len()).finish()
+}
+
+fn isup(f: &mut fmt::Formatter<'_>, trunk: TrunkId, octets: &Bytes) -> fmt::Result {
+    let mut out = f.debug_struct("Isup");
+    out.field("trunk", &trunk);
+    if let (Some(cic), Some(message_type)) = (octets.first_chunk(), MessageType::peek(octets)) {
+        out.field("cic", &u16::from_le_bytes(*cic));
+        out.field("message", &format_args!("{message_type}"));
+    }
+    out.field("octets", &octets.len()).finish()
 }

@@ -1,11 +1,15 @@
 //! [`Mgcf`]: passes each input to its call, circuit or transaction, and their outputs on.
 
+mod admission;
 mod calls;
+mod counters;
 mod endpoints;
 mod io;
+mod observe;
 mod peers;
 mod reroute;
 mod route;
+mod stall;
 mod switch;
 
 use std::collections::VecDeque;
@@ -13,9 +17,12 @@ use std::collections::VecDeque;
 use rand_chacha::ChaCha12Rng;
 use rand_chacha::rand_core::SeedableRng;
 
+use self::admission::Admission;
 use self::calls::Calls;
+pub use self::counters::Counters;
 use self::endpoints::Endpoints;
 pub use self::io::{Input, Output};
+pub use self::observe::CallStatus;
 use self::peers::Peers;
 use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
@@ -37,6 +44,9 @@ pub struct Mgcf {
     calls: Calls,
     endpoints: Endpoints,
     peers: Peers,
+    admission: Admission,
+    /// The totals. The gauges are filled in on request.
+    counters: Counters,
     rng: ChaCha12Rng,
     /// Kept between steps only for its capacity.
     actions: Vec<Action>,
@@ -61,6 +71,8 @@ impl Mgcf {
             calls: Calls::default(),
             endpoints: Endpoints::new(&config)?,
             peers: Peers::new(&config),
+            admission: Admission::default(),
+            counters: Counters::default(),
             rng,
             actions: Vec::new(),
             outputs: VecDeque::new(),
@@ -72,10 +84,21 @@ impl Mgcf {
     /// A time before the previous one counts as the previous one.
     pub fn handle(&mut self, now: Time, input: Input) {
         self.now = self.now.max(now);
-        self.fire_timers();
+        self.observe_input(&input);
+        let queued = self.outputs.len();
+        if self.is_stalled() {
+            self.take_while_stalled(input);
+        } else {
+            self.fire_timers();
+            self.take(input);
+        }
+        self.observe_outputs(queued);
+    }
+
+    fn take(&mut self, input: Input) {
         match input {
             Input::Sip { from, transport, message } => {
-                self.ua.receive(self.now, &self.config, from, transport, message);
+                self.ua.receive(self.now, &self.config, from, transport, message, self.room());
             }
             Input::Isup { trunk, message } => {
                 self.circuits.receive(self.now, &self.config, trunk, message)
@@ -88,6 +111,13 @@ impl Mgcf {
     }
 
     /// The next thing to do. Outputs wait, in order, until they are taken.
+    ///
+    /// Once `limits.queued_outputs` wait, new calls are refused. At twice as many the gateway
+    /// stalls until it is polled again, and says so with [`Event::Stalled`](crate::Event::Stalled).
+    /// Its timers then wait. Of the peers' messages it reads only those that can end a call, and
+    /// of the messages and events that would follow it queues only those that go with such an end.
+    /// So no release, media command or call record is lost, and the queue grows no further than
+    /// the calls in progress can make it. [`Counters`] tells how much was dropped.
     pub fn poll_output(&mut self) -> Option<Output> {
         self.outputs.pop_front()
     }

@@ -48,7 +48,7 @@ impl Mgcf {
                 if trunks.is_empty() {
                     Input::NoRoute
                 } else {
-                    self.seize(call, trunks.into_iter().map(TrunkId::new))
+                    self.seize_unless_shed(call, trunks.into_iter().map(TrunkId::new))
                 }
             }
             Origin::Isup => {
@@ -82,6 +82,26 @@ impl Mgcf {
         routes.min_by_key(is_unavailable).filter(|route| !is_unavailable(route) || insists())
     }
 
+    /// Like [`Self::seize`], but an ordinary call passes over a congested trunk that sheds it.
+    fn seize_unless_shed(
+        &mut self,
+        call: CallId,
+        trunks: impl IntoIterator<Item = TrunkId>,
+    ) -> Input {
+        let priority = self.calls.get(call).map(|entry| entry.call.priority());
+        let mut refusal = Input::NoCircuit;
+        for trunk in trunks {
+            if !self.circuits.has_free(trunk) {
+                continue;
+            }
+            if priority != Some(Priority::Ordinary) || !self.admission.sheds(self.now, trunk) {
+                return self.seize(call, [trunk]);
+            }
+            refusal = Input::Congested;
+        }
+        refusal
+    }
+
     /// Gives the call a circuit of the first trunk that has one free.
     pub(super) fn seize(
         &mut self,
@@ -113,7 +133,7 @@ impl Mgcf {
     pub(super) fn route_to_trunk(&mut self, call: CallId, trunk: TrunkId) {
         if let Some(ends) = self.unrouted(call) {
             let fits = ends.circuit.is_none() && trunk.index() < self.config.trunks.len();
-            let reply = if fits { self.seize(call, [trunk]) } else { Input::NoRoute };
+            let reply = if fits { self.seize_unless_shed(call, [trunk]) } else { Input::NoRoute };
             self.run(call, reply);
         }
     }

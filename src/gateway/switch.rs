@@ -4,9 +4,9 @@ use rand_chacha::rand_core::Rng;
 
 use super::calls::Ends;
 use super::{Mgcf, Output};
-use crate::call::{Action, Call, Input, SipAction};
+use crate::call::{Action, Call, Input, SipAction, State};
 use crate::circuit::CircuitOutput;
-use crate::event::Event;
+use crate::event::{CircuitEvent, Event};
 use crate::id::CallId;
 use crate::media::MediaCommand;
 use crate::ua::UaOutput;
@@ -45,6 +45,8 @@ impl Mgcf {
                 let call = Call::from_sip(self.now, &settings, token, invite, &mut self.actions);
                 let call = self.calls.insert(call, ends);
                 self.ua.attach(leg, call);
+                self.admission.note_call(self.now, &self.config);
+                self.counters.calls_from_sip += 1;
                 if let Some((quirks, invite)) = shown {
                     quirks.call_from_sip(call, peer, &invite);
                 }
@@ -62,15 +64,23 @@ impl Mgcf {
                 self.outputs.push_back(Output::Media { circuit, call: None, command });
             }
             CircuitOutput::Report { trunk, cic, event } => {
+                if let CircuitEvent::Congestion(level) = event {
+                    self.admission.note_congestion(self.now, &self.config, trunk, level);
+                }
                 self.report(Event::Circuit { trunk, cic, event })
             }
             CircuitOutput::Event { call, event } => self.run(call, Input::Isup(event)),
             CircuitOutput::Incoming { circuit, iam } => {
+                if !self.admit_iam(circuit, &iam) {
+                    return;
+                }
                 let ends = Ends { circuit: Some(circuit), peer: None, leg: None };
                 let (settings, token) = (ends.settings(&self.config), self.rng.next_u64());
                 let call = Call::from_isup(self.now, &settings, token, iam, &mut self.actions);
                 let call = self.calls.insert(call, ends);
                 self.circuits.attach(circuit, call);
+                self.admission.note_call(self.now, &self.config);
+                self.counters.calls_from_isup += 1;
                 if let Some(quirks) = self.config.quirks.get() {
                     quirks.call_from_isup(call, circuit);
                 }
@@ -86,12 +96,15 @@ impl Mgcf {
     /// Gives a call one input, and does what it asks.
     pub(super) fn run(&mut self, call: CallId, input: Input) {
         let ends = self.calls.update(call, |entry| {
+            let was_answered = entry.call.state() == State::Answered;
             entry.call.handle(
                 self.now,
                 &entry.ends.settings(&self.config),
                 input,
                 &mut self.actions,
             );
+            let is_answered = entry.call.state() == State::Answered;
+            self.counters.calls_answered += u64::from(is_answered && !was_answered);
             entry.ends
         });
         if let Some(ends) = ends {

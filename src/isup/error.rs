@@ -31,8 +31,7 @@ impl fmt::Display for DecodeError {
             write!(f, " on CIC {cic}")?;
         }
         write!(f, ": {} at offset {}", self.fault, self.offset)?;
-        self.parameter
-            .map_or(Ok(()), |parameter| write!(f, " ({parameter})"))
+        self.parameter.map_or(Ok(()), |parameter| write!(f, " ({parameter})"))
     }
 }
 
@@ -49,6 +48,9 @@ pub enum FormatFault {
     /// A length indicator is missing or runs past the end.
     #[error("a parameter overruns the message")]
     Length,
+    /// The message is longer than its receiver allows.
+    #[error("the message is too long")]
+    TooLong,
 }
 
 /// A parameter is present, but its content is malformed.

@@ -40,6 +40,13 @@ enum Body {
     Built(List),
 }
 
+impl MessageType {
+    /// The type of a message that starts at its CIC.
+    pub(crate) fn peek(octets: &[u8]) -> Option<Self> {
+        octets.get(CIC_OCTETS).copied().map(Self::from_bits)
+    }
+}
+
 impl Message {
     /// A message on CIC 0 with no parameters yet.
     pub fn new(message_type: MessageType) -> Self {
@@ -61,6 +68,25 @@ impl Message {
         let mask = variant.max_cic().value();
         let message = Self::decode_from_type(octets, variant, Some(Cic::new(field & mask)))?;
         Ok(Self { spare: field & !mask, ..message })
+    }
+
+    /// Like [`Self::decode`], but reads no further than the type if there are over `most` octets.
+    pub(crate) fn decode_within(
+        octets: Bytes,
+        variant: Variant,
+        most: usize,
+    ) -> Result<Self, DecodeError> {
+        if octets.len() <= most {
+            return Self::decode(octets, variant);
+        }
+        let field = octets.first_chunk().map(|field| u16::from_le_bytes(*field));
+        Err(DecodeError {
+            cic: field.map(|field| Cic::new(field & variant.max_cic().value())),
+            message_type: MessageType::peek(&octets),
+            parameter: None,
+            offset: most,
+            fault: super::FormatFault::TooLong,
+        })
     }
 
     /// Decodes a message that starts at its type, as in a SIP body (RFC 3204). Its CIC is 0.

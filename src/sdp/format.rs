@@ -88,15 +88,8 @@ pub struct Format {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 enum Kind {
-    Rtp {
-        payload_type: u8,
-        encoding: Encoding,
-        clock_rate: u32,
-    },
-    UnknownRtp {
-        payload_type: u8,
-        rtpmap: Option<Box<str>>,
-    },
+    Rtp { payload_type: u8, encoding: Encoding, clock_rate: u32 },
+    UnknownRtp { payload_type: u8, rtpmap: Option<Box<str>> },
     T38,
     Unknown(Box<str>),
 }
@@ -113,26 +106,21 @@ impl Format {
     pub const fn new(encoding: Encoding, payload_type: u8) -> Self {
         Self::of(match encoding {
             Encoding::T38 => Kind::T38,
-            _ => Kind::Rtp {
-                payload_type,
-                encoding,
-                clock_rate: encoding.clock_rate(),
-            },
+            _ => Kind::Rtp { payload_type, encoding, clock_rate: encoding.clock_rate() },
         })
     }
 
     /// Telephone events at the clock rate of the audio that they go with (RFC 4733 section 2.1).
     pub const fn telephone_event(payload_type: u8, clock_rate: u32) -> Self {
-        Self::of(Kind::Rtp {
-            payload_type,
-            encoding: Encoding::TelephoneEvent,
-            clock_rate,
-        })
+        Self::of(Kind::Rtp { payload_type, encoding: Encoding::TelephoneEvent, clock_rate })
     }
 
     /// The same format with these parameters; an empty text removes them.
     #[must_use]
     pub fn with_fmtp(mut self, parameters: &str) -> Self {
+        // The host passes them on to its media gateway, perhaps in SDP of its own.
+        let printable = |c: &char| c.is_ascii_graphic() || *c == ' ';
+        let parameters: String = parameters.chars().filter(printable).collect();
         let parameters = parameters.trim();
         self.fmtp = (!parameters.is_empty()).then(|| parameters.into());
         self
@@ -198,15 +186,8 @@ impl Format {
                 .map(|encoding| (encoding, encoding.clock_rate())),
         };
         Self::of(match known {
-            Some((encoding, clock_rate)) => Kind::Rtp {
-                payload_type,
-                encoding,
-                clock_rate,
-            },
-            None => Kind::UnknownRtp {
-                payload_type,
-                rtpmap: rtpmap.map(Box::from),
-            },
+            Some((encoding, clock_rate)) => Kind::Rtp { payload_type, encoding, clock_rate },
+            None => Kind::UnknownRtp { payload_type, rtpmap: rtpmap.map(Box::from) },
         })
     }
 
@@ -232,12 +213,7 @@ impl Format {
         let Some(payload_type) = self.payload_type() else {
             return;
         };
-        if let Kind::Rtp {
-            encoding,
-            clock_rate,
-            ..
-        } = self.kind
-        {
+        if let Kind::Rtp { encoding, clock_rate, .. } = self.kind {
             out.literal("a=rtpmap:").number(payload_type).space();
             out.literal(encoding.name()).literal("/");
             out.number(clock_rate).end();

@@ -10,9 +10,14 @@ use smallvec::SmallVec;
 use super::index::Index;
 use super::{BodyError, HeaderName, Parameterized};
 
-const MAX_DEPTH: usize = 4;
-const MAX_PARTS: usize = 32;
 const MAX_PART_HEADERS: usize = 32;
+
+/// The most leaves and levels of a body.
+#[derive(Clone, Copy)]
+pub(super) struct BodyLimits {
+    pub(super) parts: u8,
+    pub(super) depth: u8,
+}
 
 /// The leaves of a body, in order.
 pub type Parts = SmallVec<[Part; 2]>;
@@ -62,6 +67,12 @@ impl Part {
         })
     }
 
+    /// Whether the media type has the suffix `+xml` (RFC 7303).
+    pub(crate) fn is_xml(&self) -> bool {
+        let suffix = self.kind_and_subtype().1.rsplit_once('+');
+        suffix.is_some_and(|(_, suffix)| suffix.eq_ignore_ascii_case("xml"))
+    }
+
     /// Content-Disposition: its type, such as `session` or `signal`, and its parameters.
     pub fn disposition(&self) -> Option<Parameterized<'_>> {
         self.disposition.as_deref().map(parameterized)
@@ -69,10 +80,7 @@ impl Part {
 
     /// Required, unless this part or a multipart body around it is marked `handling=optional`.
     pub fn handling(&self) -> Handling {
-        match self
-            .disposition()
-            .and_then(|disposition| disposition.param("handling"))
-        {
+        match self.disposition().and_then(|disposition| disposition.param("handling")) {
             Some(handling) if handling.eq_ignore_ascii_case("optional") => Handling::Optional,
             _ => self.enclosing,
         }
@@ -90,11 +98,7 @@ impl Part {
 
     /// RFC 3261 §25.1 allows white space around the slash.
     fn kind_and_subtype(&self) -> (&str, &str) {
-        let (kind, subtype) = self
-            .content_type()
-            .value()
-            .split_once('/')
-            .unwrap_or_default();
+        let (kind, subtype) = self.content_type().value().split_once('/').unwrap_or_default();
         (kind.trim_ascii(), subtype.trim_ascii())
     }
 }
@@ -113,7 +117,11 @@ fn parameterized(value: &[u8]) -> Parameterized<'_> {
 }
 
 /// The leaves of the `body` that `headers` describe.
-pub(super) fn leaves(headers: &Index, body: &Bytes) -> Result<Parts, BodyError> {
+pub(super) fn leaves(
+    headers: &Index,
+    body: &Bytes,
+    limits: BodyLimits,
+) -> Result<Parts, BodyError> {
     let mut leaves = Parts::new();
     if !body.is_empty() {
         let whole = Part {
@@ -124,26 +132,28 @@ pub(super) fn leaves(headers: &Index, body: &Bytes) -> Result<Parts, BodyError> 
             enclosing: Handling::Required,
             body: body.clone(),
         };
-        collect_leaves(whole, 0, &mut leaves)?;
+        collect_leaves(whole, 0, limits, &mut leaves)?;
     }
     Ok(leaves)
 }
 
-fn collect_leaves(part: Part, depth: usize, leaves: &mut Parts) -> Result<(), BodyError> {
+fn collect_leaves(
+    part: Part,
+    depth: u8,
+    limits: BodyLimits,
+    leaves: &mut Parts,
+) -> Result<(), BodyError> {
     if !part.kind_and_subtype().0.eq_ignore_ascii_case("multipart") {
-        if leaves.len() == MAX_PARTS {
-            return Err(BodyError::TooManyParts { limit: MAX_PARTS });
+        if leaves.len() == usize::from(limits.parts) {
+            return Err(BodyError::TooManyParts { limit: limits.parts.into() });
         }
         leaves.push(part);
         return Ok(());
     }
-    if depth == MAX_DEPTH {
-        return Err(BodyError::TooDeep { limit: MAX_DEPTH });
+    if depth == limits.depth {
+        return Err(BodyError::TooDeep { limit: limits.depth.into() });
     }
-    let boundary = part
-        .content_type()
-        .param("boundary")
-        .filter(|boundary| !boundary.is_empty());
+    let boundary = part.content_type().param("boundary").filter(|boundary| !boundary.is_empty());
     let boundary = boundary.ok_or(BodyError::NoBoundary)?;
     let handling = part.handling();
     let mut opening: Option<Delimiter> = None;
@@ -161,6 +171,7 @@ fn collect_leaves(part: Part, depth: usize, leaves: &mut Parts) -> Result<(), Bo
                 collect_leaves(
                     read_part(part.body.slice_ref(octets), handling)?,
                     depth + 1,
+                    limits,
                     leaves,
                 )?;
                 if delimiter.line_end.is_none() {
@@ -221,9 +232,7 @@ fn read_part(octets: Bytes, enclosing: Handling) -> Result<Part, BodyError> {
     let scan = Index::scan(octets.clone(), 0, MAX_PART_HEADERS);
     let only_headers = octets.last().is_none_or(|&octet| octet == b'\n');
     let body_start = scan.body_start.or(only_headers.then_some(octets.len()));
-    let body_start = body_start
-        .filter(|_| scan.fault.is_none())
-        .ok_or(BodyError::PartHeaders)?;
+    let body_start = body_start.filter(|_| scan.fault.is_none()).ok_or(BodyError::PartHeaders)?;
     Ok(Part {
         content_type: scan
             .index

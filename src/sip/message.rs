@@ -23,6 +23,7 @@ pub struct Message {
     pub(super) start_line: StartLine,
     pub(super) index: Index,
     pub(super) body: Bytes,
+    pub(super) body_limits: body::BodyLimits,
 }
 
 /// As its octets, unmasked.
@@ -34,8 +35,8 @@ impl Serialize for Message {
 
 impl<'de> Deserialize<'de> for Message {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let unlimited = super::Limits::new(usize::MAX, usize::MAX);
-        Self::parse_with_limits(Bytes::deserialize(deserializer)?, unlimited).map_err(de::Error::custom)
+        Self::parse_with_limits(Bytes::deserialize(deserializer)?, super::Limits::WIDEST)
+            .map_err(de::Error::custom)
     }
 }
 
@@ -107,8 +108,7 @@ impl Message {
 
     /// Whether an element of the list `name` is `token`, in any case and whatever its parameters.
     pub fn has_token<'n>(&self, name: impl Into<HeaderName<'n>>, token: &str) -> bool {
-        self.list(name)
-            .any(|element| Parameterized::parse(element).is(token))
+        self.list(name).any(|element| Parameterized::parse(element).is(token))
     }
 
     /// The well-formed addresses in the list `name`, such as Contact, Record-Route or History-Info.
@@ -166,15 +166,12 @@ impl Message {
 
     /// The well-formed identities of all P-Asserted-Identity headers (RFC 3325 §9.1).
     pub fn asserted_identities(&self) -> impl Iterator<Item = NameAddr<'_>> {
-        self.list(HeaderName::P_ASSERTED_IDENTITY)
-            .filter_map(NameAddr::parse_identity)
+        self.list(HeaderName::P_ASSERTED_IDENTITY).filter_map(NameAddr::parse_identity)
     }
 
     /// Everything that any Privacy header asks for.
     pub fn privacy(&self) -> Privacy {
-        self.headers(HeaderName::PRIVACY)
-            .map(Privacy::parse)
-            .collect()
+        self.headers(HeaderName::PRIVACY).map(Privacy::parse).collect()
     }
 
     /// The well-formed values of all Reason headers.
@@ -194,18 +191,14 @@ impl Message {
 
     /// The body's leaves: none if it is empty, one if it is plain, and those of every level if it is multipart.
     ///
-    /// At most 4 levels and 32 parts are read.
+    /// The [`Limits`](super::Limits) under which the message was read bound the levels and the parts.
     pub fn parts(&self) -> Result<Parts, BodyError> {
-        body::leaves(&self.index, &self.body)
+        body::leaves(&self.index, &self.body, self.body_limits)
     }
 
     /// The first leaf of this media type, such as `application/sdp`. A malformed body has none.
     pub fn part(&self, media_type: &str) -> Option<Bytes> {
-        let part = self
-            .parts()
-            .ok()?
-            .into_iter()
-            .find(|part| part.is(media_type))?;
+        let part = self.parts().ok()?.into_iter().find(|part| part.is(media_type))?;
         Some(part.into_body())
     }
 }

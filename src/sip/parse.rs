@@ -3,6 +3,7 @@
 use bytes::{Buf, Bytes};
 use serde::{Deserialize, Serialize};
 
+use super::body::BodyLimits;
 use super::index::{Index, MAX_INDEXED, Scan, Span};
 use super::syntax::{TOKEN, cut, decimal};
 use super::{Message, Method, ParseError, ParseErrorKind, Status};
@@ -16,15 +17,27 @@ pub struct Limits {
     pub max_size: usize,
     /// The most header fields; 256 by default.
     pub max_headers: usize,
+    /// The most leaves of a multipart body; 32 by default.
+    pub max_parts: u8,
+    /// The most levels of multipart bodies; 4 by default, and never more than 16.
+    pub max_depth: u8,
 }
 
 impl Limits {
+    /// Each level of a body is searched anew, so depth multiplies its cost.
+    pub(crate) const DEEPEST: u8 = 16;
+
+    /// For a message that we wrote ourselves, or have accepted before.
+    pub(crate) const WIDEST: Self = Self {
+        max_size: usize::MAX,
+        max_headers: usize::MAX,
+        max_parts: u8::MAX,
+        max_depth: Self::DEEPEST,
+    };
+
     /// Limits of `max_size` octets and `max_headers` header fields.
     pub const fn new(max_size: usize, max_headers: usize) -> Self {
-        Self {
-            max_size,
-            max_headers,
-        }
+        Self { max_size, max_headers, max_parts: 32, max_depth: 4 }
     }
 }
 
@@ -36,15 +49,8 @@ impl Default for Limits {
 
 #[derive(Clone, Copy)]
 pub(super) enum StartLine {
-    Request {
-        method: Method,
-        name: Span,
-        uri: Span,
-    },
-    Response {
-        status: Status,
-        phrase: Span,
-    },
+    Request { method: Method, name: Span, uri: Span },
+    Response { status: Status, phrase: Span },
 }
 
 impl StartLine {
@@ -52,9 +58,8 @@ impl StartLine {
     pub(super) fn read(line: &[u8]) -> Option<(Self, Option<ParseErrorKind>)> {
         let line = line.trim_ascii_end();
         // Only a reason phrase may lie beyond the valid UTF-8, and nothing depends on it.
-        let text = str::from_utf8(line)
-            .ok()
-            .or_else(|| Some(line.utf8_chunks().next()?.valid()))?;
+        let text =
+            str::from_utf8(line).ok().or_else(|| Some(line.utf8_chunks().next()?.valid()))?;
         let (first, rest) = cut(text, b' ')?;
         if let Some(version) = version_number(first) {
             let rest = rest.trim_ascii_start();
@@ -73,15 +78,10 @@ impl StartLine {
             uri: Span::new(first.len(), first.len() + 1 + uri.len()),
         };
         let uri = uri.trim_ascii();
-        let malformed = uri.is_empty()
-            || uri
-                .bytes()
-                .fold(false, |found, octet| found | (octet <= b' '));
+        let malformed =
+            uri.is_empty() || uri.bytes().fold(false, |found, octet| found | (octet <= b' '));
         let fault = version_fault(version_number(version)?);
-        Some((
-            request,
-            fault.or(malformed.then_some(ParseErrorKind::StartLine)),
-        ))
+        Some((request, fault.or(malformed.then_some(ParseErrorKind::StartLine))))
     }
 }
 
@@ -111,17 +111,11 @@ impl Message {
         input.truncate(limit);
         let unreadable = |kind, offset| {
             let (kind, offset) = too_large.unwrap_or((kind, offset));
-            ParseError {
-                kind,
-                offset,
-                partial: None,
-            }
+            ParseError { kind, offset, partial: None }
         };
 
         // RFC 3261 §7.5: line ends before the start line are ignored.
-        let skipped = input
-            .iter()
-            .position(|octet| !matches!(octet, b'\r' | b'\n'));
+        let skipped = input.iter().position(|octet| !matches!(octet, b'\r' | b'\n'));
         let skipped = skipped.ok_or_else(|| unreadable(ParseErrorKind::Empty, 0))?;
         input.advance(skipped);
         let line_end = memchr::memchr(b'\n', &input).unwrap_or(input.len());
@@ -129,6 +123,8 @@ impl Message {
         let (start_line, line_fault) =
             start_line.ok_or_else(|| unreadable(ParseErrorKind::StartLine, skipped))?;
 
+        let body_limits =
+            BodyLimits { parts: limits.max_parts, depth: limits.max_depth.min(Limits::DEEPEST) };
         let scan = Index::scan(input.clone(), line_end + 1, limits.max_headers);
         let body = line_fault
             .map_or_else(|| locate_body(&scan, input.len()), |kind| Err((kind, 0)))
@@ -141,6 +137,7 @@ impl Message {
                     bytes: input,
                     start_line,
                     index: scan.index,
+                    body_limits,
                 })
             }
             Err((kind, offset)) => {
@@ -150,12 +147,9 @@ impl Message {
                     bytes: input,
                     start_line,
                     index: scan.index,
+                    body_limits,
                 };
-                Err(ParseError {
-                    kind,
-                    offset,
-                    partial: has_headers.then(|| Box::new(partial)),
-                })
+                Err(ParseError { kind, offset, partial: has_headers.then(|| Box::new(partial)) })
             }
         }
     }
@@ -166,15 +160,9 @@ fn locate_body(scan: &Scan, size: usize) -> Result<(usize, usize), (ParseErrorKi
     if let Some(fault) = scan.fault {
         return Err(fault);
     }
-    let start = scan
-        .body_start
-        .ok_or((ParseErrorKind::UnterminatedHeaders, size))?;
+    let start = scan.body_start.ok_or((ParseErrorKind::UnterminatedHeaders, size))?;
     let present = size - start;
-    let declared = scan
-        .index
-        .content_length()
-        .map_err(|kind| (kind, start))?
-        .unwrap_or(present);
+    let declared = scan.index.content_length().map_err(|kind| (kind, start))?.unwrap_or(present);
     if declared > present {
         return Err((ParseErrorKind::TruncatedBody { declared, present }, size));
     }

@@ -100,12 +100,7 @@ impl Draft {
         content: &Content,
         owner: Option<Owner>,
     ) -> ClientId {
-        let Self {
-            writer,
-            mut hop,
-            branch,
-            cseq,
-        } = self;
+        let Self { writer, mut hop, branch, cseq } = self;
         let mut request = cx.finish(hop, writer, content);
         // A CANCEL takes the path of its INVITE, whatever its size (§9.1).
         let is_oversized =
@@ -330,8 +325,7 @@ pub(super) fn cancel(cx: &mut Context<'_>, id: ClientId, content: &Content) {
 
 /// Begins the CANCEL of an INVITE (§9.1), or the ACK of its failure (§17.1.1.3).
 fn sibling(invite: &Bytes, method: Method, to: Option<&str>) -> Option<Writer> {
-    let limits = Limits::new(usize::MAX, usize::MAX);
-    let invite = Message::parse_with_limits(invite.clone(), limits).ok()?;
+    let invite = Message::parse_with_limits(invite.clone(), Limits::WIDEST).ok()?;
     let mut writer = Writer::request(method, invite.request_uri_text()?);
     for name in [HeaderName::VIA, HeaderName::ROUTE, HeaderName::FROM, HeaderName::CALL_ID] {
         for value in invite.headers(name) {

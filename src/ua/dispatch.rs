@@ -12,8 +12,10 @@ use super::screen::{inspect, refuse};
 use super::server::{self, Key, ServerId};
 use super::token::Token;
 use super::{UaOutput, client};
-use crate::event::SipFault;
+use crate::event::{Limit, SipFault};
 use crate::id::PeerId;
+use crate::map::priority;
+use crate::room::Room;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, ParseErrorKind, Status};
 
 /// Takes a message. A response may give news for the owner of its transaction.
@@ -22,8 +24,9 @@ pub(super) fn receive(
     legs: &mut Legs,
     source: Hop,
     octets: Bytes,
+    room: Room,
 ) -> Option<Notice> {
-    let (message, fault) = match Message::parse(octets) {
+    let (message, fault) = match Message::parse_with_limits(octets, cx.config.limits.sip()) {
         Ok(message) => (message, None),
         // A keep-alive (RFC 5626 §3.5.1).
         Err(error) if error.kind == ParseErrorKind::Empty => return None,
@@ -46,7 +49,7 @@ pub(super) fn receive(
     if let Some(status) = message.status() {
         return on_response(cx, source, status, message);
     }
-    on_request(cx, legs, source, message, fault);
+    on_request(cx, legs, source, message, fault, room);
     None
 }
 
@@ -88,6 +91,7 @@ fn on_request(
     source: Hop,
     message: Message,
     fault: Option<SipFault>,
+    room: Room,
 ) {
     let Some(via) = message.top_via() else {
         return cx.report(source, fault.unwrap_or(SipFault::BadHeader { name: "Via" }));
@@ -117,7 +121,7 @@ fn on_request(
     };
     let tag = (!is_tagged).then(|| key.stateless_tag());
     let mut request = Request { message, source, reply_to, tag, transaction: None };
-    match admit(cx, &mut request, key, target) {
+    match admit(cx, &mut request, key, target, room) {
         Ok(target) => deliver(cx, legs, request, cseq, target),
         Err(fault) => refuse(cx, &request, fault),
     }
@@ -140,7 +144,7 @@ fn find_target(
         let invite = servers.find(&Key::new(secret, message, head, source, Method::Invite));
         return invite.map(Target::Cancel).ok_or(SipFault::NoTransaction { method });
     }
-    inspect(message, head.cseq)?;
+    inspect(message, head.cseq, &cx.config.limits)?;
     if head.to_tag.is_some() {
         let leg = legs.find_dialog(cx, source, head);
         return leg.map(Target::Dialog).ok_or(SipFault::NoDialog { method });
@@ -155,16 +159,26 @@ fn find_target(
     }
 }
 
-/// Gives the request a transaction. Strangers get none, nor does anything new past the limit.
+/// Gives the request a transaction. Strangers get none, nor does anything new past a limit.
 fn admit(
     cx: &mut Context<'_>,
     request: &mut Request,
     key: Key,
     target: Result<Target, SipFault>,
+    room: Room,
 ) -> Result<Target, SipFault> {
     let is_full = cx.stack.transactions() >= cx.config.limits.transactions;
     match target {
-        Ok(Target::New(_)) if is_full => return Err(SipFault::Overload),
+        Ok(Target::New(peer)) if request.message.method() == Some(Method::Invite) => {
+            let read =
+                || priority::from_invite(&request.message, &cx.config.settings(None, Some(peer)));
+            if let Some(limit) = room.refuses(read) {
+                return Err(SipFault::Overload { limit });
+            }
+        }
+        Ok(Target::New(_)) if is_full => {
+            return Err(SipFault::Overload { limit: Limit::Transactions });
+        }
         Err(_) if is_full || request.source.peer(cx.config).is_none() => return target,
         _ => {}
     }

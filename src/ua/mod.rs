@@ -46,6 +46,7 @@ use crate::config::{Config, Settings};
 use crate::event::{PeerState, SipFault};
 use crate::id::{CallId, PeerId};
 use crate::leg::{SipAction, SipEvent};
+use crate::room::Room;
 use crate::sip::{Message, Transport};
 use crate::time::Time;
 
@@ -77,7 +78,7 @@ impl UserAgent {
         Self { stack: Stack::new(rng), legs: Legs::default(), watch: Watch::new(config) }
     }
 
-    /// Takes one whole message from the network.
+    /// Takes one whole message from the network. An INVITE starts a call only if there is `room`.
     pub(crate) fn receive(
         &mut self,
         now: Time,
@@ -85,10 +86,11 @@ impl UserAgent {
         from: SocketAddr,
         transport: Transport,
         message: Bytes,
+        room: Room,
     ) {
         let cx = &mut Context { now, config, stack: &mut self.stack };
         let source = Hop { address: from, transport };
-        if let Some(notice) = dispatch::receive(cx, &mut self.legs, source, message) {
+        if let Some(notice) = dispatch::receive(cx, &mut self.legs, source, message, room) {
             self.notify(now, config, notice);
         }
     }

@@ -28,7 +28,7 @@ impl Context<'_> {
     fn amended(&self, hop: Hop, octets: &Bytes) -> Option<Bytes> {
         let quirks = self.config.quirks.get()?;
         let peer = hop.peer(self.config)?;
-        let limits = Limits::new(usize::MAX, usize::MAX);
+        let limits = Limits::WIDEST;
         let message = Message::parse_with_limits(octets.clone(), limits).ok()?;
         let before = amendable(&message)?;
         let mut content = before.clone();

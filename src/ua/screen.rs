@@ -4,13 +4,15 @@ use super::capabilities::{ACCEPT, ALLOW, EVENT_PACKAGE, SUPPORTED, elements};
 use super::context::Context;
 use super::request::Request;
 use super::session_timer::{self, MIN_INTERVAL};
+use crate::config::Limits;
 use crate::event::SipFault;
 use crate::sip::{BodyError, CSeq, Content, Handling, HeaderName, Message, Method, Status};
+use crate::xml;
 
 const SCHEMES: [&str; 4] = ["sip", "sips", "tel", "urn"];
 
 /// Whether we can process a request other than ACK and CANCEL, in the order of §8.2.
-pub(super) fn inspect(message: &Message, cseq: CSeq) -> Result<(), SipFault> {
+pub(super) fn inspect(message: &Message, cseq: CSeq, limits: &Limits) -> Result<(), SipFault> {
     let method = cseq.method;
     match method {
         Method::Other => return Err(SipFault::UnknownMethod),
@@ -32,7 +34,7 @@ pub(super) fn inspect(message: &Message, cseq: CSeq) -> Result<(), SipFault> {
     }
     // The sender of a BYE has hung up whatever we answer, so no body may keep the circuit busy.
     if method != Method::Bye {
-        inspect_body(message)?;
+        inspect_body(message, limits)?;
     }
     if matches!(method, Method::Invite | Method::Update) {
         session_timer::inspect(message)?;
@@ -49,7 +51,7 @@ fn unsupported(message: &Message) -> impl Iterator<Item = &str> {
     message.list(HeaderName::REQUIRE).filter(move |tag| !is_known(tag) && !is_spent(tag))
 }
 
-fn inspect_body(message: &Message) -> Result<(), SipFault> {
+fn inspect_body(message: &Message, limits: &Limits) -> Result<(), SipFault> {
     if message.body().is_empty() {
         return Ok(());
     }
@@ -58,6 +60,9 @@ fn inspect_body(message: &Message) -> Result<(), SipFault> {
         return Err(SipFault::UnsupportedEncoding);
     }
     let parts = message.parts().map_err(|error| SipFault::BadBody { error })?;
+    if parts.iter().any(|part| part.is_xml() && xml::nests_deeper(part.body(), limits.xml_depth)) {
+        return Err(SipFault::XmlTooDeep);
+    }
     let is_understood = parts.iter().all(|part| {
         elements(ACCEPT).any(|known| part.is(known)) || part.handling() == Handling::Optional
     });
@@ -80,7 +85,7 @@ pub(super) fn refuse(cx: &mut Context<'_>, request: &Request, fault: SipFault) {
         SipFault::UnknownEvent => content.header(HeaderName::ALLOW_EVENTS, EVENT_PACKAGE),
         SipFault::SessionIntervalTooSmall => content.header(HeaderName::MIN_SE, MIN_INTERVAL),
         // §14.2 asks for a random wait of up to 10 seconds.
-        SipFault::Premature { .. } | SipFault::Overload => {
+        SipFault::Premature { .. } | SipFault::Overload { .. } => {
             content.header(HeaderName::RETRY_AFTER, cx.stack.random(1, 10))
         }
         _ => &mut content,
@@ -91,6 +96,7 @@ pub(super) fn refuse(cx: &mut Context<'_>, request: &Request, fault: SipFault) {
 
 fn status(fault: &SipFault) -> Status {
     match fault {
+        SipFault::XmlTooDeep => Status::REQUEST_ENTITY_TOO_LARGE,
         SipFault::Malformed { error, .. } => error.status(),
         SipFault::BadBody { error: BodyError::TooDeep { .. } | BodyError::TooManyParts { .. } } => {
             Status::REQUEST_ENTITY_TOO_LARGE
@@ -110,7 +116,7 @@ fn status(fault: &SipFault) -> Status {
         SipFault::UnknownEvent => Status::BAD_EVENT,
         SipFault::Glare { .. } => Status::REQUEST_PENDING,
         SipFault::UnknownMethod => Status::NOT_IMPLEMENTED,
-        SipFault::Overload => Status::SERVICE_UNAVAILABLE,
+        SipFault::Overload { .. } => Status::SERVICE_UNAVAILABLE,
         SipFault::OutOfOrder { .. }
         | SipFault::Premature { .. }
         | SipFault::StrayResponse { .. }

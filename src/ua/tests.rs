@@ -96,7 +96,14 @@ impl Bench {
         let contact = "Contact: <sip:+4940987654@127.0.0.1:5070>";
         let text = format!("{head}{contact}\r\nContent-Type: application/sdp\r\n\r\n{body}");
         let from = self.config.peers[0].address;
-        self.agent.receive(self.now, &self.config, from, Transport::Udp, text.into());
+        self.agent.receive(
+            self.now,
+            &self.config,
+            from,
+            Transport::Udp,
+            text.into(),
+            crate::room::Room::Ample,
+        );
         self.drain()
     }
 

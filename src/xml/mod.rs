@@ -20,6 +20,7 @@ pub use conference::{ConferenceInfo, Endpoint, EndpointStatus, JoiningMethod, St
 pub use cug::{Cug, CugCommunication};
 pub use mcid::{Mcid, McidParty, McidRequest, McidResponse};
 pub use pstn::Pstn;
+pub(crate) use reader::nests_deeper;
 
 /// The most octets that a body may have.
 pub const MAX_LENGTH: usize = 65_535;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use quick_xml::{
-    NsReader, XmlVersion,
+    NsReader, Reader, XmlVersion,
     escape::resolve_xml_entity,
     events::{BytesRef, BytesStart, Event},
     name::ResolveResult,
@@ -152,6 +152,21 @@ fn document(reader: &mut NsReader<&[u8]>) -> Result<Element, Error> {
             (Event::DocType(_), _) => return Err(Error::Dtd),
             (Event::Eof, _) => return Err(malformed),
             _ => {}
+        }
+    }
+}
+
+/// Whether elements nest more than `limit` deep before the body ends or proves malformed.
+pub(crate) fn nests_deeper(body: &[u8], limit: usize) -> bool {
+    let text = decode(body);
+    let (mut reader, mut depth) = (Reader::from_str(&text), 0);
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_) | Event::Empty(_)) if depth == limit => return true,
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
+            Ok(Event::Eof) | Err(_) => return false,
+            Ok(_) => {}
         }
     }
 }

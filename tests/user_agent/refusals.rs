@@ -185,7 +185,7 @@ fn past_the_limit_only_calls_in_progress_are_served() {
     t.answered_call_from_sip();
     t.call(1).send(invite());
     t.expect_refusal(503).has(("Retry-After", "*"));
-    assert_faults!(t, SipFault::Overload);
+    assert_faults!(t, SipFault::Overload { .. });
     t.call(0).clear_from_sip();
     t.wait(TIMEOUT);
     t.call(2).dial_from_sip(invite());

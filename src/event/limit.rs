@@ -1,0 +1,96 @@
+//! The limits by name, and which of them an event is about.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{CallFault, CircuitEvent, Event, SipFault};
+use crate::isup::FormatFault;
+use crate::sip::{BodyError, ParseErrorKind};
+
+macro_rules! limits {
+    ($($variant:ident = $table:literal . $key:literal,)*) => {
+        /// A configured bound. `Display` gives its full key, such as `limits.calls`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+        #[non_exhaustive]
+        pub enum Limit {
+            $(
+                #[doc = concat!("`", $table, ".", $key, "`.")]
+                #[serde(rename = $key)]
+                $variant,
+            )*
+        }
+
+        impl Limit {
+            /// In the order of their discriminants.
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// Its full key in the configuration.
+            pub const fn key(self) -> &'static str {
+                match self {
+                    $(Self::$variant => concat!($table, ".", $key),)*
+                }
+            }
+
+            pub(crate) const fn counter_name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => concat!("refused_for_", $key),)*
+                }
+            }
+        }
+    };
+}
+
+limits! {
+    SipMessageSize = "limits"."sip_message_size",
+    SipHeaders = "limits"."sip_headers",
+    BodyParts = "limits"."body_parts",
+    BodyDepth = "limits"."body_depth",
+    XmlDepth = "limits"."xml_depth",
+    IsupMessageSize = "limits"."isup_message_size",
+    Digits = "numbering"."max_digits",
+    EarlyDialogs = "limits"."early_dialogs",
+    Calls = "limits"."calls",
+    CallsPerSecond = "limits"."calls_per_second",
+    Transactions = "limits"."transactions",
+    QueuedOutputs = "limits"."queued_outputs",
+    CongestionShedding = "limits"."congestion_shedding",
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.key())
+    }
+}
+
+impl Event {
+    /// The limit for which something was refused, if that is what this event reports.
+    pub fn limit(&self) -> Option<Limit> {
+        match self {
+            Self::Sip { fault, .. } => of_sip(fault),
+            Self::Circuit { event: CircuitEvent::Overload(limit), .. } => Some(*limit),
+            Self::Circuit { event: CircuitEvent::Malformed(error), .. } => {
+                (error.fault == FormatFault::TooLong).then_some(Limit::IsupMessageSize)
+            }
+            Self::Call { fault: CallFault::NumberTooLong, .. } => Some(Limit::Digits),
+            Self::Call { fault: CallFault::Congested, .. } => Some(Limit::CongestionShedding),
+            Self::Stalled => Some(Limit::QueuedOutputs),
+            _ => None,
+        }
+    }
+}
+
+fn of_sip(fault: &SipFault) -> Option<Limit> {
+    Some(match fault {
+        SipFault::Malformed { error: ParseErrorKind::TooLarge { .. }, .. } => Limit::SipMessageSize,
+        SipFault::Malformed { error: ParseErrorKind::TooManyHeaders { .. }, .. } => {
+            Limit::SipHeaders
+        }
+        SipFault::BadBody { error: BodyError::TooManyParts { .. } } => Limit::BodyParts,
+        SipFault::BadBody { error: BodyError::TooDeep { .. } } => Limit::BodyDepth,
+        SipFault::XmlTooDeep => Limit::XmlDepth,
+        SipFault::TooManyDialogs => Limit::EarlyDialogs,
+        SipFault::Overload { limit } => *limit,
+        _ => return None,
+    })
+}

@@ -1,0 +1,97 @@
+//! What a host can see of a gateway besides its outputs. None of it shows a number.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Counters, Input, Mgcf};
+use crate::call::State;
+use crate::event::Origin;
+use crate::id::{CallId, Circuit, PeerId};
+use crate::map::priority::Priority;
+
+/// One entry of [`Mgcf::call_statuses`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct CallStatus {
+    /// The call.
+    pub call: CallId,
+    /// The side that it came from.
+    pub origin: Origin,
+    /// How far it has come.
+    pub state: State,
+    /// How much it matters.
+    pub priority: Priority,
+    /// Its circuit, once it has one.
+    pub circuit: Option<Circuit>,
+    /// Its SIP peer, once it has one.
+    pub peer: Option<PeerId>,
+}
+
+impl Mgcf {
+    /// The counters as they stand. An output counts when it is queued.
+    pub fn counters(&self) -> Counters {
+        let mut counters = self.counters.clone();
+        counters.calls = self.calls() as u64;
+        counters.busy_circuits = self.busy_circuits() as u64;
+        counters.sip_legs = self.sip_legs() as u64;
+        counters.sip_transactions = self.sip_transactions() as u64;
+        counters.queued_outputs = self.outputs.len() as u64;
+        counters
+    }
+
+    /// Every call, oldest first.
+    pub fn call_statuses(&self) -> impl Iterator<Item = CallStatus> {
+        self.calls.iter().map(|(call, entry)| CallStatus {
+            call,
+            origin: entry.call.origin(),
+            state: entry.call.state(),
+            priority: entry.call.priority(),
+            circuit: entry.ends.circuit,
+            peer: entry.ends.peer,
+        })
+    }
+
+    pub(super) fn observe_input(&mut self, input: &Input) {
+        self.counters.note_input(input);
+        #[cfg(feature = "tracing")]
+        tracing::trace!(target: "mgcf", ?input);
+    }
+
+    /// Counts and traces the outputs from the place `first` in the queue on.
+    pub(super) fn observe_outputs(&mut self, first: usize) {
+        for output in self.outputs.iter().skip(first) {
+            self.counters.note_output(output);
+            #[cfg(feature = "tracing")]
+            trace(output);
+        }
+    }
+}
+
+#[cfg(feature = "tracing")]
+fn trace(output: &super::Output) {
+    use crate::event::{CircuitEvent, Event};
+
+    let super::Output::Event(event) = output else {
+        return tracing::trace!(target: "mgcf", ?output);
+    };
+    match (event, event.limit()) {
+        (_, Some(limit)) => tracing::warn!(target: "mgcf", limit = limit.key(), "{event}"),
+        (Event::Circuit { event: CircuitEvent::Unacknowledged(_), .. }, _) => {
+            tracing::warn!(target: "mgcf", "{event}");
+        }
+        (Event::RouteWanted { .. }, _) => tracing::debug!(target: "mgcf", "{event}"),
+        _ => tracing::info!(target: "mgcf", "{event}"),
+    }
+}
+
+/// The gauges only: no call, no configuration and nothing of the seed.
+impl fmt::Debug for Mgcf {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Mgcf");
+        for (name, value) in self.counters().gauges() {
+            out.field(name, &value);
+        }
+        out.finish_non_exhaustive()
+    }
+}
