@@ -44,7 +44,7 @@ fn s2_1_successful_call_from_sip() {
 /// The full gateway's 503 is a choice of the operator: TS 186 009-2 has 480 for cause 34.
 #[test]
 fn s2_3_overflow_to_another_gateway() {
-    let mut full = Ladder::new("causes.to_status = [[34, 503]]\n[[trunk]]\ncircuits = [[1, 1]]");
+    let mut full = Ladder::new("causes.to_status = { 34 = 503 }\n[[trunk]]\ncircuits = [[1, 1]]");
     full.answered_call_from_sip();
     full.call(1).send(invite());
     full.expect_refusal(503);

@@ -206,12 +206,12 @@ pub(crate) fn check_length(called: &Number, settings: &Settings<'_>) -> Result<(
 fn write(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) {
     let digits = number.digits();
     if number.scope() == Scope::Local {
-        return (NatureOfAddress::UNKNOWN, digits.clone());
+        return (NatureOfAddress::UNKNOWN, *digits);
     }
     let national = digits.as_str().strip_prefix(&settings.config.numbering.country_code);
     match national.filter(|_| !settings.options.international).map(Digits::parse) {
         Some(Ok(national)) => (NatureOfAddress::NATIONAL, national),
-        _ => (NatureOfAddress::INTERNATIONAL, digits.clone()),
+        _ => (NatureOfAddress::INTERNATIONAL, *digits),
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) struct Attempt {
 /// The failure that the call hears of once no INVITE is pending.
 #[derive(Serialize, Deserialize)]
 struct Failure {
-    /// The latest INVITE counts most, and one that only lacked digits least (RFC 3578 §3.3).
+    /// The latest INVITE counts most, and one that only lacked digits least (RFC 3578 §3.2).
     rank: (bool, u32),
     status: Status,
     response: Option<Message>,
@@ -229,7 +229,16 @@ impl Leg {
         if is_reliable {
             dialog.exchange = Exchange::Idle;
         }
-        if dialog.fork.as_ref().is_some_and(|fork| fork.sdp.as_ref() == Some(&sdp)) {
+        let Some(fork) = &mut dialog.fork else { return };
+        let (invite, is_known) =
+            (fork.invite, fork.sdp.replace(sdp.clone()).as_ref() == Some(&sdp));
+        // The media of an INVITE with more digits come first (RFC 3578 §3.3), until a 2xx decides.
+        let mut forks = self.dialogs.iter().filter_map(|dialog| dialog.fork.as_ref());
+        let is_outranked = forks.any(|other| other.invite > invite && other.sdp.is_some());
+        if is_outranked {
+            return;
+        }
+        if is_known {
             self.focus(cx, index);
         } else {
             self.give_answer(cx, index, sdp);

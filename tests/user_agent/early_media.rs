@@ -91,3 +91,21 @@ fn an_earlier_invite_may_still_be_answered_with_its_early_sdp() {
     t.clear_from_sip();
     t.finish();
 }
+
+#[test]
+fn the_invite_with_more_digits_is_heard_until_the_other_is_answered() {
+    let mut t = Ladder::new("options.overlap_to_sip = true");
+    let first = t.dial_from_isup(iam().with(called(NATIONAL, "3012")));
+    t.send(SAM.with(subsequent("3")));
+    t.expect(INVITE);
+    t.fork("b").send(with_port(183, 5000));
+    t.fork("a").send(with_port(183, 4000).about(&first));
+    t.hears(5000);
+    t.send(with_port(200, 4000).about(&first));
+    t.expect(ACK);
+    t.expect(CON);
+    t.hears(4000);
+    t.fork("b").expect_cancel();
+    t.fork("a").clear_from_sip();
+    t.finish();
+}

@@ -55,7 +55,7 @@ impl Address {
 
     fn add(&mut self, step: &mut Step<'_>, more: &Digits) -> Outcome {
         let plan = &step.settings.config.numbering;
-        let signals = more.clone().without_st();
+        let signals = more.without_st();
         self.digits.extend(&signals).map_err(|_| malformed(CallFault::NumberTooLong))?;
         let called = map::number::called_from_isup(self.nature, &self.digits, step.settings).ok();
         let dialled = priority::from_called(called.as_ref(), step.settings);

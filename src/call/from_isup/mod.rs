@@ -295,10 +295,8 @@ impl FromIsup {
             (SipEvent::Failure(status, response), _) => {
                 return self.failure(step, services, *status, response.as_ref());
             }
-            (SipEvent::Provisional(response), Some(withheld)) => {
-                if !withheld.alerts() {
-                    withheld.provisional = Some(response.clone());
-                }
+            (SipEvent::Provisional(response), Some(withheld)) if !withheld.alerts() => {
+                withheld.provisional = Some(response.clone());
             }
             (SipEvent::Success(response), Some(withheld)) => {
                 withheld.success = Some(response.clone())
@@ -351,14 +349,12 @@ impl FromIsup {
                 self.invite_when_ready(step, services)
             }
             _ => {
-                let cause = response
-                    .and_then(map::cause::from_reason)
-                    .unwrap_or(match status {
-                        Status::PRECONDITION_FAILURE if has_preconditions => {
-                            Cause::RESOURCE_UNAVAILABLE
-                        }
-                        _ => map::cause::from_failure(status, response, step.settings),
-                    });
+                let cause = response.and_then(map::cause::from_reason).unwrap_or(match status {
+                    Status::PRECONDITION_FAILURE if has_preconditions => {
+                        Cause::RESOURCE_UNAVAILABLE
+                    }
+                    _ => map::cause::from_failure(status, response, step.settings),
+                });
                 Err(Release::for_failure(cause, status, response))
             }
         }

@@ -83,7 +83,7 @@ pub(super) fn send(step: &mut Step<'_>, iam: &isup::Message, check: ContinuityCh
 /// Makes the called party number of `iam` longer.
 pub(super) fn append_digits(iam: &mut isup::Message, more: &str) -> Outcome {
     if let Some(called) = iam.find::<CalledPartyNumber>() {
-        let mut digits = called.digits().clone();
+        let mut digits = *called.digits();
         digits.push_str(more).map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
         iam.set(called.with_digits(digits));
     }

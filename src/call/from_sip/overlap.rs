@@ -77,7 +77,7 @@ impl FromSip {
         let Some(called) = &mut step.call.called else {
             return Ok(());
         };
-        let mut digits = called.digits().clone();
+        let mut digits = *called.digits();
         digits.extend(&more).map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
         *called = Number::new(called.scope(), digits);
         map::number::check_length(called, step.settings).map_err(Release::bad_number)?;
