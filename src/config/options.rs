@@ -88,6 +88,8 @@ options! {
 
     /// The G.711 law of the circuits.
     law: Law = Law::A,
+    /// Offer PCMU after PCMA for an A-law circuit too, where TP301013 has PCMA alone.
+    offer_both_laws: bool = false,
     /// Offer G.711 on dynamic payload types.
     dynamic_g711: bool = false,
     /// The transport of the T.38 that we offer.

@@ -37,19 +37,14 @@ const CAPABILITIES: [(TransferCapability, Bearer); 4] = [
     (TransferCapability::SPEECH, Bearer::Speech),
     (TransferCapability::AUDIO_3_1_KHZ, Bearer::Audio),
     (TransferCapability::UNRESTRICTED_DIGITAL, Bearer::Digital),
-    (
-        TransferCapability::UNRESTRICTED_WITH_TONES,
-        Bearer::Wideband,
-    ),
+    (TransferCapability::UNRESTRICTED_WITH_TONES, Bearer::Wideband),
 ];
 
 impl Bearer {
     /// The bearer that an IAM asks for; `None` if it is none of ours.
     pub fn from_iam(iam: &Message, settings: &Settings<'_>) -> Option<Self> {
         let has = |codec| settings.config.media.codecs.contains(&codec);
-        let service = iam
-            .find::<UserServiceInformation>()
-            .map(|usi| usi.0.transfer_capability());
+        let service = iam.find::<UserServiceInformation>().map(|usi| usi.0.transfer_capability());
         let bearer = match iam.find::<Medium>()? {
             Medium::SPEECH => Self::Speech,
             Medium::AUDIO_3_1_KHZ if has(T38) && is_fax(iam) => Self::Fax,
@@ -84,11 +79,7 @@ impl Bearer {
     /// The bearer for the codecs of an offer that we have too, in the offer's order.
     pub fn from_codecs(codecs: &[Encoding]) -> Option<Self> {
         // Telephones list G.722 first, but their callers expect to reach any line.
-        match codecs
-            .iter()
-            .find(|codec| **codec != G722)
-            .or(codecs.first())?
-        {
+        match codecs.iter().find(|codec| **codec != G722).or(codecs.first())? {
             Pcma | Pcmu | Amr | AmrWb => Some(Self::Audio),
             T38 => Some(Self::Fax),
             Clearmode => Some(Self::Digital),
@@ -110,13 +101,10 @@ impl Bearer {
         }
     }
 
-    /// The configured codecs that we offer for the bearer. The circuit's own `law` leads.
+    /// The configured codecs that we offer for the bearer. The circuit's own `law` leads: PCMA
+    /// follows PCMU, but stands alone itself (TP301013).
     pub fn offer(self, law: Law, settings: &Settings<'_>) -> SmallVec<[Encoding; 6]> {
-        let [own, other] = if law == Law::A {
-            [Pcma, Pcmu]
-        } else {
-            [Pcmu, Pcma]
-        };
+        let [own, other] = if law == Law::A { [Pcma, Pcmu] } else { [Pcmu, Pcma] };
         let configured = &settings.config.media.codecs;
         let wanted: &[Encoding] = match self {
             Self::Speech => &[own, other, AmrWb, Amr],
@@ -128,11 +116,11 @@ impl Bearer {
             Self::Preferred if configured.contains(&Clearmode) => &[Clearmode, own, other],
             Self::Preferred => &[G722, own, other],
         };
-        wanted
-            .iter()
-            .copied()
-            .filter(|codec| configured.contains(codec))
-            .collect()
+        let omits_pcmu =
+            own == Pcma && configured.contains(&Pcma) && !settings.options.offer_both_laws;
+        let is_offered =
+            |codec: &Encoding| configured.contains(codec) && !(omits_pcmu && *codec == Pcmu);
+        wanted.iter().copied().filter(is_offered).collect()
     }
 
     /// Whether the circuit is 64 kbit/s unrestricted, so that no echo control may touch it.
@@ -178,10 +166,7 @@ impl Bearer {
 
 /// The G.711 law that an IAM names, or else that of its trunk.
 pub(crate) fn law(iam: &Message, settings: &Settings<'_>) -> Law {
-    match iam
-        .find::<UserServiceInformation>()
-        .and_then(|usi| usi.0.layer1())
-    {
+    match iam.find::<UserServiceInformation>().and_then(|usi| usi.0.layer1()) {
         Some(Layer1Protocol::G711_A_LAW) => Law::A,
         Some(Layer1Protocol::G711_MU_LAW) => Law::Mu,
         _ => settings.options.law,
@@ -189,9 +174,8 @@ pub(crate) fn law(iam: &Message, settings: &Settings<'_>) -> Law {
 }
 
 fn is_fax(iam: &Message) -> bool {
-    let carried = iam
-        .find::<AccessTransport>()
-        .and_then(|atp| atp.0.get::<HighLayerCompatibility>());
+    let carried =
+        iam.find::<AccessTransport>().and_then(|atp| atp.0.get::<HighLayerCompatibility>());
     carried
         .or_else(|| iam.find::<UserTeleserviceInformation>().map(|uti| uti.0))
         .is_some_and(|high| high.characteristics() == HighLayerCharacteristics::FACSIMILE_GROUP_2_3)
@@ -224,17 +208,13 @@ pub(crate) fn add_to_iam(
         [first, ..] => Some((Bearer::from_capability(first).filter(carries)?, first)),
         [] => None,
     };
-    let bearer = stated
-        .map(|(bearer, _)| bearer)
-        .or_else(|| Bearer::from_codecs(codecs))?;
+    let bearer = stated.map(|(bearer, _)| bearer).or_else(|| Bearer::from_codecs(codecs))?;
     iam.set(bearer.medium());
     match stated {
         Some((_, capability)) => iam.push(UserServiceInformation(capability.clone())),
         // G.711 does not say whether it is speech or a modem (TP101018).
         None if bearer == Bearer::Audio => {}
-        None => iam.push(UserServiceInformation(
-            bearer.capability(settings.options.law),
-        )),
+        None => iam.push(UserServiceInformation(bearer.capability(settings.options.law))),
     }
     Some(bearer)
 }

@@ -14,7 +14,8 @@ pub const MAXIMUM_LENGTH: &str = "numbering.max_digits = 8";
 /// Analysis of the first digits shows that [`CALLED`] is complete.
 pub const KNOWN_LENGTH: &str = "numbering.lengths = { 30 = 8 }";
 
-/// Call diversion, which has purposes of its own for the 181, is off.
+// Reading: the flows map nothing for a 181, which group 609 maps; so they run without call diversion.
+/// Call diversion is off.
 pub const NO_DIVERSION: &str = "options.diversion = false";
 
 // What the backward call indicators say of the SIP side.

@@ -29,13 +29,10 @@ pub const FALLBACKS: [(Indicator, Option<Bearer>, Bearer); 6] = [
 ];
 
 /// The TMU, and the bearer of the other three columns (TP106004 and TP107006).
-pub const FALLBACKS_WITH_BEARER: [(Indicator, Bearer); 4] = [
-    (tmu::SPEECH, SPEECH),
-    (tmu::SPEECH, AUDIO),
-    (tmu::AUDIO, SPEECH),
-    (tmu::AUDIO, AUDIO),
-];
+pub const FALLBACKS_WITH_BEARER: [(Indicator, Bearer); 4] =
+    [(tmu::SPEECH, SPEECH), (tmu::SPEECH, AUDIO), (tmu::AUDIO, SPEECH), (tmu::AUDIO, AUDIO)];
 
+// Reading: the purposes do not say how the gateway knows that a caller reads XML; ours says so in Accept.
 /// An INVITE whose sender understands PSTN XML and P-Early-Media.
 pub fn isdn_invite() -> Draft {
     invite().with([ACCEPTS_XML, SUPPORTS_EARLY_MEDIA])
@@ -43,9 +40,7 @@ pub fn isdn_invite() -> Draft {
 
 /// An INVITE for 7 kHz audio that may fall back to `first`.
 pub fn fallback_invite(first: Bearer) -> Draft {
-    isdn_invite()
-        .with(audio("9 8"))
-        .with([bc(first), bc(DIGITAL_WITH_TONES)])
+    isdn_invite().with(audio("9 8")).with([bc(first), bc(DIGITAL_WITH_TONES)])
 }
 
 pub fn two_high_layers_invite() -> Draft {
@@ -72,17 +67,18 @@ impl Ladder {
     #[track_caller]
     pub fn confirm_resources(&mut self) {
         self.send(UPDATE.with(audio("8").qos("sendrecv", "none", "mandatory")));
-        self.expect(ok(UPDATE))
-            .has_qos("sendrecv", "sendrecv", "mandatory");
+        self.expect(ok(UPDATE)).has_qos("sendrecv", "sendrecv", "mandatory");
     }
 
-    /// After a fallback, the media gateway uses G.711, and the response's SDP allows that.
+    /// After a fallback, the media gateway uses G.711. An answer that has gone out before cannot
+    /// change (RFC 6337 3.1.1), so it still lists G.722; a first answer has G.711 alone.
     #[track_caller]
-    pub fn expect_fallback(&mut self, status: u16, bearer: Bearer) -> Sip {
+    pub fn expect_fallback(&mut self, status: u16, bearer: Bearer, formats: &str) -> Sip {
         let response = self.expect(status);
         response
             .has_bearers(&[bearer])
-            .has_sdp("m=audio * RTP/AVP* 8*");
+            .has(bc(bearer))
+            .has_sdp(&format!("m=audio * RTP/AVP {formats}"));
         self.media().has_codec(Encoding::Pcma);
         response
     }

@@ -36,9 +36,7 @@ fn tp104003_in_band_information_authorises_early_media() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite().with(SUPPORTS_EARLY_MEDIA));
     t.send(ACM.with(ISDN).with(obci::IN_BAND));
-    t.expect(183)
-        .has_early_media()
-        .has_sdp("m=audio * RTP/AVP 8");
+    t.expect(183).has_early_media().has_sdp("m=audio * RTP/AVP 8");
     t.media().is_backward();
     t.answer_and_hang_up();
 }
@@ -50,9 +48,7 @@ fn tp104004_interworking_authorises_early_media() {
         let mut t = Ladder::new("");
         t.dial_from_sip(invite().with(SUPPORTS_EARLY_MEDIA));
         t.send(ACM.with(NOT_ISUP).with(in_band));
-        t.expect(183)
-            .has_early_media()
-            .has_sdp("m=audio * RTP/AVP 8");
+        t.expect(183).has_early_media().has_sdp("m=audio * RTP/AVP 8");
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -88,19 +84,14 @@ fn tp104007_in_band_information_gives_progress_8() {
 // Reading: PI_VALUE has no table; we run the descriptions that a called side sends.
 #[test]
 fn tp104008_progress_in_access_transport_to_183() {
-    for (description, called_party) in [
-        (1, bci::NO_CATEGORY),
-        (2, bci::ORDINARY),
-        (8, bci::PAYPHONE),
-    ] {
+    for (description, called_party) in
+        [(1, bci::NO_CATEGORY), (2, bci::ORDINARY), (8, bci::PAYPHONE)]
+    {
         let mut t = Ladder::new("");
         t.dial_from_sip(isdn_invite());
         let set_up_generated = (ACCESS_DELIVERY_INFORMATION, [0]);
         t.send(
-            ACM.with(ISDN)
-                .with(called_party)
-                .with(progress(description))
-                .with(set_up_generated),
+            ACM.with(ISDN).with(called_party).with(progress(description)).with(set_up_generated),
         );
         t.expect(183).has(progress(description));
         t.answer_and_hang_up();
@@ -157,7 +148,7 @@ fn tp104013_fallback_in_180() {
         let mut t = Ladder::new("");
         t.dial_from_sip(fallback_invite(bearer));
         t.send(acm_free().with(ISDN).with(used).with(transported.map(bc)));
-        t.expect_fallback(180, bearer).has(progress(7));
+        t.expect_fallback(180, bearer, "8").has(progress(7));
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -169,7 +160,7 @@ fn tp104014_fallback_in_183() {
         let mut t = Ladder::new("");
         t.dial_from_sip(fallback_invite(bearer));
         t.send(ACM.with(ISDN).with(used).with(transported.map(bc)));
-        t.expect_fallback(183, bearer).has(progress(7));
+        t.expect_fallback(183, bearer, "8").has(progress(7));
         t.alert_answer_and_hang_up();
     }
 }

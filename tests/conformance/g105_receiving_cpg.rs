@@ -44,6 +44,7 @@ fn tp105003_in_band_information_not_interworked() {
     let mut t = plain_call_after_early_acm();
     t.send(CPG.with(event::IN_BAND));
     t.expect_nothing();
+    t.media().is_backward();
     t.answer_and_hang_up();
 }
 
@@ -116,9 +117,7 @@ fn tp105009_in_band_information_to_progress_in_183() {
     for (far_end, description) in [(ISDN, 7), (NON_ISDN, 2), (NOT_ISUP, 1)] {
         let mut t = call_after_early_acm(isdn_invite());
         t.send(CPG.with(event::IN_BAND).with(far_end));
-        t.expect(183)
-            .has_early_media()
-            .has_progress(&[8, description]);
+        t.expect(183).has_early_media().has_progress(&[8, description]);
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -129,12 +128,8 @@ fn tp105009_in_band_information_to_progress_in_183() {
 fn tp105010_fallback_in_180() {
     for (used, transported, bearer) in FALLBACKS {
         let mut t = call_after_early_acm(fallback_invite(bearer));
-        t.send(
-            CPG.with(event::ALERTING)
-                .with(used)
-                .with(transported.map(bc)),
-        );
-        t.expect_fallback(180, bearer);
+        t.send(CPG.with(event::ALERTING).with(used).with(transported.map(bc)));
+        t.expect_fallback(180, bearer, "9 8");
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -145,12 +140,8 @@ fn tp105010_fallback_in_180() {
 fn tp105011_fallback_in_183() {
     for (used, transported, bearer) in FALLBACKS {
         let mut t = call_after_early_acm(fallback_invite(bearer));
-        t.send(
-            CPG.with(event::PROGRESS)
-                .with(used)
-                .with(transported.map(bc)),
-        );
-        t.expect_fallback(183, bearer);
+        t.send(CPG.with(event::PROGRESS).with(used).with(transported.map(bc)));
+        t.expect_fallback(183, bearer, "9 8");
         t.media().is_backward();
         t.answer_and_hang_up();
     }
@@ -184,11 +175,7 @@ fn tp105014_progress_in_access_transport_to_183() {
         t.dial_from_sip(isdn_invite());
         t.send(ACM.with(NON_ISDN));
         t.expect(183);
-        t.send(
-            CPG.with(event::PROGRESS)
-                .with(ISDN)
-                .with(progress(description)),
-        );
+        t.send(CPG.with(event::PROGRESS).with(ISDN).with(progress(description)));
         t.expect(183).has_progress(&[description, 7]);
         t.media().is_backward();
         t.answer_and_hang_up();

@@ -34,7 +34,7 @@ fn tp106003_tmu_to_bearer_in_200() {
     for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
         let mut t = ringing_call(fallback_invite(bearer));
         t.send(ANM.with(used));
-        t.expect_fallback(200, bearer);
+        t.expect_fallback(200, bearer, "9 8");
         t.send(ACK);
         t.media().is_through();
         t.hang_up();
@@ -46,7 +46,7 @@ fn tp106004_fallback_and_progress_5_in_200() {
     for (used, bearer) in FALLBACKS_WITH_BEARER {
         let mut t = ringing_call(fallback_invite(bearer));
         t.send(ANM.with(used).with([bc(bearer), progress(5)]));
-        t.expect_fallback(200, bearer).has(progress(5));
+        t.expect_fallback(200, bearer, "9 8").has(progress(5));
         t.send(ACK);
         t.media().is_through();
         t.hang_up();

@@ -60,7 +60,7 @@ fn tp107005_tmu_to_bearer_in_200() {
     for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
         let mut t = dialled_call(fallback_invite(bearer));
         t.send(CON.with(used));
-        t.expect_fallback(200, bearer);
+        t.expect_fallback(200, bearer, "8");
         t.send(ACK);
         t.media().is_through();
         t.hang_up();
@@ -72,7 +72,7 @@ fn tp107006_fallback_and_progress_5_in_200() {
     for (used, bearer) in FALLBACKS_WITH_BEARER {
         let mut t = dialled_call(fallback_invite(bearer));
         t.send(CON.with(used).with([bc(bearer), progress(5)]));
-        t.expect_fallback(200, bearer).has(progress(5));
+        t.expect_fallback(200, bearer, "8").has(progress(5));
         t.send(ACK);
         t.media().is_through();
         t.hang_up();

@@ -30,9 +30,7 @@ const AFTER_ACM: Table = &[
 const AFTER_ANSWER: [u8; 5] = [16, 31, 38, 41, 111];
 
 fn rows(table: Table) -> impl Iterator<Item = (u8, u16)> {
-    table
-        .iter()
-        .flat_map(|(causes, status)| causes.clone().map(|value| (value, *status)))
+    table.iter().flat_map(|(causes, status)| causes.clone().map(|value| (value, *status)))
 }
 
 /// The REL frees the bearer at once, and its cause goes into the final response.
@@ -68,6 +66,7 @@ fn tp108001_rel_before_acm() {
         let mut t = Ladder::new("");
         t.dial_from_sip(invite());
         t.send(REL.with((CAUSE_INDICATORS, [0x84, 0x80 | 34, diagnostic])));
+        t.media().is_released();
         t.expect(RLC);
         t.expect_refusal(status).has_cause(34);
         t.finish();

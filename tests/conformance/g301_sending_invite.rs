@@ -27,7 +27,7 @@ fn tp301003_digit_analysis_sends_invite() {
 // Reading: the flow shows nothing for the 180; it gives a CPG, as in TP303007.
 #[test]
 fn tp301004_tiw1_sends_invite() {
-    let mut t = Ladder::new("");
+    let mut t = Ladder::new("numbering.min_digits = 8");
     t.send(open_iam());
     t.expire(timer::TIW1);
     t.expect(INVITE).calls(CALLED_E164);
@@ -87,8 +87,17 @@ fn tp301009_check_on_previous_circuit_as_precondition() {
     cot_meets_preconditions(nci::CHECK_ON_PREVIOUS, false);
 }
 
+// Reading: the flow has the ACM with the INVITE, which no selection criterion asks for; both ways are run.
 #[test]
 fn tp301010_inr_asks_for_the_calling_number() {
+    let mut t = ladder(&["options.request_calling_number = true", "options.early_acm = true"]);
+    t.send(iam().without(CALLING_PARTY_NUMBER));
+    t.expect(INR).has(inr::ADDRESS_REQUESTED);
+    t.send(INF.with(inf::ADDRESS_INCLUDED).with(calling(NATIONAL, CALLING)));
+    t.expect(INVITE).has_user("P-Asserted-Identity", CALLING_E164);
+    t.expect(ACM).has(bci::NO_INDICATION);
+    t.alert_and_talk();
+
     let ask = |required: bool| {
         let required = format!("options.require_calling_number = {required}");
         let mut t = ladder(&["options.request_calling_number = true", &required]);
@@ -116,7 +125,7 @@ fn tp301010_inr_asks_for_the_calling_number() {
 
 #[test]
 fn tp301011_invite_before_the_end_of_the_address() {
-    for status in [404, 484] {
+    for (status, rings_in_time) in [(404, true), (484, true), (484, false)] {
         let mut t = Ladder::new(OVERLAP);
         t.dial_from_isup(iam_to("3012")).calls("+493012");
         for (digits, so_far) in [("34", "+49301234"), ("56", CALLED_E164)] {
@@ -125,8 +134,13 @@ fn tp301011_invite_before_the_end_of_the_address() {
             t.send(sam(digits));
             t.expect(INVITE).calls(so_far);
         }
-        t.wait(timer::TIW2 - 1);
-        t.ring_and_talk();
+        if rings_in_time {
+            t.wait(timer::TIW2 - 1);
+            t.ring_and_talk();
+        } else {
+            t.await_tiw2().has(bci::NO_INDICATION);
+            t.alert_and_talk();
+        }
     }
 }
 
@@ -142,7 +156,6 @@ const PCMU: &str = "PCMU/8000";
 const PCMA: &str = "PCMA/8000";
 const MU_LAW: &str = "options.law = 'mu'";
 const DYNAMIC: &str = "options.dynamic_g711 = true";
-const A_LAW_ONLY: &str = "media.codecs = ['PCMA', 'telephone-event']";
 
 /// The offer has the row's format. PCMA may follow PCMU, and telephone events are no codec.
 #[track_caller]
@@ -170,17 +183,17 @@ fn iam_gives_offer(settings: &[&str], iam: Isup, offer: Offer) {
     t.ring_and_talk();
 }
 
-// Reading: rows with one TMR differ by gateway; those with PCMA alone are for one that has no PCMU.
+// Reading: rows with one TMR differ by gateway: by its law, its payload types and its codecs.
 #[test]
 fn tp301012_tmr_to_sdp() {
     let rows: [(&[&str], _, _); 9] = [
         (&[MU_LAW], tmr::SPEECH, Offer::Static(0, PCMU)),
         (&[MU_LAW, DYNAMIC], tmr::SPEECH, Offer::Dynamic(PCMU)),
-        (&[A_LAW_ONLY], tmr::SPEECH, Offer::Static(8, PCMA)),
-        (&[A_LAW_ONLY, DYNAMIC], tmr::SPEECH, Offer::Dynamic(PCMA)),
+        (&[], tmr::SPEECH, Offer::Static(8, PCMA)),
+        (&[DYNAMIC], tmr::SPEECH, Offer::Dynamic(PCMA)),
         (&[MU_LAW, "media.codecs = ['PCMU']"], tmr::AUDIO, Offer::Static(0, PCMU)),
         (&[MU_LAW], tmr::AUDIO, Offer::Static(0, PCMU)),
-        (&[A_LAW_ONLY], tmr::AUDIO, Offer::Static(8, PCMA)),
+        (&[], tmr::AUDIO, Offer::Static(8, PCMA)),
         (
             &["media.codecs = ['PCMA', 'G722']"],
             tmr::UNRESTRICTED_64K,
@@ -193,31 +206,38 @@ fn tp301012_tmr_to_sdp() {
     }
 }
 
-// Reading: the rows with PCMA alone are for a gateway that has no PCMU; one with both puts PCMA first.
 #[test]
 fn tp301013_usi_to_sdp() {
     let with = |medium: Indicator, service: Bearer| iam().with(medium).with((USI, service));
     let telephony = || hlc(teleservice::TELEPHONY);
-    let fax = || with(tmr::AUDIO, &AUDIO[..2]).with(hlc(teleservice::FAX_GROUP_2_3));
-    let rows: [(&[&str], _, _); 11] = [
+    let facsimile = || hlc(teleservice::FAX_GROUP_2_3);
+    let fax = || with(tmr::AUDIO, &AUDIO[..2]).with(facsimile());
+    let rows: [(&[&str], _, _); 13] = [
         (&[], with(tmr::SPEECH, SPEECH_MU_LAW), Offer::Static(0, PCMU)),
         (&[DYNAMIC], with(tmr::SPEECH, SPEECH_MU_LAW), Offer::Dynamic(PCMU)),
-        (&[A_LAW_ONLY], with(tmr::SPEECH, SPEECH), Offer::Static(8, PCMA)),
-        (&[A_LAW_ONLY, DYNAMIC], with(tmr::SPEECH, SPEECH), Offer::Dynamic(PCMA)),
-        (&[A_LAW_ONLY], iam().with(tmr::AUDIO), Offer::Static(8, PCMA)),
+        (&[], with(tmr::SPEECH, SPEECH), Offer::Static(8, PCMA)),
+        (&[DYNAMIC], with(tmr::SPEECH, SPEECH), Offer::Dynamic(PCMA)),
+        (&[], iam().with(tmr::AUDIO), Offer::Static(8, PCMA)),
         (&[], with(tmr::AUDIO, AUDIO_MU_LAW).with(telephony()), Offer::Static(0, PCMU)),
-        (&[A_LAW_ONLY], with(tmr::AUDIO, AUDIO), Offer::Static(8, PCMA)),
+        (&[], with(tmr::AUDIO, AUDIO), Offer::Static(8, PCMA)),
         (&[], fax(), Offer::Fax("udptl")),
         (&["options.fax_transport = 'tcptl'"], fax(), Offer::Fax("tcptl")),
         (&[], with(tmr::UNRESTRICTED_64K, DIGITAL_WITH_TONES), Offer::Static(9, "G722/8000")),
         (&[], with(tmr::UNRESTRICTED_64K, DIGITAL), Offer::Dynamic("CLEARMODE/8000")),
+        // Where the table says "Ignore", not even a fax's high layer counts.
+        (&[], with(tmr::SPEECH, SPEECH).with(facsimile()), Offer::Static(8, PCMA)),
+        (
+            &[],
+            with(tmr::UNRESTRICTED_64K, DIGITAL).with(facsimile()),
+            Offer::Dynamic("CLEARMODE/8000"),
+        ),
     ];
     for (settings, iam, offer) in rows {
         iam_gives_offer(settings, iam, offer);
     }
 
     let mut t = Ladder::new(MU_LAW);
-    t.dial_from_isup(with(tmr::SPEECH, SPEECH)).has_sdp("m=audio * RTP/AVP 8 *");
+    t.dial_from_isup(with(tmr::SPEECH, SPEECH)).has_sdp("m=audio * RTP/AVP 8 101");
     t.ring_and_talk();
 }
 

@@ -125,7 +125,8 @@ fn tp303012_180_sends_acm_64k() {
     t.talk();
 }
 
-// Reading: a 180 gives "subscriber free", as in TP303011; the ringing tone is the called side's.
+// Reading: text and values both say "no indication", and we depart from them: no CPG follows, so the
+// caller would never learn of the alerting that TP303011 and TP304016 report. The tone is the called side's.
 #[test]
 fn tp303013_180_with_early_media_sends_in_band_acm() {
     let mut t = Ladder::new("");

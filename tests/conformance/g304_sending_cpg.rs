@@ -121,6 +121,7 @@ fn tp304009_fallback_in_180_sends_alerting() {
 }
 
 // Reading: the text has progress #7, #5 and #8, the values only #5 and #8; both are run.
+// The announcement outlasts the 180, so the flow's ringing tone is the called side's.
 #[test]
 fn tp304010_fallback_with_announcement_sends_in_band() {
     for fallback in FALLBACKS {
@@ -131,7 +132,8 @@ fn tp304010_fallback_with_announcement_sends_in_band() {
             t.send(response(183).with(audio("8")).with(isdn).with(elements));
             t.expect(CPG)
                 .has([event::IN_BAND, fallback.tmu])
-                .has([bc(fallback.bearer), progress(5)]);
+                .has(bc(fallback.bearer))
+                .has_progress(&[5]);
             t.media().passes_early_media();
             t.send(180);
             t.expect(CPG).has(event::ALERTING);
@@ -192,6 +194,7 @@ fn tp304015_progress_8_in_180_gives_in_band_indicator() {
     }
 }
 
+// Reading: with early media authorised, the flow's ringing tone is the called side's.
 #[test]
 fn tp304016_early_media_in_180_gives_in_band_indicator() {
     for (medium, service) in [(tmr::SPEECH, SPEECH), (tmr::AUDIO, AUDIO)] {

@@ -217,6 +217,8 @@ impl Ladder {
         self.expect_nothing();
         same("deadline at the end", None, self.mgcf.next_deadline());
         same("calls at the end", 0, self.mgcf.calls());
+        same("SIP legs at the end", 0, self.mgcf.sip_legs());
+        same("SIP transactions at the end", 0, self.mgcf.sip_transactions());
         same("busy circuits after the last timer", 0, self.mgcf.busy_circuits());
         let mut recorded: Vec<_> = self.ended().map(|(call, _)| call).collect();
         recorded.sort_unstable();

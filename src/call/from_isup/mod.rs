@@ -55,13 +55,14 @@ enum Stage {
 /// No backward message may go before the COT (TP303024).
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Withheld {
-    provisional: Option<sip::Message>,
+    /// The latest 180 and the latest other provisional response, in the order of their arrival.
+    provisionals: Vec<sip::Message>,
     success: Option<sip::Message>,
 }
 
 impl Withheld {
     fn alerts(&self) -> bool {
-        self.provisional.as_ref().and_then(sip::Message::status) == Some(Status::RINGING)
+        self.provisionals.iter().any(|response| response.status() == Some(Status::RINGING))
     }
 }
 
@@ -199,8 +200,7 @@ impl FromIsup {
             }
             Stage::Inviting | Stage::AwaitingDigits => {
                 self.send_digits(step, services)?;
-                self.progress.is_acm_due |= step.options().early_acm && self.address.is_complete;
-                self.send_due_acm(step, services);
+                self.send_early_acm(step, services);
             }
             _ => {}
         }
@@ -262,9 +262,13 @@ impl FromIsup {
         if !step.call.address_complete {
             step.start(Timer::Tiw2);
         }
+        self.send_early_acm(step, services);
+        Ok(())
+    }
+
+    fn send_early_acm(&mut self, step: &mut Step<'_>, services: &mut Services) {
         self.progress.is_acm_due |= step.options().early_acm && self.address.is_complete;
         self.send_due_acm(step, services);
-        Ok(())
     }
 
     fn take_continuity(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
@@ -274,7 +278,7 @@ impl FromIsup {
             return self.invite_when_ready(step, services);
         }
         confirm_preconditions(step);
-        if let Some(response) = &withheld.provisional {
+        for response in &withheld.provisionals {
             self.provisional(step, services, response);
             self.send_digits(step, services)?;
         }
@@ -295,8 +299,10 @@ impl FromIsup {
             (SipEvent::Failure(status, response), _) => {
                 return self.failure(step, services, *status, response.as_ref());
             }
-            (SipEvent::Provisional(response), Some(withheld)) if !withheld.alerts() => {
-                withheld.provisional = Some(response.clone());
+            (SipEvent::Provisional(response), Some(withheld)) => {
+                let rings = |response: &sip::Message| response.status() == Some(Status::RINGING);
+                withheld.provisionals.retain(|kept| rings(kept) != rings(response));
+                withheld.provisionals.push(response.clone());
             }
             (SipEvent::Success(response), Some(withheld)) => {
                 withheld.success = Some(response.clone())
@@ -330,6 +336,7 @@ impl FromIsup {
         let may_have_more = !self.address.is_complete || !self.address.unsent().is_empty();
         let session = &mut step.call.session;
         let has_preconditions = session.preconditions.is_in_use();
+        let has_g711 = || !Bearer::Audio.offer(step.settings.options.law, step.settings).is_empty();
         match status {
             Status::NOT_FOUND | Status::ADDRESS_INCOMPLETE if may_have_more => {
                 step.stop(Timer::Tiw2);
@@ -343,7 +350,7 @@ impl FromIsup {
             }
             // A fax still works as audio where the peer has no T.38.
             Status::NOT_ACCEPTABLE_HERE | Status::NOT_ACCEPTABLE_ANYWHERE
-                if session.bearer() == Bearer::Fax =>
+                if session.bearer() == Bearer::Fax && has_g711() =>
             {
                 session.fall_back(Bearer::Audio);
                 self.invite_when_ready(step, services)

@@ -116,8 +116,12 @@ impl FromIsup {
         step.call.session.through = Direction::SendRecv;
 
         let mut xml = step.read_pstn(response);
-        // A called side that names no bearer has fallen back (TP305006).
-        if self.progress.may_fall_back && xml.bearer_capabilities.is_empty() {
+        // A called side that names no bearer has fallen back (TP305006). One that was sent no XML
+        // can only tell by its codec.
+        let was_asked = step.options().pstn_xml && step.options().send_xml;
+        let stays_wide = !was_asked
+            && step.call.session.codec().is_some_and(|codec| Bearer::Wideband.accepts(codec));
+        if self.progress.may_fall_back && xml.bearer_capabilities.is_empty() && !stays_wide {
             let narrow = || Bearer::after_fallback(&self.iam).capability(step.options().law);
             let usi = self.iam.find::<UserServiceInformation>();
             xml.bearer_capabilities.push(usi.map_or_else(narrow, |usi| usi.0));

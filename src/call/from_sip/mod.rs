@@ -130,6 +130,7 @@ impl FromSip {
         if step.call.session.release() {
             step.actions.push(Action::Media(MediaCommand::Release));
         }
+        step.call.session.through = Direction::Inactive;
         step.actions.push(Action::SeizeAnother);
         step.stop(Timer::T7);
         step.start(Timer::HostReply);
@@ -177,6 +178,11 @@ impl FromSip {
             content.header(HeaderName::REQUIRE, "precondition");
             self.respond(step, Status::SESSION_PROGRESS, content);
             step.start(Timer::Preconditions);
+        } else if self.stage == Stage::AwaitingPreconditions
+            && !step.call.timers.is_running(Timer::Preconditions)
+        {
+            // They were met once and are open again, and now a repeat attempt waits for them.
+            step.start(Timer::Preconditions);
         }
         step.call.session.preconditions.set_local_ready();
         if self.description.is_some() && step.call.session.preconditions.is_confirmation_due() {
@@ -196,10 +202,6 @@ impl FromSip {
             }
         });
         let sdp = sdp.clone();
-        step.send_sip(SipAction::Respond {
-            status,
-            sdp,
-            content,
-        });
+        step.send_sip(SipAction::Respond { status, sdp, content });
     }
 }

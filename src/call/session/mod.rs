@@ -115,6 +115,11 @@ impl Session {
         self.agreement.is_some()
     }
 
+    /// The agreed codec.
+    pub(super) fn codec(&self) -> Option<Encoding> {
+        self.agreement.as_ref().map(|agreement| agreement.codec)
+    }
+
     /// Whether the peer holds the call.
     pub(super) fn peer_holds(&self) -> bool {
         self.peer_holds
@@ -164,7 +169,7 @@ impl Session {
 
     /// The command that reserves an endpoint.
     pub(super) fn reserve(&mut self, settings: &Settings<'_>) -> MediaCommand {
-        let agreed = self.agreement.as_ref().map(|agreement| agreement.codec);
+        let agreed = self.codec();
         let offered = || self.bearer.offer(self.law, settings).first().copied();
         self.path.reserve(agreed.or_else(offered).unwrap_or(Encoding::Pcma))
     }
