@@ -88,7 +88,7 @@ options! {
 
     /// The G.711 law of the circuits.
     law: Law = Law::A,
-    /// Offer PCMU after PCMA for an A-law circuit too, where TP301013 has PCMA alone.
+    /// Offer PCMU after PCMA in the INVITE for an A-law call, where TP301013 has PCMA alone.
     offer_both_laws: bool = false,
     /// Offer G.711 on dynamic payload types.
     dynamic_g711: bool = false,

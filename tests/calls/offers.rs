@@ -73,7 +73,7 @@ fn an_invite_without_an_offer_gets_ours_in_the_200() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite().without_sdp()).has(tmr::AUDIO);
     t.send(CON);
-    t.expect(200).has_sdp("m=audio 20000 RTP/AVP 8 101");
+    t.expect(200).has_sdp("m=audio 20000 RTP/AVP 8 0 101");
     t.send(ACK.with(answer()));
     t.media().is_through();
     t.hang_up();
@@ -111,9 +111,10 @@ fn a_bad_answer_in_the_200_ends_the_call() {
 }
 
 #[test]
-fn another_fork_may_follow_a_bad_early_answer() {
+fn another_fork_outlives_a_bad_early_answer() {
     let mut t = Ladder::new("");
     t.dial_from_isup(iam());
+    t.fork("second").send(183);
     t.fork("first").send(response(183).with(audio("18")));
     t.fork("second").ring_and_talk();
 }

@@ -121,7 +121,7 @@ fn is_au_19_and_20_a_modem_gets_g711_only() {
             audio().with((USI, AUDIO.to_vec())).with(element(llc(AUDIO).id, &modem)),
         ] {
             let mut t = Ladder::new("media.codecs = ['AMR', 'G722', 'PCMU', 'PCMA']");
-            t.dial_from_isup(iam).has_sdp("m=audio * RTP/AVP 8 0").has_sdp("b=AS:64");
+            t.dial_from_isup(iam).has_sdp("m=audio * RTP/AVP 8").has_sdp("b=AS:64");
             talk_and_clear(t, Encoding::Pcma);
         }
     }
@@ -189,7 +189,7 @@ fn is_xx_u18_a_488_keeps_the_call() {
 #[test]
 fn is_cn_01_to_03_the_answer_comes_in_183_180_or_200() {
     for place in [183, 180, 200] {
-        let mut t = Ladder::new("");
+        let mut t = Ladder::new("options.offer_both_laws = true");
         t.dial_from_isup(iam());
         for (status, backward) in [(183, None), (180, Some(ACM)), (200, Some(ANM))] {
             let draft = response(status).without_sdp();

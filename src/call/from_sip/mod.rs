@@ -198,7 +198,10 @@ impl FromSip {
             if session.is_agreed() {
                 session.write_answer()
             } else {
-                session.write_offer(step.settings)
+                // A caller that made no offer may have either law, and cannot be asked again.
+                let mut settings = *step.settings;
+                settings.options.offer_both_laws = true;
+                session.write_offer(&settings)
             }
         });
         let sdp = sdp.clone();
