@@ -35,7 +35,7 @@ fn each_mistake_names_its_key() {
     ];
     for (text, key) in rows {
         let config: Config = toml::from_str(text).expect(text);
-        let error = Mgcf::new(config, [0; 32]).err().expect(text);
+        let error = Mgcf::new(config, [0; 32]).expect_err(text);
         assert_eq!(error.key(), key, "{text}");
     }
 }
