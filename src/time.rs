@@ -81,6 +81,10 @@ impl<T: Copy + Eq> Running<T> {
         self.0.first().map(|(at, _)| *at)
     }
 
+    pub(crate) fn all_expire_by(&self, horizon: Time) -> bool {
+        self.0.iter().all(|(at, _)| *at <= horizon)
+    }
+
     /// Takes the earliest timer that has expired.
     pub(crate) fn pop_expired(&mut self, now: Time) -> Option<T> {
         (self.deadline()? <= now).then(|| self.0.remove(0).1)

@@ -30,6 +30,7 @@ mod from_sip;
 mod io;
 mod offer_answer;
 mod release;
+mod restore;
 mod service;
 mod session;
 mod step;
@@ -177,9 +178,11 @@ impl Call {
             Ok(()) => {
                 if step.is_answered() {
                     self.phase = Phase::Answered;
+                    step.stop(Timer::NoAnswer);
                 }
                 self.services.after_step(&mut step);
                 step.update_media();
+                self.bound_set_up(now, settings.config);
             }
             Err(release) => {
                 release.carry_out(&mut step, &mut self.services);

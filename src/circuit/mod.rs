@@ -15,6 +15,7 @@ mod query;
 mod release;
 mod request;
 mod reset;
+mod saved;
 mod segmentation;
 mod setup;
 mod state;
@@ -25,11 +26,14 @@ mod tests;
 mod unequipped;
 mod variant;
 
+use std::collections::BTreeSet;
+
 use bytes::Bytes;
 
 use self::blocking::Reason;
 pub(crate) use self::outbox::CircuitOutput;
 use self::outbox::Next;
+pub(crate) use self::saved::Saved;
 use self::state::State;
 pub use self::status::{CircuitStatus, CircuitUse};
 use self::supervisor::{Shared, Supervisor, TimerOwner, TrunkState};
@@ -45,13 +49,15 @@ use crate::time::Time;
 pub(crate) struct Circuits {
     trunks: Vec<TrunkState>,
     shared: Shared,
+    /// The trunks that have had a step since the last snapshot; `None` until the first.
+    changed: Option<BTreeSet<TrunkId>>,
 }
 
 impl Circuits {
     /// Every circuit is idle and unblocked.
     pub(crate) fn new(config: &Config) -> Self {
         let trunks = config.trunks.iter().map(TrunkState::new).collect();
-        Self { trunks, shared: Shared::default() }
+        Self { trunks, shared: Shared::default(), changed: None }
     }
 
     /// A message from the exchange, from its CIC on.
@@ -214,6 +220,9 @@ impl Circuits {
     }
 
     fn on(&mut self, now: Time, config: &Config, id: TrunkId, step: impl FnOnce(&mut Supervisor)) {
+        if let Some(changed) = self.changed.as_mut().filter(|_| id.index() < self.trunks.len()) {
+            changed.insert(id);
+        }
         let shared = &mut self.shared;
         match (self.trunks.get_mut(id.index()), config.trunks.get(id.index())) {
             (Some(trunk), Some(configured)) => step(&mut Supervisor {
@@ -221,6 +230,7 @@ impl Circuits {
                 timers: &config.timers,
                 quirks: config.quirks.get(),
                 variant: configured.variant,
+                is_draining: configured.draining,
                 id,
                 trunk,
                 shared,

@@ -1,6 +1,8 @@
 //! The circuits of one trunk, and the order in which they are seized (Q.764 2.9.1.3, unverified).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
 
 use super::blocking::Blocks;
 use super::state::State;
@@ -9,16 +11,17 @@ use crate::id::CallId;
 use crate::isup::Cic;
 
 /// One circuit.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Slot {
     cic: Cic,
     /// `None` is idle, which keeps a large trunk small.
     state: Option<Box<State>>,
     pub blocks: Blocks,
     /// A call has lost the circuit, and has yet to hear of it.
+    #[serde(skip)]
     pub vacating: bool,
-    /// Its place among the free circuits.
-    rank: u64,
+    /// When it last became free, by [`Order::freed`]. It begins as the CIC.
+    freed: u64,
 }
 
 impl Slot {
@@ -44,6 +47,10 @@ impl Slot {
         }
     }
 
+    pub fn is_as_new(&self) -> bool {
+        self.is_free() && self.freed == u64::from(self.cic.value())
+    }
+
     fn is_free(&self) -> bool {
         self.state.is_none() && self.blocks.is_empty() && !self.vacating
     }
@@ -56,13 +63,15 @@ pub(super) struct Pool {
     /// The circuits that can be seized, by rank.
     free: BTreeSet<(u64, Cic)>,
     order: Order,
+    /// The circuits that have changed since the last snapshot; `None` until the first.
+    changed: Option<BTreeSet<Cic>>,
 }
 
 #[derive(Clone, Debug)]
 struct Order {
     selection: Selection,
     controls: Parity,
-    /// How often a circuit has become free.
+    /// Counts up each time that a circuit becomes free, from above every CIC.
     freed: u64,
 }
 
@@ -71,34 +80,35 @@ impl Order {
         cic.value().is_multiple_of(2) == (self.controls == Parity::Even)
     }
 
-    /// The rank of a circuit that becomes free now. The lowest is seized first.
-    fn rank(&mut self, cic: Cic) -> u64 {
-        self.freed += 1;
+    /// The rank of a free circuit. The lowest is seized first.
+    fn rank(&self, slot: &Slot) -> u64 {
+        let Slot { cic, freed, .. } = *slot;
         match self.selection {
             Selection::Ascending => cic.value().into(),
             Selection::Descending => (!cic.value()).into(),
-            Selection::LongestIdle if self.controls(cic) => self.freed,
-            Selection::LongestIdle => !self.freed,
+            Selection::LongestIdle if self.controls(cic) => freed,
+            Selection::LongestIdle => !freed,
         }
     }
 }
 
 impl Pool {
     pub fn new(trunk: &Trunk) -> Self {
-        let mut order = Order { selection: trunk.selection, controls: trunk.controls, freed: 0 };
+        let order =
+            Order { selection: trunk.selection, controls: trunk.controls, freed: u16::MAX.into() };
         let mut codes: Vec<u16> =
             trunk.circuits.iter().flat_map(|&(first, last)| first..=last).collect();
         codes.sort_unstable();
-        let idle = |cic| Slot {
+        let idle = |cic: Cic| Slot {
             cic,
             state: None,
             blocks: Blocks::empty(),
             vacating: false,
-            rank: order.rank(cic),
+            freed: cic.value().into(),
         };
         let slots: Vec<Slot> = codes.into_iter().map(Cic::new).map(idle).collect();
-        let free = slots.iter().map(|slot| (slot.rank, slot.cic)).collect();
-        Self { slots, free, order }
+        let free = slots.iter().map(|slot| (order.rank(slot), slot.cic)).collect();
+        Self { slots, free, order, changed: None }
     }
 
     /// Whether we win a dual seizure of this circuit.
@@ -142,18 +152,50 @@ impl Pool {
     pub fn update<T>(&mut self, cic: Cic, change: impl FnOnce(&mut Slot) -> T) -> Option<T> {
         let position = self.position(cic)?;
         let slot = self.slots.get_mut(position)?;
+        if let Some(changed) = &mut self.changed {
+            changed.insert(cic);
+        }
         let was_free = slot.is_free();
         let result = change(slot);
         match (was_free, slot.is_free()) {
             (true, false) => {
-                self.free.remove(&(slot.rank, cic));
+                self.free.remove(&(self.order.rank(slot), cic));
             }
             (false, true) => {
-                slot.rank = self.order.rank(cic);
-                self.free.insert((slot.rank, cic));
+                self.order.freed += 1;
+                slot.freed = self.order.freed;
+                self.free.insert((self.order.rank(slot), cic));
             }
             _ => {}
         }
         Some(result)
+    }
+}
+
+impl Pool {
+    pub fn slots(&self) -> impl Iterator<Item = (Cic, &Slot)> {
+        self.slots.iter().map(|slot| (slot.cic, slot))
+    }
+
+    pub fn freed(&self) -> u64 {
+        self.order.freed
+    }
+
+    /// Copies of the circuits that have changed. Changes are counted afresh from here on.
+    pub fn take_changes(&mut self) -> BTreeMap<Cic, Slot> {
+        let changed = self.changed.replace(BTreeSet::new()).unwrap_or_default();
+        changed.into_iter().filter_map(|cic| Some((cic, self.slot(cic)?.clone()))).collect()
+    }
+
+    /// Makes a circuit what it was when it was saved.
+    pub fn put(&mut self, cic: Cic, saved: Slot) {
+        let Some(slot) = self.position(cic).and_then(|at| self.slots.get_mut(at)) else { return };
+        self.free.remove(&(self.order.rank(slot), cic));
+        let state = saved.state.filter(|state| !matches!(**state, State::Idle));
+        *slot = Slot { cic, state, ..saved };
+        self.order.freed = self.order.freed.max(slot.freed);
+        if slot.is_free() {
+            self.free.insert((self.order.rank(slot), cic));
+        }
     }
 }

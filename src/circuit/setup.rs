@@ -23,6 +23,10 @@ impl Supervisor<'_> {
             return;
         }
         match self.screen(&mut iam) {
+            Verdict::Accept if self.is_draining => {
+                self.report(cic, CircuitEvent::Draining);
+                self.release(cic, rel(cause(Cause::NO_CIRCUIT_AVAILABLE)));
+            }
             Verdict::Accept => {
                 let seizure = Seizure::new(None, Direction::Incoming, self.incoming_check(&iam));
                 self.accept(seizure, iam);

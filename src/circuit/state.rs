@@ -5,7 +5,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use crate::id::CallId;
-use crate::isup::Message;
+use crate::isup::{Message, MessageType};
 use crate::time::Time;
 
 /// What a circuit is doing. Blocking is independent of this.
@@ -115,6 +115,21 @@ impl State {
             Self::Idle | Self::Testing(_) => false,
             Self::Reserved(_) | Self::Seized(_) | Self::Releasing { .. } => true,
             Self::Resetting { ends_call } => *ends_call,
+        }
+    }
+
+    /// Whether only a call can end this state. An IAM that waits for its SGM has none yet.
+    pub fn needs_call(&self) -> bool {
+        match self {
+            Self::Reserved(_) => true,
+            Self::Seized(Seizure {
+                call: None,
+                direction: Direction::Incoming,
+                first_segment: Some(first),
+                ..
+            }) => first.message.message_type() != MessageType::IAM,
+            Self::Seized(_) => true,
+            _ => false,
         }
     }
 

@@ -1,7 +1,5 @@
 //! One trunk during one input: the steps that every procedure is made of.
 
-use std::collections::BTreeMap;
-
 use bytes::Bytes;
 
 use super::blocking::Blocks;
@@ -16,19 +14,20 @@ use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{Cic, Message, MessageType, Variant};
 use crate::leg::IsupEvent;
 use crate::media::MediaCommand;
+use crate::table::Table;
 use crate::time::{Schedule, Time};
 
 #[derive(Clone, Debug)]
 pub(super) struct TrunkState {
     pub pool: Pool,
     /// Our supervision messages that wait for their acknowledgement.
-    pub requests: BTreeMap<RequestKey, Request>,
+    pub requests: Table<RequestKey, Request>,
     pub reachable: bool,
 }
 
 impl TrunkState {
     pub fn new(trunk: &Trunk) -> Self {
-        Self { pool: Pool::new(trunk), requests: BTreeMap::new(), reachable: true }
+        Self { pool: Pool::new(trunk), requests: Table::default(), reachable: true }
     }
 }
 
@@ -51,6 +50,7 @@ pub(super) struct Supervisor<'a> {
     pub timers: &'a Timers,
     pub quirks: Option<&'a dyn Quirks>,
     pub variant: Variant,
+    pub is_draining: bool,
     pub id: TrunkId,
     pub trunk: &'a mut TrunkState,
     pub shared: &'a mut Shared,

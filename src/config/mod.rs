@@ -245,6 +245,9 @@ pub struct Trunk {
     pub outgoing: Vec<NumberRule>,
     /// Entries of the cause tables that differ on this trunk.
     pub causes: Causes,
+    /// Begin no call on it, and let those in progress go on. Ours take the next best route, and
+    /// the exchange's are released with cause 34. To stop it sending them, block the circuits too.
+    pub draining: bool,
     /// Options that differ on this trunk.
     pub options: Overrides,
 }
@@ -262,6 +265,7 @@ impl Default for Trunk {
             incoming: Vec::new(),
             outgoing: Vec::new(),
             causes: Causes::default(),
+            draining: false,
             options: Overrides::default(),
         }
     }
@@ -321,6 +325,9 @@ pub struct Peer {
     pub prefixes: Vec<String>,
     /// Entries of the cause tables that differ for this peer.
     pub causes: Causes,
+    /// Begin no call with it, and let those in progress go on. Ours take the next best route, and
+    /// its own calls and probes get 503.
+    pub draining: bool,
     /// Options that differ for this peer. They win over the trunk's.
     pub options: Overrides,
 }
@@ -338,6 +345,7 @@ impl Default for Peer {
             probe_interval: 0,
             prefixes: vec![String::new()],
             causes: Causes::default(),
+            draining: false,
             options: Overrides::default(),
         }
     }

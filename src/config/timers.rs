@@ -22,7 +22,7 @@ macro_rules! timers {
 
         impl Timers {
             /// Every timer with its key.
-            pub(super) fn all(&self) -> impl Iterator<Item = (&'static str, Duration)> {
+            pub(crate) fn all(&self) -> impl Iterator<Item = (&'static str, Duration)> {
                 [$((stringify!($name), self.$name),)*].into_iter()
             }
         }

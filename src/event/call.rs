@@ -47,6 +47,9 @@ pub struct CallRecord {
     /// Whether the calling number must not be shown to the called party.
     pub calling_withheld: bool,
     /// When the INVITE or the IAM came.
+    ///
+    /// If that was before the origin of a restored gateway's clock, it is that origin, and the
+    /// other times are later by as much, so that the durations are right.
     pub started: Time,
     /// When the called party answered.
     pub answered: Option<Time>,

@@ -70,6 +70,9 @@ pub enum CircuitEvent {
     /// An IAM came on a circuit that we have blocked. The exchange is told again.
     #[error("IAM on a blocked circuit")]
     SeizedWhileBlocked,
+    /// An IAM was released, because the trunk is draining.
+    #[error("IAM on a draining trunk")]
+    Draining,
     /// Both ends seized a circuit that we control, so the exchange's IAM was ignored.
     #[error("dual seizure: our call goes on")]
     DualSeizureWon,

@@ -1,6 +1,6 @@
 //! Why the user agent refused or ignored a message, and what it finds of a peer.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Limit;
 use crate::sip::{BodyError, Method, ParseErrorKind, Status};
@@ -41,6 +41,9 @@ pub enum SipFault {
     /// The sender is no configured peer: 403.
     #[error("the sender is no configured peer")]
     UnknownPeer,
+    /// The peer is draining, so it can begin no call: 503.
+    #[error("the peer is draining")]
+    Draining,
     /// A REFER asks for a transfer, which the gateway does not make: 403.
     #[error("REFER is not accepted")]
     Refer,
@@ -139,7 +142,7 @@ pub enum SipFault {
 }
 
 /// What the latest probe of a peer found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum PeerState {
     /// It answered.

@@ -1,13 +1,12 @@
 //! The calls of a gateway, with what each is joined to and when each is due.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::reroute::Search;
 use crate::call::{Call, State};
 use crate::config::{Config, Settings};
 use crate::id::{CallId, Circuit, PeerId};
+use crate::table::{Extent, Rows, Table};
 use crate::time::{Schedule, Time};
 use crate::ua::LegId;
 
@@ -16,6 +15,13 @@ pub(super) struct Entry {
     pub call: Call,
     pub ends: Ends,
     pub search: Option<Box<Search>>,
+}
+
+impl Entry {
+    /// Its peer, and those that it may still try.
+    pub(super) fn peers(&self) -> impl Iterator<Item = PeerId> {
+        self.ends.peer.into_iter().chain(self.search.iter().flat_map(|search| search.peers()))
+    }
 }
 
 /// What a call is joined to. The circuit stays named after it is given up.
@@ -35,7 +41,7 @@ impl Ends {
 /// A tree, because a table that doubles would stall every call while it moves.
 #[derive(Default)]
 pub(super) struct Calls {
-    entries: BTreeMap<CallId, Box<Entry>>,
+    entries: Table<CallId, Box<Entry>>,
     schedule: Schedule<CallId>,
     latest: u64,
 }
@@ -63,6 +69,10 @@ impl Calls {
 
     pub(super) fn insert(&mut self, call: Call, ends: Ends) -> CallId {
         self.latest += 1;
+        // Calls from before a restore may have higher numbers.
+        while self.entries.contains_key(&CallId(self.latest)) {
+            self.latest += 1;
+        }
         let id = CallId(self.latest);
         self.schedule.update(id, None, call.deadline());
         self.entries.insert(id, Box::new(Entry { call, ends, search: None }));
@@ -86,5 +96,46 @@ impl Calls {
     pub(super) fn remove(&mut self, id: CallId) {
         let deadline = self.entries.remove(&id).and_then(|entry| entry.call.deadline());
         self.schedule.update(id, deadline, None);
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Saved<'a> {
+    latest: u64,
+    rows: Rows<'a, CallId, Box<Entry>>,
+}
+
+impl Saved<'_> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+}
+
+impl Calls {
+    pub(super) fn save(&mut self, extent: Extent) -> Saved<'_> {
+        Saved { latest: self.latest, rows: self.entries.save(extent) }
+    }
+
+    pub(super) fn load(&mut self, saved: Saved<'_>) {
+        self.latest = saved.latest;
+        self.entries.load(saved.rows);
+    }
+
+    pub(super) fn latest(&self) -> u64 {
+        self.latest
+    }
+
+    /// Numbers further calls from a random place, because another gateway may have gone on from
+    /// the same snapshot. They stay below 2^53, which every JSON reader holds exactly.
+    pub(super) fn renumber(&mut self, random: u64) {
+        self.latest = (1 << 52) + self.latest.wrapping_add(random) % (1 << 51);
+    }
+
+    /// Rebuilds the schedule, once everything is loaded.
+    pub(super) fn resume(&mut self, now: Time, config: &Config) {
+        for (id, entry) in self.entries.rebuild() {
+            entry.call.bound_set_up(now, config);
+            self.schedule.update(id, None, entry.call.deadline());
+        }
     }
 }

@@ -20,17 +20,10 @@ impl Endpoints {
     pub(super) fn new(config: &Config) -> Result<Self, ConfigError> {
         let mut firsts = Vec::new();
         let mut next = Some(config.media.first_endpoint);
-        for (index, trunk) in config
-            .trunks
-            .iter()
-            .enumerate()
-            .filter(|_| config.media.fixed_ports)
+        for (index, trunk) in config.trunks.iter().enumerate().filter(|_| config.media.fixed_ports)
         {
-            let count: usize = trunk
-                .circuits
-                .iter()
-                .map(|(first, last)| usize::from(last - first) + 1)
-                .sum();
+            let count: usize =
+                trunk.circuits.iter().map(|(first, last)| usize::from(last - first) + 1).sum();
             let fits = |first: &SocketAddr| {
                 first.port() > 0
                     && !first.ip().is_unspecified()

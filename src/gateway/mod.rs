@@ -2,13 +2,16 @@
 
 mod admission;
 mod calls;
+mod clock;
 mod counters;
 mod endpoints;
 mod io;
 mod observe;
 mod peers;
+mod reconfigure;
 mod reroute;
 mod route;
+mod snapshot;
 mod stall;
 mod switch;
 
@@ -19,11 +22,14 @@ use rand_chacha::rand_core::SeedableRng;
 
 use self::admission::Admission;
 use self::calls::Calls;
+use self::clock::Clock;
 pub use self::counters::Counters;
 use self::endpoints::Endpoints;
 pub use self::io::{Input, Output};
 pub use self::observe::CallStatus;
 use self::peers::Peers;
+use self::snapshot::Chain;
+pub use self::snapshot::{RestoreError, SnapshotFault};
 use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
 use crate::command::Command;
@@ -37,8 +43,10 @@ use crate::ua::UserAgent;
 /// come out. The same configuration, seed and inputs always give the same outputs.
 pub struct Mgcf {
     config: Config,
-    /// The latest time that the host has given.
+    /// The latest time that the host has given, on our own clock.
     now: Time,
+    clock: Clock,
+    chain: Chain,
     ua: UserAgent,
     circuits: Circuits,
     calls: Calls,
@@ -66,11 +74,13 @@ impl Mgcf {
         let mut rng = ChaCha12Rng::from_seed(seed);
         Ok(Self {
             now: Time::ZERO,
+            clock: Clock::default(),
+            chain: Chain::default(),
             ua: UserAgent::new(ChaCha12Rng::from_rng(&mut rng), &config),
             circuits: Circuits::new(&config),
             calls: Calls::default(),
             endpoints: Endpoints::new(&config)?,
-            peers: Peers::new(&config),
+            peers: Peers::default(),
             admission: Admission::default(),
             counters: Counters::default(),
             rng,
@@ -83,7 +93,7 @@ impl Mgcf {
     /// Fires the timers that are due at `now`, and then takes `input`.
     /// A time before the previous one counts as the previous one.
     pub fn handle(&mut self, now: Time, input: Input) {
-        self.now = self.now.max(now);
+        self.now = self.now.max(self.clock.to_own(now));
         self.observe_input(&input);
         let queued = self.outputs.len();
         if self.is_stalled() {
@@ -124,6 +134,10 @@ impl Mgcf {
 
     /// When to call [`handle`](Self::handle) if nothing else happens; `None` if nothing is pending.
     pub fn next_deadline(&self) -> Option<Time> {
+        self.first_deadline().map(|at| self.clock.to_host(at))
+    }
+
+    fn first_deadline(&self) -> Option<Time> {
         let calls = self.calls.first_deadline().map(|(at, _)| at);
         [self.circuits.next_deadline(), calls, self.ua.next_deadline()].into_iter().flatten().min()
     }
@@ -166,7 +180,7 @@ impl Mgcf {
     /// Fires due timers in the order of their deadlines. One that repeats starts again from
     /// `now`, so a jump of the clock gives no burst.
     fn fire_timers(&mut self) {
-        while let Some(due) = self.next_deadline().filter(|due| *due <= self.now) {
+        while let Some(due) = self.first_deadline().filter(|due| *due <= self.now) {
             if self.circuits.next_deadline() == Some(due) {
                 self.circuits.expire(self.now, &self.config);
             } else if let Some((_, call)) = self.calls.first_deadline().filter(|(at, _)| *at == due)

@@ -40,7 +40,7 @@ impl Mgcf {
         counters
     }
 
-    /// Every call, oldest first.
+    /// Every call, by its [`CallId`]: oldest first, except across a restore.
     pub fn call_statuses(&self) -> impl Iterator<Item = CallStatus> {
         self.calls.iter().map(|(call, entry)| CallStatus {
             call,

@@ -2,45 +2,66 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::config::Config;
 use crate::event::PeerState;
 use crate::id::PeerId;
 use crate::sip::{self, HeaderName};
+use crate::table::{Extent, Rows, Table};
 use crate::time::Time;
 
-#[derive(Clone, Copy)]
-struct Health {
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) struct Health {
     /// What the latest probe found.
     state: PeerState,
     /// The end of its latest Retry-After.
     rests_until: Time,
 }
 
-pub(super) struct Peers(Vec<Health>);
+/// A peer that has no entry is up.
+#[derive(Default)]
+pub(super) struct Peers(Table<PeerId, Health>);
 
 impl Peers {
-    pub(super) fn new(config: &Config) -> Self {
-        let health = Health { state: PeerState::Up, rests_until: Time::ZERO };
-        Self(vec![health; config.peers.len()])
+    fn health(&self, peer: PeerId) -> Health {
+        let untried = Health { state: PeerState::Up, rests_until: Time::ZERO };
+        self.0.get(&peer).copied().unwrap_or(untried)
     }
 
     pub(super) fn takes_calls(&self, peer: PeerId, now: Time) -> bool {
-        self.0
-            .get(peer.index())
-            .is_some_and(|health| health.state == PeerState::Up && health.rests_until <= now)
+        let health = self.health(peer);
+        health.state == PeerState::Up && health.rests_until <= now
     }
 
     /// Notes what a probe found. Tells whether that is news.
     pub(super) fn note_probe(&mut self, peer: PeerId, state: PeerState) -> bool {
-        self.0
-            .get_mut(peer.index())
-            .is_some_and(|health| std::mem::replace(&mut health.state, state) != state)
+        let before = self.health(peer);
+        self.0.insert(peer, Health { state, ..before });
+        before.state != state
     }
 
     /// Gives the peer no new call until then.
     pub(super) fn rest(&mut self, peer: PeerId, until: Time) {
-        if let Some(health) = self.0.get_mut(peer.index()) {
-            health.rests_until = until;
+        self.0.insert(peer, Health { rests_until: until, ..self.health(peer) });
+    }
+
+    pub(super) fn save(&mut self, extent: Extent) -> Rows<'_, PeerId, Health> {
+        self.0.save(extent)
+    }
+
+    pub(super) fn load(&mut self, rows: Rows<'_, PeerId, Health>) {
+        self.0.load(rows);
+    }
+
+    /// Forgets the peers that are not kept. One that is no longer probed counts as up.
+    pub(super) fn reconfigure(&mut self, config: &Config, is_kept: impl Fn(PeerId) -> bool) {
+        for id in Vec::from_iter(self.0.keys().copied()) {
+            match config.peers.get(id.index()).filter(|_| is_kept(id)) {
+                Some(peer) if peer.probe_interval > 0 => {}
+                Some(_) => _ = self.note_probe(id, PeerState::Up),
+                None => _ = self.0.remove(&id),
+            }
         }
     }
 }

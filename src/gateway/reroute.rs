@@ -29,6 +29,13 @@ pub(super) struct Search {
     contacts: Option<Vec<Target>>,
 }
 
+impl Search {
+    /// The peers that a redirection has named.
+    pub(super) fn peers(&self) -> impl Iterator<Item = PeerId> {
+        self.contacts.iter().flatten().map(|target| target.peer)
+    }
+}
+
 /// Why the current target is given up.
 #[derive(Clone, Copy)]
 enum Setback<'a> {

@@ -10,9 +10,21 @@ use crate::id::{CallId, PeerId, TrunkId};
 use crate::map::priority::Priority;
 use crate::number::Number;
 
-/// The places of the routes whose prefix matches the most of `called`, in order.
+/// The places of the routes whose prefix matches the most of `called`, in order. A route that
+/// drains counts only if no other matches, and then makes the call meet congestion.
+fn best_routes<'a>(
+    routes: impl Iterator<Item = (&'a [String], bool)> + Clone,
+    called: &Number,
+) -> SmallVec<[u16; 8]> {
+    let open = routes.clone().map(|(prefixes, drains)| if drains { &[] } else { prefixes });
+    match longest_matches(open, called) {
+        places if places.is_empty() => longest_matches(routes.map(|route| route.0), called),
+        places => places,
+    }
+}
+
 fn longest_matches<'a>(
-    routes: impl Iterator<Item = &'a Vec<String>>,
+    routes: impl Iterator<Item = &'a [String]>,
     called: &Number,
 ) -> SmallVec<[u16; 8]> {
     let (mut places, mut longest) = (SmallVec::new(), 0);
@@ -33,18 +45,16 @@ fn longest_matches<'a>(
 
 impl Mgcf {
     /// The reply to a call that asks for its route; `None` if the host will give it.
-    pub(super) fn route(&mut self, call: CallId, ends: Ends, called: Number) -> Option<Input> {
-        let origin = if ends.peer.is_some() { Origin::Sip } else { Origin::Isup };
+    pub(super) fn route(&mut self, call: CallId, called: Number) -> Option<Input> {
+        let origin = self.calls.get(call)?.call.origin();
         if self.config.host_routing {
             self.outputs.push_back(Output::Event(Event::RouteWanted { call, origin, called }));
             return None;
         }
         Some(match origin {
             Origin::Sip => {
-                let trunks = longest_matches(
-                    self.config.trunks.iter().map(|trunk| &trunk.prefixes),
-                    &called,
-                );
+                let routes = self.config.trunks.iter().map(|it| (&it.prefixes[..], it.draining));
+                let trunks = best_routes(routes, &called);
                 if trunks.is_empty() {
                     Input::NoRoute
                 } else {
@@ -65,8 +75,8 @@ impl Mgcf {
 
     /// The peers that serve `called`, in order.
     pub(super) fn peers_for(&self, called: &Number) -> impl Iterator<Item = PeerId> + use<> {
-        let prefixes = self.config.peers.iter().map(|peer| &peer.prefixes);
-        longest_matches(prefixes, called).into_iter().map(PeerId::new)
+        let routes = self.config.peers.iter().map(|it| (&it.prefixes[..], it.draining));
+        best_routes(routes, called).into_iter().map(PeerId::new)
     }
 
     /// The first of `routes` whose peer takes calls. With none, a call with priority tries its luck.
@@ -79,10 +89,14 @@ impl Mgcf {
         let is_unavailable = |route: &T| !self.peers.takes_calls(peer(route), self.now);
         let insists =
             || self.calls.get(call).is_some_and(|entry| entry.call.priority() > Priority::Ordinary);
-        routes.min_by_key(is_unavailable).filter(|route| !is_unavailable(route) || insists())
+        routes
+            .filter(|route| self.is_open(peer(route)))
+            .min_by_key(is_unavailable)
+            .filter(|route| !is_unavailable(route) || insists())
     }
 
-    /// Like [`Self::seize`], but an ordinary call passes over a congested trunk that sheds it.
+    /// Like [`Self::seize`], for a new call. It passes over a trunk that drains, and an ordinary
+    /// one also over a congested trunk that sheds it.
     fn seize_unless_shed(
         &mut self,
         call: CallId,
@@ -91,7 +105,8 @@ impl Mgcf {
         let priority = self.calls.get(call).map(|entry| entry.call.priority());
         let mut refusal = Input::NoCircuit;
         for trunk in trunks {
-            if !self.circuits.has_free(trunk) {
+            let drains = self.config.trunks.get(trunk.index()).is_some_and(|it| it.draining);
+            if drains || !self.circuits.has_free(trunk) {
                 continue;
             }
             if priority != Some(Priority::Ordinary) || !self.admission.sheds(self.now, trunk) {
@@ -115,6 +130,10 @@ impl Mgcf {
         }
         self.calls.update(call, |entry| entry.ends.circuit = circuit);
         Input::Routed
+    }
+
+    fn is_open(&self, peer: PeerId) -> bool {
+        self.config.peers.get(peer.index()).is_some_and(|peer| !peer.draining)
     }
 
     fn assign_peer(&mut self, call: CallId, peer: PeerId) -> Input {
@@ -141,7 +160,11 @@ impl Mgcf {
     pub(super) fn route_to_peer(&mut self, call: CallId, peer: PeerId) {
         if let Some(ends) = self.unrouted(call) {
             let fits = ends.peer.is_none() && peer.index() < self.config.peers.len();
-            let reply = if fits { self.assign_peer(call, peer) } else { Input::NoRoute };
+            let reply = match (fits, self.is_open(peer)) {
+                (true, true) => self.assign_peer(call, peer),
+                (true, false) => Input::NoPeer,
+                (false, _) => Input::NoRoute,
+            };
             self.run(call, reply);
         }
     }

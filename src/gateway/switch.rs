@@ -132,12 +132,13 @@ impl Mgcf {
                 self.circuits.send(self.now, &self.config, ends.circuit?, call, message)
             }
             Action::Media(command) => return self.command_media(call, *ends, command),
-            Action::Route(called) => return self.route(call, *ends, called),
+            Action::Route(called) => return self.route(call, called),
             Action::SeizeAnother => {
                 return Some(self.seize(call, ends.circuit.map(|circuit| circuit.trunk)));
             }
             Action::Fault(fault) => self.report(Event::Call { call, fault }),
-            Action::Ended(record) => {
+            Action::Ended(mut record) => {
+                self.clock.convert(&mut record);
                 self.calls.remove(call);
                 self.report(Event::CallEnded {
                     call,

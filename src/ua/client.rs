@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::context::Context;
 use super::dialog::DialogId;
 use super::hop::Hop;
+use super::saved::{Numbered, check_serial};
 use super::timing::{Timing, timeout};
 use super::token::Token;
 use super::{LegId, size};
@@ -17,6 +18,7 @@ use crate::id::PeerId;
 use crate::sip::{
     CSeq, Content, HeaderName, Limits, Message, Method, Status, Transport, Via, Writer,
 };
+use crate::table::{Extent, Soundness, Table};
 use crate::time::{Schedule, Time};
 
 /// The Max-Forwards of a request that we originate (§8.1.1.6).
@@ -153,7 +155,7 @@ struct Ack {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Transaction {
+pub(super) struct Transaction {
     branch: Token,
     cseq: CSeq,
     hop: Hop,
@@ -168,7 +170,7 @@ struct Transaction {
 #[derive(Default)]
 pub(super) struct Clients {
     serial: u64,
-    table: BTreeMap<ClientId, Box<Transaction>>,
+    table: Table<ClientId, Box<Transaction>>,
     by_branch: BTreeMap<(Token, Method), ClientId>,
     /// Those in [`State::Calling`].
     calling: BTreeSet<(Hop, ClientId)>,
@@ -213,6 +215,45 @@ impl Clients {
         self.by_branch.remove(&(transaction.branch, transaction.cseq.method));
         self.calling.remove(&(transaction.hop, id));
         Some(transaction)
+    }
+}
+
+impl Clients {
+    pub(super) fn save(&mut self, extent: Extent) -> Numbered<'_, ClientId, Transaction> {
+        Numbered::save(self.serial, &mut self.table, extent)
+    }
+
+    pub(super) fn load(&mut self, saved: Numbered<'_, ClientId, Transaction>) {
+        saved.load(&mut self.serial, &mut self.table);
+    }
+
+    /// Rebuilds the schedule and the indexes.
+    pub(super) fn resume(&mut self) {
+        for (id, transaction) in self.table.rebuild() {
+            self.schedule.update(id, None, transaction.timing.deadline());
+            self.by_branch.insert((transaction.branch, transaction.cseq.method), id);
+            if matches!(transaction.state, State::Calling { .. }) {
+                self.calling.insert((transaction.hop, id));
+            }
+        }
+    }
+
+    pub(super) fn check(&self) -> Soundness {
+        check_serial(self.serial, self.table.keys().next_back().map(|id| id.0))
+    }
+
+    /// Lets the probes of other peers end unheard. Returns the peers whose probe is pending.
+    pub(super) fn keep_probes(&mut self, keeps: impl Fn(PeerId) -> bool) -> BTreeSet<PeerId> {
+        let mut pending = BTreeSet::new();
+        for (_, transaction) in self.table.rebuild() {
+            let Some(Owner::Probe(peer)) = transaction.owner else { continue };
+            if !keeps(peer) {
+                transaction.owner = None;
+            } else if !matches!(transaction.state, State::Completed { .. }) {
+                pending.insert(peer);
+            }
+        }
+        pending
     }
 }
 

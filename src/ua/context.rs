@@ -19,7 +19,7 @@ use crate::time::Time;
 
 /// The layers below the legs.
 pub(super) struct Stack {
-    rng: ChaCha12Rng,
+    pub(super) rng: ChaCha12Rng,
     pub(super) secret: Secret,
     pub(super) servers: Servers,
     pub(super) clients: Clients,
@@ -69,21 +69,11 @@ pub(super) struct Context<'a> {
 
 impl Context<'_> {
     pub(super) fn send(&mut self, hop: Hop, message: Bytes) {
-        let Hop {
-            address: to,
-            transport,
-        } = hop;
-        self.stack.outputs.push_back(UaOutput::Send {
-            to,
-            transport,
-            message,
-        });
+        let Hop { address: to, transport } = hop;
+        self.stack.outputs.push_back(UaOutput::Send { to, transport, message });
     }
 
     pub(super) fn report(&mut self, source: Hop, fault: SipFault) {
-        self.stack.outputs.push_back(UaOutput::Fault {
-            remote: source.address,
-            fault,
-        });
+        self.stack.outputs.push_back(UaOutput::Fault { remote: source.address, fault });
     }
 }

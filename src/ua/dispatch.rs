@@ -167,6 +167,11 @@ fn admit(
     target: Result<Target, SipFault>,
     room: Room,
 ) -> Result<Target, SipFault> {
+    let drains = |peer: PeerId| cx.config.peers.get(peer.index()).is_some_and(|it| it.draining);
+    let target = match target {
+        Ok(Target::New(peer)) if drains(peer) => Err(SipFault::Draining),
+        target => target,
+    };
     let is_full = cx.stack.transactions() >= cx.config.limits.transactions;
     match target {
         Ok(Target::New(peer)) if request.message.method() == Some(Method::Invite) => {

@@ -1,7 +1,5 @@
 //! One call's SIP side, and the table of them all.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::UaOutput;
@@ -20,6 +18,7 @@ use crate::config::Options;
 use crate::id::{CallId, PeerId};
 use crate::leg::{SipAction, SipEvent};
 use crate::sip::{Content, Method, RAck, Status};
+use crate::table::Table;
 use crate::time::{Running, Schedule, Time};
 
 /// Names a leg. No later leg has the same, so a stale one is harmless.
@@ -213,9 +212,9 @@ fn failure(status: Status) -> Status {
 /// Every leg.
 #[derive(Default)]
 pub(super) struct Legs {
-    serial: u64,
-    table: BTreeMap<LegId, Box<Leg>>,
-    schedule: Schedule<LegId>,
+    pub(super) serial: u64,
+    pub(super) table: Table<LegId, Box<Leg>>,
+    pub(super) schedule: Schedule<LegId>,
 }
 
 impl Legs {

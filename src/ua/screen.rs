@@ -116,7 +116,7 @@ fn status(fault: &SipFault) -> Status {
         SipFault::UnknownEvent => Status::BAD_EVENT,
         SipFault::Glare { .. } => Status::REQUEST_PENDING,
         SipFault::UnknownMethod => Status::NOT_IMPLEMENTED,
-        SipFault::Overload { .. } => Status::SERVICE_UNAVAILABLE,
+        SipFault::Overload { .. } | SipFault::Draining => Status::SERVICE_UNAVAILABLE,
         SipFault::OutOfOrder { .. }
         | SipFault::Premature { .. }
         | SipFault::StrayResponse { .. }

@@ -1,6 +1,5 @@
 //! Server transactions (RFC 3261 §17.2, RFC 6026). They also repeat a 2xx until its ACK.
 
-use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use bytes::Bytes;
@@ -11,9 +10,11 @@ use super::context::Context;
 use super::hop::Hop;
 use super::index::{Index, Secret};
 use super::request::Head;
+use super::saved::{Numbered, check_serial};
 use super::timing::{Timing, timeout};
 use super::token::Token;
 use crate::sip::{Message, Method, Status, Via};
+use crate::table::{Extent, Soundness, Table};
 use crate::time::{Schedule, Time};
 
 /// Calls in progress may take the table this far past its limit. Beyond that, a transaction is
@@ -26,6 +27,7 @@ pub(super) struct ServerId(u64);
 /// What a request shares with its retransmissions, its CANCEL and the ACK of its failure (§17.2.3).
 #[derive(PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Key {
+    #[serde(skip)]
     hash: u64,
     method: Method,
     cseq: u32,
@@ -47,26 +49,21 @@ impl Key {
             Some(branch) if branch.starts_with(Via::MAGIC_COOKIE) => {
                 (branch, head.via.sent_by().host)
             }
-            _ => (
-                head.via.as_str(),
-                message.request_uri_text().unwrap_or_default(),
-            ),
+            _ => (head.via.as_str(), message.request_uri_text().unwrap_or_default()),
         };
         let port = head.via.sent_by().port.unwrap_or_default();
         let port = Token(port.into()).digits();
         let port = str::from_utf8(&port[12..]).unwrap_or_default();
         let text = [head.call_id, head.from_tag, first, second, port].join("\n");
         let (cseq, source) = (head.cseq.number, source.ip());
-        let hash = secret.hash((&text, cseq, method, source));
         let path_start = head.call_id.len() + 1 + head.from_tag.len();
-        Self {
-            hash,
-            method,
-            cseq,
-            source,
-            text,
-            path_start,
-        }
+        let mut key = Self { hash: 0, method, cseq, source, text, path_start };
+        key.rehash(secret);
+        key
+    }
+
+    fn rehash(&mut self, secret: Secret) {
+        self.hash = secret.hash((&self.text, self.cseq, self.method, self.source));
     }
 
     /// The To tag of a stateless response: the same for each retransmission (§8.2.7).
@@ -89,14 +86,11 @@ enum State {
     /// The failure of an INVITE was acknowledged: timer I.
     Confirmed,
     /// A 2xx to INVITE, kept until it is acknowledged: timer L.
-    Accepted {
-        unacknowledged: Option<Bytes>,
-        end: Time,
-    },
+    Accepted { unacknowledged: Option<Bytes>, end: Time },
 }
 
 #[derive(Serialize, Deserialize)]
-struct Transaction {
+pub(super) struct Transaction {
     key: Key,
     /// The hash of [`Key::origin`], for the first copy of a request outside a dialog.
     origin: Option<u64>,
@@ -111,7 +105,7 @@ struct Transaction {
 #[derive(Default)]
 pub(super) struct Servers {
     serial: u64,
-    table: BTreeMap<ServerId, Box<Transaction>>,
+    table: Table<ServerId, Box<Transaction>>,
     by_key: Index,
     by_origin: Index,
     schedule: Schedule<ServerId>,
@@ -134,11 +128,8 @@ impl Servers {
     /// The transaction of the same request outside a dialog, whichever path that took.
     pub(super) fn find_origin(&self, secret: Secret, key: &Key) -> Option<ServerId> {
         let mut candidates = self.by_origin.get(secret.hash(key.origin())).map(ServerId);
-        candidates.find(|id| {
-            self.table
-                .get(id)
-                .is_some_and(|found| found.key.origin() == key.origin())
-        })
+        candidates
+            .find(|id| self.table.get(id).is_some_and(|found| found.key.origin() == key.origin()))
     }
 
     /// Starts a transaction. With a `secret`, [`Self::find_origin`] finds it too.
@@ -157,15 +148,7 @@ impl Servers {
             self.by_origin.insert(origin, id.0);
         }
         let (state, timing) = (State::Proceeding(None), Timing::default());
-        let transaction = Transaction {
-            key,
-            origin,
-            hop,
-            tag,
-            leg: None,
-            state,
-            timing,
-        };
+        let transaction = Transaction { key, origin, hop, tag, leg: None, state, timing };
         self.table.insert(id, Box::new(transaction));
         id
     }
@@ -188,21 +171,46 @@ impl Servers {
 
     fn enter(&mut self, id: ServerId, state: State, timing: Timing) {
         if let Some(transaction) = self.table.get_mut(&id) {
-            self.schedule
-                .update(id, transaction.timing.deadline(), timing.deadline());
+            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
             (transaction.state, transaction.timing) = (state, timing);
         }
     }
 
     fn remove(&mut self, id: ServerId) -> Option<Box<Transaction>> {
         let transaction = self.table.remove(&id)?;
-        self.schedule
-            .update(id, transaction.timing.deadline(), None);
+        self.schedule.update(id, transaction.timing.deadline(), None);
         self.by_key.remove(transaction.key.hash, id.0);
         if let Some(origin) = transaction.origin {
             self.by_origin.remove(origin, id.0);
         }
         Some(transaction)
+    }
+}
+
+impl Servers {
+    pub(super) fn save(&mut self, extent: Extent) -> Numbered<'_, ServerId, Transaction> {
+        Numbered::save(self.serial, &mut self.table, extent)
+    }
+
+    pub(super) fn load(&mut self, saved: Numbered<'_, ServerId, Transaction>) {
+        saved.load(&mut self.serial, &mut self.table);
+    }
+
+    /// Rebuilds the schedule, and the indexes under a new secret.
+    pub(super) fn resume(&mut self, secret: Secret) {
+        for (id, transaction) in self.table.rebuild() {
+            self.schedule.update(id, None, transaction.timing.deadline());
+            transaction.key.rehash(secret);
+            self.by_key.insert(transaction.key.hash, id.0);
+            if let Some(origin) = &mut transaction.origin {
+                *origin = secret.hash(transaction.key.origin());
+                self.by_origin.insert(*origin, id.0);
+            }
+        }
+    }
+
+    pub(super) fn check(&self) -> Soundness {
+        check_serial(self.serial, self.table.keys().next_back().map(|id| id.0))
     }
 }
 
@@ -224,19 +232,12 @@ pub(super) fn responded(cx: &mut Context<'_>, id: ServerId, status: Status, resp
         servers.enter(id, State::Proceeding(Some(response)), Timing::default());
     } else if is_invite && status.is_success() {
         // A later hop may be unreliable, so a 2xx is repeated over any transport (§13.3.1.4).
-        let state = State::Accepted {
-            unacknowledged: Some(response),
-            end,
-        };
+        let state = State::Accepted { unacknowledged: Some(response), end };
         servers.enter(id, state, Timing::repeating(cx.now, timers));
     } else if is_flooded || (is_reliable && !is_invite) {
         servers.remove(id);
     } else if is_invite && !is_reliable {
-        servers.enter(
-            id,
-            State::Completed(response),
-            Timing::repeating(cx.now, timers),
-        );
+        servers.enter(id, State::Completed(response), Timing::repeating(cx.now, timers));
     } else {
         servers.enter(id, State::Completed(response), Timing::until(end));
     }
@@ -264,11 +265,7 @@ pub(super) fn absorb_ack(cx: &mut Context<'_>, id: ServerId) -> bool {
             servers.remove(id);
         }
         State::Completed(_) => {
-            servers.enter(
-                id,
-                State::Confirmed,
-                Timing::until(cx.now + cx.config.timers.sip_t4),
-            );
+            servers.enter(id, State::Confirmed, Timing::until(cx.now + cx.config.timers.sip_t4));
         }
         State::Confirmed => {}
         State::Proceeding(_) | State::Accepted { .. } => return false,
@@ -283,14 +280,7 @@ pub(super) fn acknowledged(cx: &mut Context<'_>, id: ServerId) {
     if is_flooded {
         servers.remove(id);
     } else if let Some(&State::Accepted { end, .. }) = servers.table.get(&id).map(|t| &t.state) {
-        servers.enter(
-            id,
-            State::Accepted {
-                unacknowledged: None,
-                end,
-            },
-            Timing::until(end),
-        );
+        servers.enter(id, State::Accepted { unacknowledged: None, end }, Timing::until(end));
     }
 }
 
@@ -301,24 +291,14 @@ pub(super) fn expire(cx: &mut Context<'_>) -> Option<(LegId, ServerId)> {
     let transaction = servers.table.get_mut(&id)?;
     if transaction.timing.ends_next() {
         let transaction = servers.remove(id)?;
-        let is_missed = matches!(
-            transaction.state,
-            State::Accepted {
-                unacknowledged: Some(_),
-                ..
-            }
-        );
+        let is_missed =
+            matches!(transaction.state, State::Accepted { unacknowledged: Some(_), .. });
         return transaction.leg.filter(|_| is_missed).map(|leg| (leg, id));
     }
     transaction.timing.back_off(cx.now, cx.config.timers.sip_t2);
-    servers
-        .schedule
-        .update(id, Some(due), transaction.timing.deadline());
-    if let State::Completed(response)
-    | State::Accepted {
-        unacknowledged: Some(response),
-        ..
-    } = &transaction.state
+    servers.schedule.update(id, Some(due), transaction.timing.deadline());
+    if let State::Completed(response) | State::Accepted { unacknowledged: Some(response), .. } =
+        &transaction.state
     {
         let (hop, response) = (transaction.hop, response.clone());
         cx.send(hop, response);

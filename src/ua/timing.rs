@@ -23,10 +23,7 @@ pub(super) struct Timing {
 impl Timing {
     /// Waits without retransmitting.
     pub(super) fn until(end: Time) -> Self {
-        Self {
-            repeat: None,
-            end: Some(end),
-        }
+        Self { repeat: None, end: Some(end) }
     }
 
     /// Retransmits from T1 on, for 64*T1.
@@ -38,11 +35,7 @@ impl Timing {
     }
 
     pub(super) fn deadline(self) -> Option<Time> {
-        self.repeat
-            .map(|(at, _)| at)
-            .into_iter()
-            .chain(self.end)
-            .min()
+        self.repeat.map(|(at, _)| at).into_iter().chain(self.end).min()
     }
 
     /// Whether the deadline is the end, and not a retransmission.
@@ -50,10 +43,11 @@ impl Timing {
         self.deadline() == self.end
     }
 
-    /// Notes a retransmission, and doubles the interval up to `longest`.
+    /// Notes a retransmission, and doubles the interval up to `longest`. Even a restored interval
+    /// of zero moves the deadline on.
     pub(super) fn back_off(&mut self, now: Time, longest: Duration) {
         if let Some((at, interval)) = &mut self.repeat {
-            *interval = interval.saturating_mul(2).min(longest);
+            *interval = interval.saturating_mul(2).min(longest).max(Duration::from_millis(1));
             *at = now + *interval;
         }
     }

@@ -6,7 +6,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::capabilities::{session_description, supports, with_sdp};
-use super::context::Context;
+use super::context::{Context, Stack};
 use super::dialog::{Dialog, DialogId, Phase};
 use super::leg::{Leg, Role, Timer};
 use super::offer::{Exchange, Question};
@@ -55,7 +55,8 @@ enum FirstExchange {
 pub(super) struct Uas {
     invite: Request,
     pub(super) cseq: CSeq,
-    /// Our entry in [`Stack::callers`](super::context::Stack::callers).
+    /// Our entry in [`Stack::callers`].
+    #[serde(skip)]
     caller: u64,
     first: FirstExchange,
     /// Whether the caller has been sent our tag.
@@ -87,11 +88,7 @@ impl Uas {
             FirstExchange::AnswerOwed => {}
             FirstExchange::OfferOwed if counts => {
                 self.first = FirstExchange::Over;
-                *exchange = if is_final {
-                    Exchange::AnswerInAck
-                } else {
-                    Exchange::AnswerInPrack
-                };
+                *exchange = if is_final { Exchange::AnswerInAck } else { Exchange::AnswerInPrack };
             }
             FirstExchange::Answered(answer) if is_final || !is_reliable => {
                 response.sdp = answer.clone();
@@ -106,8 +103,7 @@ impl Uas {
             return self.queue.pop_front();
         }
         let may_overtake = !self.provisionals.is_waiting_with_sdp();
-        self.queue
-            .pop_back_if(|(last, _)| may_overtake && last.status.is_final())
+        self.queue.pop_back_if(|(last, _)| may_overtake && last.status.is_final())
     }
 }
 
@@ -121,15 +117,9 @@ impl Leg {
 
     /// Makes `invite` the one that this leg answers.
     pub(super) fn take_invite(&mut self, cx: &mut Context<'_>, invite: Request, cseq: CSeq) {
-        let id = self
-            .dialogs
-            .first()
-            .map_or(DialogId::default(), |earlier| earlier.id.next());
+        let id = self.dialogs.first().map_or(DialogId::default(), |earlier| earlier.id.next());
         let mut dialog = Dialog::from_request(id, &invite.message, invite.source);
         dialog.remote_cseq = Some(cseq.number);
-        let texts = dialog.texts();
-        let caller = cx.stack.secret.hash((texts.call_id, texts.remote_tag));
-        cx.stack.callers.insert(caller, self.id.0);
         if let Some(transaction) = invite.transaction {
             cx.stack.servers.assign(transaction, self.id);
         }
@@ -138,34 +128,30 @@ impl Leg {
             None => FirstExchange::OfferOwed,
         };
         let (queue, provisionals) = Default::default();
-        let uas = Uas {
-            invite,
-            cseq,
-            caller,
-            first,
-            has_dialog: false,
-            queue,
-            provisionals,
-        };
+        let uas = Uas { invite, cseq, caller: 0, first, has_dialog: false, queue, provisionals };
         self.dialogs = vec![dialog];
         self.role = Role::Callee(Some(Box::new(uas)));
+        self.index_caller(cx.stack);
+    }
+
+    /// Lets a further INVITE of the caller find this leg, while its INVITE is pending.
+    pub(super) fn index_caller(&mut self, stack: &mut Stack) {
+        if let (Role::Callee(Some(uas)), Some(dialog)) = (&mut self.role, self.dialogs.first()) {
+            let texts = dialog.texts();
+            uas.caller = stack.secret.hash((texts.call_id, texts.remote_tag));
+            stack.callers.insert(uas.caller, self.id.0);
+        }
     }
 
     /// Queues a response of the call's.
     pub(super) fn respond(&mut self, options: &Options, response: Response) {
         let Some(uas) = self.uas() else { return };
-        let is_answered = uas
-            .queue
-            .back()
-            .is_some_and(|(last, _)| last.status.is_final());
+        let is_answered = uas.queue.back().is_some_and(|(last, _)| last.status.is_final());
         if is_answered || !(101..300).contains(&response.status.code()) {
             return;
         }
         let invite = &uas.invite.message;
-        let mut required = response
-            .content
-            .get_all(HeaderName::REQUIRE)
-            .flat_map(split_list);
+        let mut required = response.content.get_all(HeaderName::REQUIRE).flat_map(split_list);
         let is_wanted = options.reliable_provisionals || required.any(|tag| tag == "precondition");
         // The first reliable response to an INVITE without an offer must have one (RFC 3262 §5).
         let lacks_offer = matches!(uas.first, FirstExchange::OfferOwed) && response.sdp.is_empty();
@@ -185,11 +171,7 @@ impl Leg {
         {
             let owed_offer = matches!(uas.first, FirstExchange::OfferOwed);
             uas.place(&mut response, is_reliable, &mut dialog.exchange);
-            let Response {
-                status,
-                sdp,
-                content,
-            } = response;
+            let Response { status, sdp, content } = response;
             let has_sdp = !sdp.is_empty();
             self.wants_offer &= !(owed_offer && has_sdp);
             uas.has_dialog = true;
@@ -201,7 +183,8 @@ impl Leg {
                     self.accept(cx, &uas.invite, status, writer, &content);
                 }
             } else if is_reliable {
-                let (message, due) = uas.provisionals.start(cx, uas.invite.reply_to, writer, &content, has_sdp);
+                let (message, due) =
+                    uas.provisionals.start(cx, uas.invite.reply_to, writer, &content, has_sdp);
                 uas.invite.send(cx, status, message);
                 self.timers.start(Timer::Provisional, due);
             } else {
@@ -223,18 +206,12 @@ impl Leg {
             self.grant_session(cx, &request.message, &mut writer);
         }
         request.finish(cx, status, writer, content);
-        let cseq = request
-            .message
-            .cseq()
-            .filter(|cseq| cseq.method == Method::Invite);
+        let cseq = request.message.cseq().filter(|cseq| cseq.method == Method::Invite);
         if let (Some(cseq), Some(transaction)) = (cseq, request.transaction) {
             // A re-INVITE shows that the earlier 2xx arrived (RFC 5407 §3.1.4).
             self.stop_waiting_for_ack(cx);
             cx.stack.servers.assign(transaction, self.id);
-            self.ack_wait = Some(AckWait {
-                transaction,
-                cseq: cseq.number,
-            });
+            self.ack_wait = Some(AckWait { transaction, cseq: cseq.number });
         }
     }
 
@@ -261,11 +238,7 @@ impl Leg {
         };
         // RFC 3262 §3 asks for a 5xx when no PRACK comes.
         let needs_5xx = uas.provisionals.has_timed_out() && status.class() != 5;
-        let status = if needs_5xx {
-            Status::SERVER_TIMEOUT
-        } else {
-            status
-        };
+        let status = if needs_5xx { Status::SERVER_TIMEOUT } else { status };
         uas.invite.reply_with(cx, status, content);
         if let Some(dialog) = self.dialogs.first_mut() {
             dialog.phase = Phase::Ended;
@@ -273,10 +246,7 @@ impl Leg {
     }
 
     pub(super) fn on_cancel(&mut self, cx: &mut Context<'_>, invite: ServerId, cancel: Message) {
-        if self
-            .uas()
-            .is_some_and(|uas| uas.invite.transaction == Some(invite))
-        {
+        if self.uas().is_some_and(|uas| uas.invite.transaction == Some(invite)) {
             self.reject_invite(cx, Status::REQUEST_TERMINATED, &Content::new());
             self.emit(cx, SipEvent::Ended(cancel));
         }
@@ -296,11 +266,7 @@ impl Leg {
     }
 
     pub(super) fn on_missing_ack(&mut self, cx: &mut Context<'_>, transaction: ServerId) {
-        if self
-            .ack_wait
-            .take_if(|wait| wait.transaction == transaction)
-            .is_some()
-        {
+        if self.ack_wait.take_if(|wait| wait.transaction == transaction).is_some() {
             self.emit(cx, SipEvent::Broken);
         }
     }
@@ -316,9 +282,8 @@ impl Leg {
 
     /// Goes on with the further INVITE. It gets a dialog of its own, since the 484 ends the other.
     pub(super) fn supersede(&mut self, cx: &mut Context<'_>) {
-        let question = self
-            .question
-            .take_if(|asked| matches!(**asked, Question::FurtherInvite(..)));
+        let question =
+            self.question.take_if(|asked| matches!(**asked, Question::FurtherInvite(..)));
         let Some(Question::FurtherInvite(invite, cseq)) = question.map(|asked| *asked) else {
             return;
         };

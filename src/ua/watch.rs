@@ -1,8 +1,10 @@
 //! What we send to a peer between calls: OPTIONS as a probe (RFC 3261 §11), and keep-alives.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::UaOutput;
 use super::capabilities::ACCEPT_IN_INVITE;
@@ -13,13 +15,14 @@ use crate::config::{Config, Peer};
 use crate::event::PeerState;
 use crate::id::PeerId;
 use crate::sip::{CSeq, Content, HeaderName, Method, Status, UriBuf};
+use crate::table::{Extent, Rows, Table};
 use crate::time::{Schedule, Time};
 
 /// A stream skips it before a start line (RFC 3261 §7.5), and RFC 5626 makes it the ping.
 const KEEP_ALIVE: &[u8] = b"\r\n\r\n";
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Duty {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) enum Duty {
     Probe,
     KeepAlive,
 }
@@ -36,31 +39,64 @@ impl Duty {
 
 /// When each peer is next due for each duty. A probe that is pending has no entry.
 #[derive(Default)]
-pub(super) struct Watch(Schedule<(PeerId, Duty)>);
+pub(super) struct Watch {
+    due: Table<(PeerId, Duty), Time>,
+    schedule: Schedule<(PeerId, Duty)>,
+}
 
 impl Watch {
     /// Every configured duty, due at once.
     pub(super) fn new(config: &Config) -> Self {
-        let mut schedule = Schedule::default();
-        for (peer, index) in config.peers.iter().zip(0..=u16::MAX) {
+        let mut watch = Self::default();
+        watch.reconfigure(Time::ZERO, config, |_| false, &BTreeSet::new());
+        watch
+    }
+
+    /// Makes each new duty due `now`, and no other later than its interval allows.
+    pub(super) fn reconfigure(
+        &mut self,
+        now: Time,
+        config: &Config,
+        is_kept: impl Fn(PeerId) -> bool,
+        probed: &BTreeSet<PeerId>,
+    ) {
+        let old = std::mem::take(self).due;
+        for (peer, id) in config.peers.iter().zip((0..=u16::MAX).map(PeerId::new)) {
             for duty in [Duty::Probe, Duty::KeepAlive] {
-                let due = duty.interval(peer).map(|_| Time::ZERO);
-                schedule.update((PeerId::new(index), duty), None, due);
+                let is_pending = duty == Duty::Probe && probed.contains(&id);
+                let due = old.get(&(id, duty)).filter(|_| is_kept(id)).copied().unwrap_or(now);
+                let interval = duty.interval(peer).filter(|_| !is_pending);
+                self.set((id, duty), interval.map(|it| due.min(now + it)));
             }
         }
-        Self(schedule)
+    }
+
+    pub(super) fn save(&mut self, extent: Extent) -> Rows<'_, (PeerId, Duty), Time> {
+        self.due.save(extent)
+    }
+
+    /// [`Self::reconfigure`] must follow, which rebuilds the schedule.
+    pub(super) fn load(&mut self, rows: Rows<'_, (PeerId, Duty), Time>) {
+        self.due.load(rows);
+    }
+
+    fn set(&mut self, key: (PeerId, Duty), due: Option<Time>) {
+        self.schedule.update(key, self.due.remove(&key), due);
+        if let Some(due) = due {
+            self.due.insert(key, due);
+        }
     }
 
     pub(super) fn deadline(&self) -> Option<Time> {
-        self.0.first().map(|(at, _)| at)
+        self.schedule.first().map(|(at, _)| at)
     }
 
     /// Does the earliest duty.
     pub(super) fn expire(&mut self, cx: &mut Context<'_>) {
-        let Some((due, (id, duty))) = self.0.first() else {
+        let Some((_, (id, duty))) = self.schedule.first() else {
             return;
         };
-        self.0.update((id, duty), Some(due), None);
+        self.set((id, duty), None);
         let Some(peer) = cx.config.peers.get(id.index()) else {
             return;
         };
@@ -89,7 +125,7 @@ impl Watch {
     fn plan(&mut self, cx: &Context<'_>, id: PeerId, duty: Duty) {
         let peer = cx.config.peers.get(id.index());
         let interval = peer.and_then(|peer| duty.interval(peer));
-        self.0.update((id, duty), None, interval.map(|it| cx.now + it));
+        self.set((id, duty), interval.map(|it| cx.now + it));
     }
 }
 

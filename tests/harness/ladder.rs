@@ -26,6 +26,8 @@ pub(super) struct Call {
 pub struct Ladder {
     /// For what the ladder has no method for. Give it input through the ladder only.
     pub mgcf: Mgcf,
+    /// Every input so far, with its time.
+    pub inputs: Vec<(u64, Input)>,
     pub(super) now: u64,
     pub(super) calls: Vec<Call>,
     pub(super) current: usize,
@@ -59,6 +61,7 @@ impl Ladder {
         let variants = config.trunks.iter().map(|trunk| trunk.variant).collect();
         let mut ladder = Self {
             mgcf: Mgcf::new(config, [7; 32]).expect("a valid configuration"),
+            inputs: Vec::new(),
             now: 0,
             calls: Vec::new(),
             current: 0,
@@ -262,6 +265,7 @@ impl Ladder {
         self.finished = false;
         let by_timer = matches!(input, Input::Timeout);
         let before = self.mgcf.calls();
+        self.inputs.push((self.now, input.clone()));
         self.mgcf.handle(Time::from_millis(self.now), input);
         self.begun += self.mgcf.calls().saturating_sub(before);
         while let Some(output) = self.mgcf.poll_output() {

@@ -113,7 +113,7 @@ impl FromSip {
         if self.attempts == 0 {
             self.iam = iam::build(step, services, &self.invite, &self.caller)?;
         }
-        self.attempts += 1;
+        self.attempts = self.attempts.saturating_add(1);
         let reserve = step.call.session.reserve(step.settings);
         step.actions.push(Action::Media(reserve));
         step.start(Timer::HostReply);

@@ -174,6 +174,10 @@ impl Session {
         self.path.reserve(agreed.or_else(offered).unwrap_or(Encoding::Pcma))
     }
 
+    pub(super) fn local(&self) -> Option<SocketAddr> {
+        self.local
+    }
+
     /// Takes the reserved endpoint. Tells whether the peer knows another.
     pub(super) fn reserved(&mut self, local: SocketAddr) -> bool {
         self.path.reserved();

@@ -1,0 +1,33 @@
+//! SIGHUP: what a changed configuration asks of the host.
+
+use mgcf::isup::Cic;
+use mgcf::{Circuit, Command, Config, Mgcf, Procedure, TrunkId};
+
+use crate::settings::Settings;
+
+/// Names a key of the `[gateway]` table that cannot change while the program runs.
+/// Associations can only come and go with the trunks at the end.
+pub fn needs_restart(old: &Settings, new: &Settings) -> Option<&'static str> {
+    let keeps_links = old.links.is_empty() == new.links.is_empty()
+        && old.links.iter().zip(&new.links).all(|(old, new)| old == new);
+    let listen = (old.listen != new.listen).then_some("gateway.listen");
+    listen.or((!keeps_links).then_some("gateway.m3ua"))
+}
+
+/// Resets for the circuits that `config` adds to `mgcf`, whose state at the exchange is unknown.
+pub fn resets(mgcf: &Mgcf, config: &Config) -> Vec<Command> {
+    let mut resets = Vec::new();
+    for (trunk, new) in (0..=u16::MAX).map(TrunkId::new).zip(&config.trunks) {
+        let old = mgcf.config().trunks.get(trunk.index());
+        let is_kept = old.is_some_and(|old| old.name == new.name && old.variant == new.variant);
+        let is_new =
+            |cic: &Cic| !is_kept || mgcf.circuit_status(Circuit::new(trunk, *cic)).is_none();
+        let circuits = new.circuits.iter().flat_map(|&(first, last)| first..=last);
+        let added: Vec<Cic> = circuits.map(Cic::new).filter(is_new).collect();
+        for run in added.chunk_by(|cic, next| cic.value() + 1 == next.value()) {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            resets.push(Command::Supervise { procedure: Procedure::Reset, trunk, first, last });
+        }
+    }
+    resets
+}

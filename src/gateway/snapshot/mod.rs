@@ -1,0 +1,251 @@
+//! Writes a gateway's state to bytes, and makes a gateway of them again.
+//!
+//! The body of a snapshot is MessagePack with named fields, derived from the state types
+//! themselves. Indexes, schedules and keyed hashes are left out, and rebuilt.
+//!
+//! # When state changes
+//!
+//! Every release must open the snapshots of all earlier ones. The names of the fields and variants
+//! of every type that a [`Body`] reaches are therefore part of the format.
+//!
+//! - A new field needs `#[serde(default)]`, with a default that is right for a call that began
+//!   before the field existed. An `Option` has one already. A tuple cannot grow.
+//! - A renamed field or variant needs `#[serde(alias = "old")]`. A field whose type or meaning
+//!   changes gets a new name, and is filled from the old one. A variant is never removed.
+//! - A [`Number`](crate::Number) needs `#[serde(with = "crate::number::unmasked")]`.
+//! - A new collection is a [`Table`](crate::table::Table), saved and loaded beside the others. A
+//!   new index is rebuilt in its owner's `resume`.
+//! - What the code takes for granted of the new state, its owner's `check` must verify.
+//!   The `snapshot` fuzz target finds what is missing.
+//! - In the first such change after a release, raise `VERSION` in `envelope.rs`: an older release
+//!   must refuse what it would misread. Before the next release, store fixtures of that version
+//!   beside the old ones, which never change (`tests/snapshot/fixtures.rs` says how).
+
+mod envelope;
+mod error;
+
+use std::time::Duration;
+
+use rand_chacha::ChaCha12Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use serde::{Deserialize, Serialize};
+
+use self::envelope::{Envelope, Link};
+pub use self::error::{RestoreError, SnapshotFault};
+use super::admission::Admission;
+use super::clock::Clock;
+use super::peers::Health;
+use super::reconfigure::Layout;
+use super::{Mgcf, calls};
+use crate::config::Config;
+use crate::id::PeerId;
+use crate::table::{Extent, Rows, Soundness, ensure, ensure_room};
+use crate::time::Time;
+use crate::{circuit, ua};
+
+/// No restored timer may run for longer than this or the longest configured one, which leaves
+/// room for a configuration whose timers have been shortened since.
+const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// The snapshots that a gateway has given.
+#[derive(Default)]
+pub(super) struct Chain {
+    latest: Link,
+    /// Whether the next may be an increment.
+    pub is_open: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Body<'a> {
+    /// On the gateway's own clock.
+    taken: Time,
+    seed_mark: u64,
+    /// How far the gateway's generator has come.
+    drawn: u64,
+    /// Only in a full snapshot.
+    layout: Option<Layout>,
+    calls: calls::Saved<'a>,
+    ua: ua::Saved<'a>,
+    circuits: circuit::Saved,
+    peers: Rows<'a, PeerId, Health>,
+    admission: Admission,
+}
+
+/// What the snapshots hold besides the tables that go straight into the new gateway.
+#[derive(Default)]
+struct Loaded {
+    taken: Time,
+    seed_mark: u64,
+    layout: Option<Layout>,
+    circuits: circuit::Saved,
+}
+
+impl Mgcf {
+    /// The whole state at `now`, for [`Self::restore`]. Outputs that wait are not part of it.
+    ///
+    /// **A snapshot holds numbers, names and user data unmasked, withheld ones too**, and all that
+    /// is needed to end a call. Keep it as private as a capture of the traffic.
+    ///
+    /// From the first snapshot on, the gateway notes what changes, in memory that is bounded by
+    /// the size of its state. Until then it spends nothing on that.
+    #[must_use]
+    pub fn snapshot(&mut self, now: Time) -> Vec<u8> {
+        self.save(now, Extent::Full).unwrap_or_default()
+    }
+
+    /// An increment: the calls, legs, transactions and circuits that have changed since the
+    /// previous snapshot or increment. `None` if there are none. It is as private as a
+    /// [`snapshot`](Self::snapshot).
+    ///
+    /// The first after [`new`](Self::new), [`restore`](Self::restore) or
+    /// [`reconfigure`](Self::reconfigure) is a full snapshot, so a host can append whatever this
+    /// gives to one log. To lose no call in a crash, store it after [`handle`](Self::handle) and
+    /// before sending the outputs.
+    #[must_use]
+    pub fn snapshot_changes(&mut self, now: Time) -> Option<Vec<u8>> {
+        self.save(now, if self.chain.is_open { Extent::Changes } else { Extent::Full })
+    }
+
+    /// A gateway that goes on from a full snapshot and the increments after it, in order. A further
+    /// full snapshot among them replaces all before it. Snapshots of earlier releases open too.
+    ///
+    /// - `config` may differ from the earlier one as far as [`Self::reconfigure`] allows.
+    /// - `seed` must be fresh, as for [`Self::new`]: then no tag, branch or [`CallId`](crate::CallId)
+    ///   is used again, however often the same bytes are restored. Only for tests, the earlier
+    ///   seed makes the gateway go on byte for byte as the earlier one would have.
+    /// - `now` is on the host's clock, which may have another origin than the earlier one.
+    /// - `age` is how long before `now` the last snapshot was taken. It counts for timers and for
+    ///   the durations in records.
+    ///
+    /// Circuits need no reset. A trunk that was down stays so until
+    /// [`Command::TrunkUp`](crate::Command::TrunkUp). The media gateway is taken to have kept its
+    /// connections.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use mgcf::{Config, Input, Mgcf, Time, TrunkId};
+    ///
+    /// let mut active = Mgcf::new(Config::default(), [1; 32])?;
+    /// let now = Time::from_millis(90_000);
+    /// let mut log = vec![active.snapshot(now)];
+    ///
+    /// let iam = b"\x01\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f";
+    /// active.handle(now, Input::Isup { trunk: TrunkId::FIRST, message: iam[..].into() });
+    /// log.extend(active.snapshot_changes(now));
+    ///
+    /// let age = Duration::from_millis(200);
+    /// let standby = Mgcf::restore(Config::default(), [2; 32], Time::ZERO, age, &log)?;
+    /// assert_eq!(standby.calls(), 1);
+    /// // The INVITE is repeated 500 ms after it was first sent.
+    /// assert_eq!(standby.next_deadline(), Some(Time::from_millis(300)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a snapshot is damaged, cut, out of order, newer than this release or inconsistent, or if
+    /// the configuration does not fit. The checksum guards against accidents, not against forgery.
+    pub fn restore(
+        config: Config,
+        seed: [u8; 32],
+        now: Time,
+        age: Duration,
+        snapshots: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<Self, RestoreError> {
+        let mut restored: Option<(Self, Loaded)> = None;
+        for (index, octets) in snapshots.into_iter().enumerate() {
+            let at_fault = |fault| RestoreError::Snapshot { index, fault };
+            let envelope = Envelope::open(octets.as_ref()).map_err(at_fault)?;
+            let (mgcf, loaded) = match (envelope.follows, &mut restored) {
+                (None, all) => all.insert((Self::new(config.clone(), seed)?, Loaded::default())),
+                (Some(link), Some(so_far)) if link == so_far.0.chain.latest => so_far,
+                _ => {
+                    let sequence = envelope.link.sequence;
+                    return Err(at_fault(SnapshotFault::OutOfOrder { sequence }));
+                }
+            };
+            mgcf.load(envelope.read().map_err(at_fault)?, loaded);
+            mgcf.chain.latest = envelope.link;
+        }
+        let (mut mgcf, loaded) = restored.ok_or(RestoreError::Empty)?;
+        let layout = loaded.layout.ok_or(RestoreError::Inconsistent("it names no trunks"))?;
+        mgcf.now = loaded.taken + age;
+        mgcf.clock = Clock { host: now, own: mgcf.now };
+        mgcf.check_counters().map_err(RestoreError::Inconsistent)?;
+        mgcf.ua.resume();
+        mgcf.adopt(config, &layout, loaded.circuits)?;
+        mgcf.check().map_err(RestoreError::Inconsistent)?;
+        mgcf.calls.resume(mgcf.now, &mgcf.config);
+        if mgcf.seed_mark() != loaded.seed_mark {
+            mgcf.calls.renumber(mgcf.seed_mark());
+        }
+        Ok(mgcf)
+    }
+
+    fn save(&mut self, now: Time, extent: Extent) -> Option<Vec<u8>> {
+        let body = Body {
+            taken: self.now.max(self.clock.to_own(now)),
+            seed_mark: self.seed_mark(),
+            drawn: self.rng.get_word_pos() as u64,
+            layout: (extent == Extent::Full).then(|| Layout::of(&self.config)),
+            calls: self.calls.save(extent),
+            ua: self.ua.save(extent),
+            circuits: self.circuits.save(extent),
+            peers: self.peers.save(extent),
+            admission: self.admission.clone(),
+        };
+        let Body { layout, calls, ua, circuits, peers, .. } = &body;
+        let is_empty = calls.is_empty() && ua.is_empty() && circuits.is_empty() && peers.is_empty();
+        if is_empty && layout.is_none() {
+            return None;
+        }
+        let (octets, latest) = envelope::seal(&body, extent, self.chain.latest);
+        self.chain = Chain { latest, is_open: true };
+        Some(octets)
+    }
+
+    fn load(&mut self, body: Body<'_>, loaded: &mut Loaded) {
+        let Body { taken, seed_mark, drawn, layout, calls, ua, circuits, peers, admission } = body;
+        (loaded.taken, loaded.seed_mark) = (taken, seed_mark);
+        loaded.layout = loaded.layout.take().or(layout);
+        loaded.circuits.merge(circuits);
+        self.rng.set_word_pos(drawn.into());
+        self.calls.load(calls);
+        self.ua.load(ua);
+        self.peers.load(peers);
+        self.admission = admission;
+    }
+
+    /// Tells one seed from another, and reveals nothing of it.
+    fn seed_mark(&self) -> u64 {
+        let mut rng = ChaCha12Rng::from_seed(self.rng.get_seed());
+        rng.set_stream(1);
+        rng.next_u64()
+    }
+
+    fn check_counters(&self) -> Soundness {
+        ensure_room(self.now.as_millis())?;
+        ensure_room(self.calls.latest())
+    }
+
+    /// Checks each part, and that every call, circuit and leg is held by what it holds.
+    fn check(&self) -> Soundness {
+        let longest = self.config.timers.all().map(|(_, wait)| wait).fold(LONGEST_WAIT, Ord::max);
+        let horizon = self.now + longest;
+        self.circuits.check(horizon)?;
+        self.ua.check()?;
+        let (mut circuits, mut legs) = (0, 0);
+        for (id, entry) in self.calls.iter() {
+            let (call, ends) = (&entry.call, entry.ends);
+            call.check(horizon)?;
+            let has_circuit = ends.circuit.and_then(|it| self.circuits.holder(it)) == Some(id);
+            ensure(has_circuit == call.has_circuit(), "a call and its circuit disagree")?;
+            let user = ends.leg.and_then(|leg| self.ua.user(leg));
+            let has_leg = user.is_some() && user == ends.peer.map(|peer| (id, peer));
+            ensure(has_leg || !call.has_leg(), "a call has lost its SIP leg")?;
+            circuits += usize::from(has_circuit);
+            legs += usize::from(has_leg);
+        }
+        ensure(circuits == self.circuits.held(), "a circuit has lost its call")?;
+        ensure(legs == self.ua.legs_in_use(), "a SIP leg has lost its call")
+    }
+}

@@ -1,0 +1,130 @@
+//! The user agent's part of a snapshot, and of a change of configuration.
+
+use serde::{Deserialize, Serialize};
+
+use super::leg::{Leg, User};
+use super::watch::Duty;
+use super::{LegId, UserAgent, client, server};
+use crate::config::Config;
+use crate::id::{CallId, PeerId};
+use crate::table::{Extent, Rows, Soundness, Table, ensure, ensure_room};
+use crate::time::Time;
+
+/// A table whose keys are serial numbers.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Numbered<'a, K, V> {
+    serial: u64,
+    rows: Rows<'a, K, Box<V>>,
+}
+
+impl<'a, K: Copy + Ord, V> Numbered<'a, K, V> {
+    pub(super) fn save(serial: u64, table: &'a mut Table<K, Box<V>>, extent: Extent) -> Self {
+        Self { serial, rows: table.save(extent) }
+    }
+
+    pub(super) fn load(self, serial: &mut u64, table: &mut Table<K, Box<V>>) {
+        *serial = self.serial;
+        table.load(self.rows);
+    }
+}
+
+/// Checks that the numbers after `serial` are free, given the `highest` in use.
+pub(super) fn check_serial(serial: u64, highest: Option<u64>) -> Soundness {
+    ensure_room(serial)?;
+    ensure(highest <= Some(serial), "a serial number would be used twice")
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Saved<'a> {
+    /// How far the generator has come.
+    drawn: u64,
+    legs: Numbered<'a, LegId, Leg>,
+    servers: Numbered<'a, server::ServerId, server::Transaction>,
+    clients: Numbered<'a, client::ClientId, client::Transaction>,
+    duties: Rows<'a, (PeerId, Duty), Time>,
+}
+
+impl Saved<'_> {
+    pub(crate) fn is_empty(&self) -> bool {
+        let Self { legs, servers, clients, duties, .. } = self;
+        legs.rows.is_empty()
+            && servers.rows.is_empty()
+            && clients.rows.is_empty()
+            && duties.is_empty()
+    }
+}
+
+impl UserAgent {
+    pub(crate) fn save(&mut self, extent: Extent) -> Saved<'_> {
+        Saved {
+            drawn: self.stack.rng.get_word_pos() as u64,
+            legs: Numbered::save(self.legs.serial, &mut self.legs.table, extent),
+            servers: self.stack.servers.save(extent),
+            clients: self.stack.clients.save(extent),
+            duties: self.watch.save(extent),
+        }
+    }
+
+    pub(crate) fn load(&mut self, saved: Saved<'_>) {
+        let Saved { drawn, legs, servers, clients, duties } = saved;
+        self.stack.rng.set_word_pos(drawn.into());
+        legs.load(&mut self.legs.serial, &mut self.legs.table);
+        self.stack.servers.load(servers);
+        self.stack.clients.load(clients);
+        self.watch.load(duties);
+    }
+
+    /// Rebuilds the indexes and schedules, once everything is loaded.
+    pub(crate) fn resume(&mut self) {
+        let stack = &mut self.stack;
+        stack.servers.resume(stack.secret);
+        stack.clients.resume();
+        for (id, leg) in self.legs.table.rebuild() {
+            self.legs.schedule.update(id, None, leg.timers.deadline());
+            stack.tags.insert(leg.tag, id);
+            leg.index_caller(stack);
+        }
+    }
+
+    pub(crate) fn check(&self) -> Soundness {
+        let (legs, stack) = (&self.legs.table, &self.stack);
+        check_serial(self.legs.serial, legs.keys().next_back().map(|id| id.0))?;
+        ensure(stack.tags.len() == legs.len(), "two SIP legs have the same tag")?;
+        for (id, leg) in legs.iter() {
+            let is_counted = leg.open_transactions as usize <= stack.clients.len();
+            ensure(leg.id == *id && is_counted, "a SIP leg contradicts itself")?;
+        }
+        stack.servers.check()?;
+        stack.clients.check()
+    }
+
+    /// Starts and stops watching peers. Nothing of a peer that is not kept applies to its successor.
+    pub(crate) fn reconfigure(
+        &mut self,
+        now: Time,
+        config: &Config,
+        is_kept: impl Fn(PeerId) -> bool,
+    ) {
+        let probed = self.stack.clients.keep_probes(|peer| {
+            is_kept(peer) && config.peers.get(peer.index()).is_some_and(|it| it.probe_interval > 0)
+        });
+        self.watch.reconfigure(now, config, is_kept, &probed);
+    }
+
+    /// The call that a leg works for, and its peer.
+    pub(crate) fn user(&self, leg: LegId) -> Option<(CallId, PeerId)> {
+        let leg = self.legs.table.get(&leg)?;
+        let User::Call(call) = leg.user else { return None };
+        Some((call, leg.peer))
+    }
+
+    /// How many legs wait for a call to end them.
+    pub(crate) fn legs_in_use(&self) -> usize {
+        self.legs.table.values().filter(|leg| !leg.is_ending()).count()
+    }
+
+    /// The peer of each leg.
+    pub(crate) fn peers(&self) -> impl Iterator<Item = PeerId> {
+        self.legs.table.values().map(|leg| leg.peer)
+    }
+}

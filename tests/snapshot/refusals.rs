@@ -1,0 +1,77 @@
+//! Snapshots that cannot be used are refused with the reason.
+
+use mgcf::{RestoreError, SnapshotFault};
+
+use crate::harness::*;
+use crate::restore;
+use crate::tampering::reseal;
+
+/// A full snapshot and two increments.
+fn log(caller: &str) -> [Vec<u8>; 3] {
+    let mut t = Ladder::new("");
+    let full = t.snapshot();
+    t.dial_from_isup(IAM.with(calling(NATIONAL, caller)));
+    let first = t.changes().unwrap();
+    t.ring_from_sip();
+    let second = t.changes().unwrap();
+    t.cancel_from_isup();
+    t.finish();
+    [full, first, second]
+}
+
+#[track_caller]
+fn refusal(snapshots: &[&[u8]]) -> (usize, SnapshotFault) {
+    match restore(snapshots).err() {
+        Some(RestoreError::Snapshot { index, fault, .. }) => (index, fault),
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn every_cut_and_every_changed_octet_is_noticed() {
+    use SnapshotFault::{Cut, Damaged, NoSnapshot};
+    let [full, mut increment, _] = log(CALLING);
+    for at in 0..increment.len() {
+        assert_eq!(refusal(&[&full, &increment[..at]]), (1, Cut));
+        increment[at] ^= 1 << (at % 8);
+        let (_, fault) = refusal(&[&full, &increment]);
+        match at {
+            0..4 => assert_eq!(fault, NoSnapshot),
+            19..27 => assert!(matches!(fault, Cut | Damaged), "the length is wrong"),
+            _ => assert_eq!(fault, Damaged),
+        }
+        increment[at] ^= 1 << (at % 8);
+    }
+    assert_eq!(refusal(&[&[&full[..], b"\n"].concat()]), (0, Damaged));
+    assert_eq!(restore(&[]).err(), Some(RestoreError::Empty));
+}
+
+#[test]
+fn an_increment_follows_only_its_own_predecessor() {
+    let ([full, first, second], [_, foreign, _]) = (log(CALLING), log("40111111"));
+    let out_of_order = |index, sequence| (index, SnapshotFault::OutOfOrder { sequence });
+    assert_eq!(refusal(&[&first]), out_of_order(0, 2));
+    assert_eq!(refusal(&[&full, &second]), out_of_order(1, 3));
+    assert_eq!(refusal(&[&full, &first, &first]), out_of_order(2, 2));
+    assert_eq!(refusal(&[&full, &foreign, &second]), out_of_order(2, 3));
+    assert_eq!(restore(&[&full, &first, &second]).unwrap().calls(), 1);
+}
+
+#[test]
+fn a_newer_version_is_named() {
+    let [mut full, ..] = log(CALLING);
+    full[4..6].copy_from_slice(&300_u16.to_be_bytes());
+    reseal(&mut full);
+    assert_eq!(refusal(&[&full]), (0, SnapshotFault::Newer { version: 300 }));
+}
+
+#[test]
+fn deep_nesting_and_huge_lengths_are_malformed() {
+    let [full, ..] = log(CALLING);
+    // MessagePack: a map whose key "x" has arrays within arrays, or 4 GiB of octets or elements.
+    for value in [&[0x91; 100_000][..], b"\xc6\xff\xff\xff\xff", b"\xdd\xff\xff\xff\xff"] {
+        let mut snapshot = [&full[..27], b"\x81\xa1x", value, &[0; 4]].concat();
+        reseal(&mut snapshot);
+        assert!(matches!(refusal(&[&snapshot]), (0, SnapshotFault::Malformed { .. })));
+    }
+}
