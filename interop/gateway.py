@@ -44,11 +44,13 @@ class Gateway:
             f'transport = "{transport}"\ntrusted = true\n'
             f"[[trunk]]\ncircuits = [[1, 500]]\n{more}"
         )
+        self.state: Path | None = None
         self._stack = ExitStack()
 
     def __enter__(self) -> "Gateway":
         command = [example("gateway"), "--config", self.config]
         command += ["--record", self.trace, "--pcap", self.pcap]
+        command += ["--state", self.state] if self.state else []
         with ExitStack() as stack:
             log = stack.enter_context(self.log.open("w"))
             self.process = stack.enter_context(spawn(command, self.folder, log))
@@ -58,6 +60,13 @@ class Gateway:
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
+
+    def kill_and_start(self) -> None:
+        """End it with SIGKILL, and start it again with a new log, trace and capture."""
+        self.process.kill()
+        expect(f"exit code of {self.name}", self.process.wait(20), -signal.SIGKILL)
+        self._stack.close()
+        self.__enter__()
 
     def logged(self, pattern: str) -> list[re.Match[str]]:
         """The places in the log that match."""

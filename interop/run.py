@@ -19,6 +19,7 @@ import check_gateway
 import check_kamailio
 import check_libss7
 import check_sofia
+import check_restart
 from support import HERE, TARGET, CheckError, SkipError
 
 EXAMPLES = ("gateway", "replay", "sip_fields")
@@ -37,6 +38,8 @@ CHECKS = {
         check_kamailio.kamailio,
         check_gateway.built_in_exchange,
         check_gateway.reconnection,
+        check_restart.restart,
+        check_restart.reload,
         check_calls.preconditions,
         check_calls.udp,
         check_calls.tcp,

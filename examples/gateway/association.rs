@@ -45,12 +45,7 @@ pub struct Association {
 
 impl Association {
     pub fn new(role: Role, route: Route) -> Self {
-        Self {
-            role,
-            route,
-            state: State::Down,
-            unread: BytesMut::new(),
-        }
+        Self { role, route, state: State::Down, unread: BytesMut::new() }
     }
 
     /// Whether ISUP messages can reach the exchange.
@@ -60,11 +55,7 @@ impl Association {
 
     /// What a client must send, and repeat, to get further.
     pub fn request(&self) -> Option<M3uaMessage> {
-        let Route {
-            routing_context,
-            remote_point_code,
-            ..
-        } = self.route;
+        let Route { routing_context, remote_point_code, .. } = self.route;
         match (self.role, self.state) {
             (Role::Server, _) | (_, State::Active) => None,
             (_, State::Down) => Some(M3uaMessage::asp_up(None, None)),
@@ -87,9 +78,7 @@ impl Association {
         };
         let length = u32::from_be_bytes([a, b, c, d]) as usize;
         if !(CommonHeader::SIZE..=LONGEST_MESSAGE).contains(&length) {
-            return Err(io::Error::other(format!(
-                "no M3UA message is {length} octets long"
-            )));
+            return Err(io::Error::other(format!("no M3UA message is {length} octets long")));
         }
         Ok((length <= self.unread.len()).then(|| self.unread.split_to(length).freeze()))
     }
@@ -117,41 +106,27 @@ impl Association {
             }
             (Notify | HeartbeatAck | Scon, _) => Vec::new(),
             (Heartbeat, _) => {
-                vec![Action::Send(M3uaMessage::new(
-                    HeartbeatAck,
-                    message.parameters.clone(),
-                ))]
+                vec![Action::Send(M3uaMessage::new(HeartbeatAck, message.parameters.clone()))]
             }
             _ if self.route.routing_context.is_some_and(foreign) => {
                 let code = error_code::INVALID_ROUTING_CONTEXT;
                 let error = M3uaMessage::error(code, message.routing_context(), None);
-                vec![
-                    Action::Log("a foreign routing context".into()),
-                    Action::Send(error),
-                ]
+                vec![Action::Log("a foreign routing context".into()), Action::Send(error)]
             }
-            (Data, _) if matches!(self.state, State::Active | State::Unreachable) => message
-                .protocol_data()
-                .map_or_else(|e| malformed(&e), |data| self.deliver(data)),
+            (Data, _) if matches!(self.state, State::Active | State::Unreachable) => {
+                message.protocol_data().map_or_else(|e| malformed(&e), |data| self.deliver(data))
+            }
             (_, Role::Client) => self.handle_as_client(message),
             (_, Role::Server) => self.handle_as_server(message),
         }
     }
 
     fn deliver(&self, data: ProtocolData) -> Vec<Action> {
-        let ProtocolData {
-            opc,
-            dpc,
-            si,
-            user_data,
-            ..
-        } = data;
+        let ProtocolData { opc, dpc, si, user_data, .. } = data;
         if (opc, dpc, si) == (self.route.remote_point_code, self.route.point_code, ISUP) {
             vec![Action::Deliver(user_data.into())]
         } else {
-            vec![Action::Log(format!(
-                "ignored DATA from point code {opc} to {dpc}, service {si}"
-            ))]
+            vec![Action::Log(format!("ignored DATA from point code {opc} to {dpc}, service {si}"))]
         }
     }
 
@@ -159,15 +134,9 @@ impl Association {
         use MessageType::{
             AspActiveAck, AspDownAck, AspInactiveAck, AspUpAck, Dava, Drst, Duna, Dupu,
         };
-        let concerns_us = message
-            .affected_destinations()
-            .into_iter()
-            .any(|(mask, code)| {
-                (code ^ self.route.remote_point_code)
-                    .checked_shr(mask.into())
-                    .unwrap_or(0)
-                    == 0
-            });
+        let concerns_us = message.affected_destinations().into_iter().any(|(mask, code)| {
+            (code ^ self.route.remote_point_code).checked_shr(mask.into()).unwrap_or(0) == 0
+        });
         match (message.message_type, self.state) {
             (AspUpAck, State::Down) => {
                 self.state = State::Inactive;
@@ -192,25 +161,17 @@ impl Association {
             (AspUp, _) => (State::Inactive, M3uaMessage::asp_up_ack(None)),
             (AspDown, _) => (State::Down, M3uaMessage::asp_down_ack(None)),
             (_, State::Down) => return unexpected(message),
-            (AspActive, _) => (
-                State::Active,
-                M3uaMessage::asp_active_ack(message.traffic_mode_type(), context),
-            ),
+            (AspActive, _) => {
+                (State::Active, M3uaMessage::asp_active_ack(message.traffic_mode_type(), context))
+            }
             (AspInactive, _) => (State::Inactive, M3uaMessage::asp_inactive_ack(context)),
-            (Daud, state) => (
-                state,
-                M3uaMessage::dava(context, vec![self.route.point_code]),
-            ),
+            (Daud, state) => (state, M3uaMessage::dava(context, vec![self.route.point_code])),
             _ => return unexpected(message),
         };
         let mut actions = vec![Action::Send(reply)];
         // The ASP is told of each change in its application server's state (§4.3.4.5).
         if std::mem::replace(&mut self.state, state) != state && state != State::Down {
-            let now = if self.is_up() {
-                status::AS_ACTIVE
-            } else {
-                status::AS_INACTIVE
-            };
+            let now = if self.is_up() { status::AS_ACTIVE } else { status::AS_INACTIVE };
             let notify = M3uaMessage::notify_status(status::AS_STATE_CHANGE, now, None, context);
             actions.push(Action::Send(notify));
         }
@@ -223,37 +184,19 @@ impl Route {
     pub fn data(self, isup: &[u8]) -> M3uaMessage {
         // The low bits of the CIC choose the link, which keeps a circuit's messages in order.
         let sls = isup.first().map_or(0, |cic| cic & 0x0f);
-        let Self {
-            point_code,
-            remote_point_code,
-            network_indicator: ni,
-            routing_context,
-        } = self;
-        let data = ProtocolData::new(
-            point_code,
-            remote_point_code,
-            ISUP,
-            ni,
-            0,
-            sls,
-            isup.to_vec(),
-        );
+        let Self { point_code, remote_point_code, network_indicator: ni, routing_context } = self;
+        let data =
+            ProtocolData::new(point_code, remote_point_code, ISUP, ni, 0, sls, isup.to_vec());
         M3uaMessage::data(None, routing_context, data, None)
     }
 }
 
 fn refuse(code: u32, why: String) -> Vec<Action> {
-    vec![
-        Action::Log(why),
-        Action::Send(M3uaMessage::error(code, None, None)),
-    ]
+    vec![Action::Log(why), Action::Send(M3uaMessage::error(code, None, None))]
 }
 
 fn unexpected(message: &M3uaMessage) -> Vec<Action> {
-    refuse(
-        error_code::UNEXPECTED_MESSAGE,
-        format!("unexpected {}", message.message_type),
-    )
+    refuse(error_code::UNEXPECTED_MESSAGE, format!("unexpected {}", message.message_type))
 }
 
 fn malformed(error: &M3uaError) -> Vec<Action> {

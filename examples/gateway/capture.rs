@@ -45,19 +45,11 @@ pub struct Flow {
 
 impl Flow {
     pub fn sent(local: SocketAddr, remote: SocketAddr) -> Self {
-        Self {
-            source: local,
-            destination: remote,
-            is_inbound: false,
-        }
+        Self { source: local, destination: remote, is_inbound: false }
     }
 
     pub fn received(local: SocketAddr, remote: SocketAddr) -> Self {
-        Self {
-            source: remote,
-            destination: local,
-            is_inbound: true,
-        }
+        Self { source: remote, destination: local, is_inbound: true }
     }
 }
 
@@ -72,11 +64,7 @@ impl Capture {
             return Ok(Self(None));
         };
         let datalink = DataLink::WIRESHARK_UPPER_PDU;
-        let header = PcapHeader {
-            datalink,
-            snaplen: 1 << 18,
-            ..PcapHeader::default()
-        };
+        let header = PcapHeader { datalink, snaplen: 1 << 18, ..PcapHeader::default() };
         let writer = PcapWriter::with_header(BufWriter::new(create_private(path)?), header);
         Ok(Self(Some(writer.map_err(io::Error::other)?)))
     }

@@ -35,14 +35,7 @@ impl Connection {
     ) -> io::Result<Self> {
         registry.register(&mut stream, token, BOTH)?;
         let local = stream.local_addr()?;
-        Ok(Self {
-            stream,
-            token,
-            unsent: BytesMut::new(),
-            established: false,
-            local,
-            remote,
-        })
+        Ok(Self { stream, token, unsent: BytesMut::new(), established: false, local, remote })
     }
 
     /// Starts to connect. What is sent meanwhile waits.
@@ -68,10 +61,7 @@ impl Connection {
         let mut chunk = [0; CHUNK];
         let count = match self.stream.read(&mut chunk) {
             Ok(0) => {
-                return Err(io::Error::new(
-                    ErrorKind::UnexpectedEof,
-                    "closed by the peer",
-                ));
+                return Err(io::Error::new(ErrorKind::UnexpectedEof, "closed by the peer"));
             }
             Ok(count) => count,
             Err(error) if error.kind() == ErrorKind::WouldBlock => return Ok(Vec::new()),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
-use mgcf::{Command, Config, Input, Time, TrunkId};
+use mgcf::{Input, Time, TrunkId};
 
 use crate::capture::{Flow, Protocol};
 use crate::host::Context;
@@ -44,16 +44,6 @@ pub struct Exchange {
 }
 
 impl Exchange {
-    /// It is reachable at once, so the reset after a cold start need not wait.
-    pub fn start(config: &Config, context: &mut Context) {
-        for (index, _) in (0..=u16::MAX).zip(&config.trunks) {
-            let reset = Command::ResetTrunk {
-                trunk: TrunkId::new(index),
-            };
-            context.inbox.push_back(Input::Command(reset));
-        }
-    }
-
     /// Takes a message from the gateway.
     pub fn receive(&mut self, trunk: TrunkId, message: &[u8], context: &mut Context) {
         capture(Flow::sent(OUR_END, ITS_END), (1, 2), message, context);
@@ -70,11 +60,7 @@ impl Exchange {
             }
             [GRS, _pointer, _length, range] => {
                 let none_blocked = vec![0; usize::from(range / 8 + 1)];
-                send(
-                    circuit,
-                    &[&[GRA, 1, range / 8 + 2, range], &*none_blocked].concat(),
-                    context,
-                );
+                send(circuit, &[&[GRA, 1, range / 8 + 2, range], &*none_blocked].concat(), context);
             }
             _ => {}
         }
@@ -83,31 +69,21 @@ impl Exchange {
     /// Answers the calls that have rung for long enough.
     pub fn on_tick(&mut self, context: &mut Context) {
         let now = context.now;
-        for (circuit, _) in self
-            .ringing
-            .extract_if(.., |_, answer_at| *answer_at <= now)
-        {
+        for (circuit, _) in self.ringing.extract_if(.., |_, answer_at| *answer_at <= now) {
             send(circuit, &[ANM, 0], context);
         }
     }
 
     fn ring(&mut self, circuit: Circuit, context: &mut Context) {
         self.ringing.insert(circuit, context.now + RINGING);
-        send(
-            circuit,
-            &[ACM, SUBSCRIBER_FREE[0], SUBSCRIBER_FREE[1], 0],
-            context,
-        );
+        send(circuit, &[ACM, SUBSCRIBER_FREE[0], SUBSCRIBER_FREE[1], 0], context);
     }
 }
 
 fn send((trunk, cic): Circuit, rest: &[u8], context: &mut Context) {
     let message = [&cic, rest].concat();
     capture(Flow::received(OUR_END, ITS_END), (2, 1), &message, context);
-    context.inbox.push_back(Input::Isup {
-        trunk,
-        message: message.into(),
-    });
+    context.inbox.push_back(Input::Isup { trunk, message: message.into() });
 }
 
 fn capture(flow: Flow, (from, to): (u32, u32), isup: &[u8], context: &mut Context) {
@@ -117,7 +93,5 @@ fn capture(flow: Flow, (from, to): (u32, u32), isup: &[u8], context: &mut Contex
         network_indicator: Route::NATIONAL,
         routing_context: None,
     };
-    context
-        .capture
-        .write(Protocol::M3ua, flow, &route.data(isup).encode());
+    context.capture.write(Protocol::M3ua, flow, &route.data(isup).encode());
 }

@@ -1,28 +1,34 @@
 //! The event loop: it feeds the core with what has come, and does what the core asks.
 
 use std::collections::VecDeque;
+use std::error::Error;
 use std::io;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use mgcf::isup::Cause;
 use mgcf::media::{MediaCommand, MediaReport};
-use mgcf::{Command, Input, Mgcf, Output, Time};
+use mgcf::{Command, Input, Mgcf, Output, Time, TrunkId};
 use mio::{Events, Poll, Token};
 
+use crate::Files;
 use crate::capture::Capture;
 use crate::common::fire_next_timer;
 use crate::exchange::Exchange;
 use crate::link::Link;
 use crate::recorder::Recorder;
-use crate::settings::Settings;
+use crate::reload::{self, Drained};
+use crate::settings::{LinkSettings, Settings};
 use crate::sip::Sockets;
+use crate::state::{self, StateFile};
 
 /// The longest sleep, and so the precision of keep-alives, reconnection and the built-in exchange.
 const TICK: Duration = Duration::from_millis(100);
 
 /// How long peers have to confirm the releases when the gateway stops.
 const GRACE: Duration = Duration::from_secs(2);
+
+/// The first token after those of the links.
+const SIP_TOKENS: Token = Token(1 << 16);
 
 /// What the parts that talk to the network share.
 pub struct Context {
@@ -44,66 +50,86 @@ pub struct Host {
     /// One for each trunk, or none. Each has the token of its index; SIP has the later ones.
     links: Vec<Link>,
     exchange: Exchange,
+    state: Option<StateFile>,
+    drained: Drained,
+    settings: Settings,
 }
 
 impl Host {
     /// Opens the ports, then the files: a second gateway started by mistake overwrites nothing.
-    pub fn start(
-        settings: Settings,
-        record: Option<&Path>,
-        pcap: Option<&Path>,
-    ) -> io::Result<Self> {
-        let Settings {
-            config,
-            listen,
-            links,
-        } = settings;
+    pub fn start(settings: Settings, files: &Files) -> io::Result<Self> {
         let poll = Poll::new()?;
-        let sip = Sockets::bind(listen, &config, Token(links.len()), poll.registry())?;
-        let links = links
-            .into_iter()
-            .map(|link| Link::open(link, poll.registry()));
-        let links = links.collect::<io::Result<Vec<_>>>()?;
+        let sip = Sockets::bind(settings.listen, &settings.config, SIP_TOKENS, poll.registry())?;
+        let links = open_links(&settings.links, &poll)?;
 
         let mut seed = [0; 32];
         getrandom::fill(&mut seed).map_err(|error| io::Error::other(error.to_string()))?;
-        let recorder = Recorder::create(record, seed)?;
-        let capture = Capture::create(pcap)?;
-
-        log!("SIP on {}, UDP and TCP", sip.address());
-        let mut context = Context {
-            poll,
-            now: Time::ZERO,
-            inbox: VecDeque::new(),
-            capture,
-        };
-        if links.is_empty() {
-            log!("no M3UA peer is configured: a built-in exchange rings and answers");
-            Exchange::start(&config, &mut context);
-        }
-        for link in &links {
-            link.start(&mut context);
-        }
+        let (config, path) = (&settings.config, files.state.as_deref());
+        let restored = path.map_or(Ok(None), |path| state::restore(path, config, seed))?;
+        let is_restored = restored.is_some();
+        let mgcf = restored.map_or_else(|| Mgcf::new(config.clone(), seed), Ok);
+        let capture = Capture::create(files.pcap.as_deref())?;
         let mut host = Self {
-            mgcf: Mgcf::new(config, seed).map_err(io::Error::other)?,
-            context,
+            mgcf: mgcf.map_err(io::Error::other)?,
+            context: Context { poll, now: Time::ZERO, inbox: VecDeque::new(), capture },
             events: Events::with_capacity(256),
             started: Instant::now(),
-            recorder,
+            recorder: Recorder::create(files.record.as_deref(), seed)?,
+            state: None,
             sip,
             links,
             exchange: Exchange::default(),
+            drained: Drained::default(),
+            settings,
         };
+        log!("SIP on {}, UDP and TCP", host.sip.address());
+        if host.links.is_empty() {
+            log!("no M3UA peer is configured: a built-in exchange rings and answers");
+        }
+        host.links.iter().for_each(|link| link.start(&mut host.context));
+        if is_restored {
+            host.log_load("restored");
+            host.recorder.note_gap("a restore");
+        } else {
+            // The core holds a reset back until its trunk is up.
+            let trunks = (0..=u16::MAX).map(TrunkId::new).take(host.settings.config.trunks.len());
+            let resets = trunks.map(|trunk| Input::Command(Command::ResetTrunk { trunk }));
+            host.context.inbox.extend(resets);
+        }
+        // Only now, so that no state is stored that has forgotten those resets.
+        let outputs = host.feed_core();
+        host.state =
+            path.map(|it| StateFile::create(it, &mut host.mgcf, Time::ZERO)).transpose()?;
+        host.carry_out(outputs);
         host.run_core();
         Ok(host)
     }
 
+    /// Puts new settings in force, or changes nothing. The error begins with the key at fault.
+    pub fn reload(&mut self, settings: Settings) -> Result<(), Box<dyn Error>> {
+        if let Some(key) = reload::needs_restart(&self.settings, &settings) {
+            return Err(format!("{key}: cannot change without a restart").into());
+        }
+        let added = settings.links.get(self.links.len()..).unwrap_or_default();
+        let added = open_links(added, &self.context.poll)?;
+        let resets = reload::resets(&self.mgcf, &settings.config);
+        self.mgcf.reconfigure(settings.config.clone())?;
+        self.recorder.note_gap("a reload");
+        self.sip.set_peers(&settings.config);
+        self.links.truncate(settings.links.len());
+        self.links.extend(added);
+        // A trunk that is new to the core is up, whatever its link is.
+        let down = self.links.iter().filter(|link| !link.is_up());
+        down.for_each(|link| link.start(&mut self.context));
+        self.context.inbox.extend(resets.into_iter().map(Input::Command));
+        self.settings = settings;
+        self.run_core();
+        Ok(())
+    }
+
     /// Waits for the network or a timer, at most for one tick, and handles what has come.
     pub fn turn(&mut self) -> io::Result<()> {
-        let wait = self
-            .mgcf
-            .next_deadline()
-            .map_or(TICK, |at| at.since(self.clock()).min(TICK));
+        let wait = self.mgcf.next_deadline().map_or(TICK, |at| at.since(self.clock()).min(TICK));
         match self.context.poll.poll(&mut self.events, Some(wait)) {
             Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
             _ => self.context.now = self.clock(),
@@ -120,6 +146,7 @@ impl Host {
             link.on_tick(&mut self.context);
         }
         self.run_core();
+        self.drained.watch(&self.mgcf, self.context.now);
         Ok(())
     }
 
@@ -127,9 +154,7 @@ impl Host {
     pub fn release_calls(&mut self) -> io::Result<()> {
         let end = self.clock() + GRACE;
         while self.load() != [0; 3] && self.clock() < end {
-            let release = Command::ReleaseAll {
-                cause: Cause::TEMPORARY_FAILURE,
-            };
+            let release = Command::ReleaseAll { cause: Cause::TEMPORARY_FAILURE };
             self.context.inbox.push_back(Input::Command(release));
             self.run_core();
             self.turn()?;
@@ -158,30 +183,39 @@ impl Host {
         Time::ZERO + self.started.elapsed()
     }
 
+    /// The state is on the disk before anything that depends on it is sent.
     fn run_core(&mut self) {
-        let now = self.context.now;
+        loop {
+            let outputs = self.feed_core();
+            if let Some(state) = &mut self.state {
+                state.save(&mut self.mgcf, self.context.now);
+            }
+            self.carry_out(outputs);
+            if self.context.inbox.is_empty() {
+                return self.context.capture.flush();
+            }
+        }
+    }
+
+    fn feed_core(&mut self) -> Vec<Output> {
+        let (now, mut outputs) = (self.context.now, Vec::new());
         while let Some(deadline) = fire_next_timer(&mut self.mgcf, now) {
             self.recorder.write(deadline, &Input::Timeout);
-            self.carry_out();
+            outputs.extend(std::iter::from_fn(|| self.mgcf.poll_output()));
         }
         while let Some(input) = self.context.inbox.pop_front() {
             self.recorder.write(now, &input);
             self.mgcf.handle(now, input);
-            self.carry_out();
+            outputs.extend(std::iter::from_fn(|| self.mgcf.poll_output()));
         }
-        self.context.capture.flush();
+        outputs
     }
 
-    fn carry_out(&mut self) {
+    fn carry_out(&mut self, outputs: Vec<Output>) {
         let context = &mut self.context;
-        while let Some(output) = self.mgcf.poll_output() {
+        for output in outputs {
             match output {
-                Output::Sip {
-                    to,
-                    transport,
-                    message,
-                    ..
-                } => {
+                Output::Sip { to, transport, message, .. } => {
                     self.sip.send(to, transport, &message, context);
                 }
                 Output::Isup { trunk, message, .. } => match self.links.get_mut(trunk.index()) {
@@ -189,15 +223,8 @@ impl Host {
                     None => self.exchange.receive(trunk, &message, context),
                 },
                 // There is no media gateway, so there is no audio path that could be broken.
-                Output::Media {
-                    circuit,
-                    command: MediaCommand::StartContinuityCheck,
-                    ..
-                } => {
-                    let report = MediaReport::Continuity {
-                        circuit,
-                        passed: true,
-                    };
+                Output::Media { circuit, command: MediaCommand::StartContinuityCheck, .. } => {
+                    let report = MediaReport::Continuity { circuit, passed: true };
                     context.inbox.push_back(Input::Media(report));
                 }
                 Output::Event(event) => log!("{event}"),
@@ -205,4 +232,8 @@ impl Host {
             }
         }
     }
+}
+
+fn open_links(links: &[LinkSettings], poll: &Poll) -> io::Result<Vec<Link>> {
+    links.iter().map(|link| Link::open(*link, poll.registry())).collect()
 }

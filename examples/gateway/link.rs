@@ -24,14 +24,6 @@ const PROBE_PERIOD: Duration = Duration::from_secs(2);
 /// A peer that has been silent for this long is gone.
 const LONGEST_SILENCE: Duration = Duration::from_secs(10);
 
-/// What the core has been told of the trunk.
-#[derive(Clone, Copy, PartialEq)]
-enum Trunk {
-    NeverUp,
-    Up,
-    Down,
-}
-
 struct Peer {
     connection: Connection,
     association: Association,
@@ -45,7 +37,8 @@ pub struct Link {
     /// Only a server has one.
     listener: Option<TcpListener>,
     peer: Option<Peer>,
-    trunk: Trunk,
+    /// What the core has been told of the trunk.
+    is_up: bool,
     next_attempt: Time,
     /// Why the last connection ended, so that an outage is logged once and not every second.
     last_failure: String,
@@ -58,15 +51,12 @@ impl Link {
             settings,
             listener: None,
             peer: None,
-            trunk: Trunk::NeverUp,
+            is_up: false,
             next_attempt: Time::ZERO,
             last_failure: String::new(),
         };
         if settings.role == Role::Server {
-            let refused = context(format!(
-                "cannot listen for M3UA on TCP {}",
-                settings.address
-            ));
+            let refused = context(format!("cannot listen for M3UA on TCP {}", settings.address));
             let mut listener = TcpListener::bind(settings.address).map_err(refused)?;
             registry.register(&mut listener, link.token(), Interest::READABLE)?;
             link.listener = Some(listener);
@@ -76,32 +66,18 @@ impl Link {
 
     /// Keeps calls off the trunk until its association is active.
     pub fn start(&self, context: &mut Context) {
-        let LinkSettings {
-            trunk,
-            role,
-            address,
-            ..
-        } = self.settings;
-        let doing = if role == Role::Server {
-            "listening on"
-        } else {
-            "connecting to"
-        };
+        let LinkSettings { trunk, role, address, .. } = self.settings;
+        let doing = if role == Role::Server { "listening on" } else { "connecting to" };
         log!("trunk {}: M3UA {doing} {address}", trunk.index());
-        context
-            .inbox
-            .push_back(Input::Command(Command::TrunkDown { trunk }));
+        context.inbox.push_back(Input::Command(Command::TrunkDown { trunk }));
     }
 
     /// Handles the connection and the listener, which share a token.
     pub fn on_ready(&mut self, context: &mut Context) {
         self.attempt(context, Self::read);
         while let Some(Ok((stream, remote))) = self.listener.as_ref().map(TcpListener::accept) {
-            if self.trunk == Trunk::Up {
-                log!(
-                    "trunk {}: refused a second connection, from {remote}",
-                    self.token().0
-                );
+            if self.is_up {
+                log!("trunk {}: refused a second connection, from {remote}", self.token().0);
                 continue;
             }
             self.attempt(context, |link, context| {
@@ -137,6 +113,10 @@ impl Link {
         });
     }
 
+    pub fn is_up(&self) -> bool {
+        self.is_up
+    }
+
     fn token(&self) -> Token {
         Token(self.settings.trunk.index())
     }
@@ -152,11 +132,7 @@ impl Link {
         };
         let failure = error.to_string();
         if failure != self.last_failure {
-            log!(
-                "trunk {}: M3UA {}: {failure}",
-                self.token().0,
-                self.settings.address
-            );
+            log!("trunk {}: M3UA {}: {failure}", self.token().0, self.settings.address);
         }
         self.last_failure = failure;
         self.peer = None;
@@ -168,20 +144,14 @@ impl Link {
         let association = Association::new(self.settings.role, self.settings.route);
         let request = association.request();
         let (heard, next_probe) = (context.now, context.now + PROBE_PERIOD);
-        let peer = self.peer.insert(Peer {
-            connection,
-            association,
-            heard,
-            next_probe,
-        });
+        let peer = self.peer.insert(Peer { connection, association, heard, next_probe });
         request.map_or(Ok(()), |request| peer.send(&request, context))
     }
 
     fn read(&mut self, context: &mut Context) -> io::Result<()> {
         let trunk = self.settings.trunk;
         if let Some(peer) = &mut self.peer {
-            peer.association
-                .push(&peer.connection.on_ready(context.poll.registry())?);
+            peer.association.push(&peer.connection.on_ready(context.poll.registry())?);
         }
         while let Some(peer) = &mut self.peer
             && let Some(octets) = peer.association.pop()?
@@ -203,31 +173,19 @@ impl Link {
         Ok(())
     }
 
-    /// Only a cold start resets the circuits. After a reconnection their calls are still there.
+    /// A reconnection resets no circuit: their calls are still there.
     fn tell_core(&mut self, context: &mut Context) {
         let trunk = self.settings.trunk;
-        let is_up = self
-            .peer
-            .as_ref()
-            .is_some_and(|peer| peer.association.is_up());
-        let commands: &[Command] = match (self.trunk, is_up) {
-            (Trunk::NeverUp, true) => &[Command::TrunkUp { trunk }, Command::ResetTrunk { trunk }],
-            (Trunk::Down, true) => &[Command::TrunkUp { trunk }],
-            (Trunk::Up, false) => &[Command::TrunkDown { trunk }],
-            _ => return,
-        };
-        context
-            .inbox
-            .extend(commands.iter().copied().map(Input::Command));
-        self.trunk = if is_up { Trunk::Up } else { Trunk::Down };
+        let is_up = self.peer.as_ref().is_some_and(|peer| peer.association.is_up());
+        if std::mem::replace(&mut self.is_up, is_up) == is_up {
+            return;
+        }
+        let command = if is_up { Command::TrunkUp { trunk } } else { Command::TrunkDown { trunk } };
+        context.inbox.push_back(Input::Command(command));
         if is_up {
             self.last_failure.clear();
         }
-        log!(
-            "trunk {}: M3UA is {}",
-            trunk.index(),
-            if is_up { "up" } else { "down" }
-        );
+        log!("trunk {}: M3UA is {}", trunk.index(), if is_up { "up" } else { "down" });
     }
 }
 
@@ -242,10 +200,7 @@ impl Peer {
 
     fn watch(&mut self, context: &mut Context) -> io::Result<()> {
         if context.now.since(self.heard) >= LONGEST_SILENCE {
-            return Err(io::Error::new(
-                ErrorKind::TimedOut,
-                "the peer does not answer",
-            ));
+            return Err(io::Error::new(ErrorKind::TimedOut, "the peer does not answer"));
         }
         if context.now < self.next_probe {
             return Ok(());

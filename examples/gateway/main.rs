@@ -21,8 +21,10 @@ mod exchange;
 mod host;
 mod link;
 mod recorder;
+mod reload;
 mod settings;
 mod sip;
+mod state;
 #[cfg(test)]
 mod tests;
 
@@ -36,7 +38,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use clap::Parser;
 use signal_hook::{consts, flag};
 
-use crate::common::config::ConfigFile;
+use crate::common::config::{ConfigFile, Mistake};
 use crate::host::Host;
 use crate::settings::Settings;
 
@@ -45,6 +47,7 @@ By default it listens on 127.0.0.1:5060, and a built-in exchange answers every n
 call sip:+4930123456@127.0.0.1. examples/gateway/gateway.toml shows how to join a real one.
 
 Ctrl-C and SIGTERM release the calls in progress and stop it. SIGUSR1 logs how many there are.
+SIGHUP reloads the configuration: trunks, peers and routes can be added, and drained.
 The exit code is 2 if the configuration is refused, and 1 if a port or a file cannot be opened.";
 
 /// A signalling gateway between SIP (UDP, TCP) and ISUP (M3UA on TCP).
@@ -54,6 +57,16 @@ struct Arguments {
     /// A TOML file that changes the default configuration
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    #[command(flatten)]
+    files: Files,
+}
+
+/// The files that it writes.
+#[derive(Default, clap::Args)]
+struct Files {
+    /// Keep the calls in this file, and go on with them after a crash; numbers are not masked
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
     /// Write every input as a trace for the replay example; numbers are not masked
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
@@ -62,10 +75,15 @@ struct Arguments {
     pcap: Option<PathBuf>,
 }
 
+impl Arguments {
+    fn settings(&self) -> Result<Settings, Mistake> {
+        Settings::read(&ConfigFile::open(self.config.as_deref())?)
+    }
+}
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let file = ConfigFile::open(arguments.config.as_deref());
-    match file.and_then(|file| Settings::read(&file)) {
+    match arguments.settings() {
         Ok(settings) => {
             run(settings, &arguments).map_or_else(|e| fail(e, 1), |()| ExitCode::SUCCESS)
         }
@@ -81,18 +99,23 @@ fn fail(error: impl Display, code: u8) -> ExitCode {
 fn run(settings: Settings, arguments: &Arguments) -> io::Result<()> {
     let stop = Arc::new(AtomicBool::new(false));
     let report = Arc::new(AtomicBool::new(false));
+    let reload = Arc::new(AtomicBool::new(false));
     flag::register(consts::SIGINT, Arc::clone(&stop))?;
     flag::register(consts::SIGTERM, Arc::clone(&stop))?;
     #[cfg(unix)]
     flag::register(consts::SIGUSR1, Arc::clone(&report))?;
+    #[cfg(unix)]
+    flag::register(consts::SIGHUP, Arc::clone(&reload))?;
 
-    let mut host = Host::start(
-        settings,
-        arguments.record.as_deref(),
-        arguments.pcap.as_deref(),
-    )?;
+    let mut host = Host::start(settings, &arguments.files)?;
     while !stop.load(Ordering::Relaxed) {
         host.turn()?;
+        if reload.swap(false, Ordering::Relaxed) {
+            match arguments.settings().map_err(Box::from).and_then(|new| host.reload(new)) {
+                Ok(()) => host.log_load("reloaded"),
+                Err(error) => log!("not reloaded: {error}"),
+            }
+        }
         if report.swap(false, Ordering::Relaxed) {
             host.log_load("running");
         }

@@ -25,6 +25,13 @@ impl Recorder {
         self.write_line(|| Line::record(at, input));
     }
 
+    /// A trace has no line for a restore or a reload.
+    pub fn note_gap(&self, cause: &str) {
+        if self.0.is_some() {
+            log!("after {cause}, the recording may not replay as it happened");
+        }
+    }
+
     fn write_line(&mut self, line: impl FnOnce() -> Line) {
         let Some(file) = &mut self.0 else {
             return;
@@ -43,7 +50,5 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     options.write(true).create(true).truncate(true);
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options
-        .open(path)
-        .map_err(context(format!("cannot write {}", path.display())))
+    options.open(path).map_err(context(format!("cannot write {}", path.display())))
 }

@@ -1,7 +1,9 @@
 //! SIGHUP: what a changed configuration asks of the host.
 
+use std::time::Duration;
+
 use mgcf::isup::Cic;
-use mgcf::{Circuit, Command, Config, Mgcf, Procedure, TrunkId};
+use mgcf::{Circuit, Command, Config, Mgcf, PeerId, Procedure, Time, TrunkId};
 
 use crate::settings::Settings;
 
@@ -30,4 +32,32 @@ pub fn resets(mgcf: &Mgcf, config: &Config) -> Vec<Command> {
         }
     }
     resets
+}
+
+/// Logs each trunk and peer that drains, once it has become empty.
+#[derive(Default)]
+pub struct Drained {
+    logged: Vec<(&'static str, usize)>,
+    next_look: Time,
+}
+
+impl Drained {
+    /// A look at a peer costs as much as there are calls.
+    const PERIOD: Duration = Duration::from_secs(1);
+
+    pub fn watch(&mut self, mgcf: &Mgcf, now: Time) {
+        if now < self.next_look {
+            return;
+        }
+        let trunks = (0..=u16::MAX).map(TrunkId::new).zip(&mgcf.config().trunks);
+        let trunks = trunks.filter(|(id, trunk)| trunk.draining && mgcf.trunk_is_empty(*id));
+        let peers = (0..=u16::MAX).map(PeerId::new).zip(&mgcf.config().peers);
+        let peers = peers.filter(|(id, peer)| peer.draining && mgcf.peer_is_empty(*id));
+        let trunks = trunks.map(|(id, _)| ("trunk", id.index()));
+        let empty = Vec::from_iter(trunks.chain(peers.map(|(id, _)| ("peer", id.index()))));
+        for (kind, index) in empty.iter().filter(|it| !self.logged.contains(it)) {
+            log!("{kind} {index} is drained");
+        }
+        (self.logged, self.next_look) = (empty, now + Self::PERIOD);
+    }
 }

@@ -18,7 +18,7 @@ pub struct Settings {
 }
 
 /// The M3UA association of one trunk.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct LinkSettings {
     pub trunk: TrunkId,
     pub role: Role,
@@ -36,7 +36,7 @@ pub enum Role {
 }
 
 /// What addresses an ISUP message in M3UA.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Route {
     pub point_code: u32,
     pub remote_point_code: u32,
@@ -76,10 +76,9 @@ impl Settings {
             return Err(file.mistake("host_routing", "this program routes by prefixes only"));
         }
         if !config.media.fixed_ports {
-            return Err(file.mistake(
-                "media.fixed_ports",
-                "this program has no media gateway to ask",
-            ));
+            return Err(
+                file.mistake("media.fixed_ports", "this program has no media gateway to ask")
+            );
         }
         let table: GatewayTable = file.gateway()?;
         let mut links: Vec<LinkSettings> = Vec::new();
@@ -97,11 +96,7 @@ impl Settings {
             return Err(file.mistake(&format!("trunk[{index}]"), "has no [[gateway.m3ua]]"));
         }
         links.sort_by_key(|link| link.trunk);
-        Ok(Self {
-            listen: table.listen.unwrap_or(config.sip_address),
-            config,
-            links,
-        })
+        Ok(Self { listen: table.listen.unwrap_or(config.sip_address), config, links })
     }
 }
 
@@ -112,10 +107,7 @@ impl M3uaTable {
         config: &Config,
         earlier: &[LinkSettings],
     ) -> Result<LinkSettings, (&'static str, &'static str)> {
-        let trunk = self
-            .trunk
-            .as_ref()
-            .map_or(Ok(TrunkId::FIRST), |trunk| trunk.resolve(config));
+        let trunk = self.trunk.as_ref().map_or(Ok(TrunkId::FIRST), |trunk| trunk.resolve(config));
         let trunk = trunk.map_err(|problem| ("trunk", problem))?;
         if earlier.iter().any(|link| link.trunk == trunk) {
             return Err(("trunk", "is that of an earlier association"));
@@ -125,16 +117,8 @@ impl M3uaTable {
             (None, Some(address)) => (Role::Server, address),
             _ => return Err(("connect", "give either this or listen")),
         };
-        let Self {
-            point_code,
-            remote_point_code,
-            routing_context,
-            ..
-        } = *self;
-        for (key, code) in [
-            ("point_code", point_code),
-            ("remote_point_code", remote_point_code),
-        ] {
+        let Self { point_code, remote_point_code, routing_context, .. } = *self;
+        for (key, code) in [("point_code", point_code), ("remote_point_code", remote_point_code)] {
             if code >= 1 << 24 {
                 return Err((key, "has more than 24 bits"));
             }
@@ -143,17 +127,7 @@ impl M3uaTable {
         if network_indicator > 3 {
             return Err(("network_indicator", "must be from 0 to 3"));
         }
-        let route = Route {
-            point_code,
-            remote_point_code,
-            network_indicator,
-            routing_context,
-        };
-        Ok(LinkSettings {
-            trunk,
-            role,
-            address,
-            route,
-        })
+        let route = Route { point_code, remote_point_code, network_indicator, routing_context };
+        Ok(LinkSettings { trunk, role, address, route })
     }
 }

@@ -73,8 +73,12 @@ impl Sockets {
             last_token: token,
             streams: HashMap::new(),
             by_remote: HashMap::new(),
-            peers: config.peers.iter().map(|peer| peer.address.ip()).collect(),
+            peers: addresses(config),
         })
+    }
+
+    pub fn set_peers(&mut self, config: &Config) {
+        self.peers = addresses(config);
     }
 
     pub fn address(&self) -> SocketAddr {
@@ -263,4 +267,8 @@ fn deliver(
 ) {
     context.capture.write(Protocol::Sip(transport), Flow::received(local, from), &message);
     context.inbox.push_back(Input::Sip { from, transport, message });
+}
+
+fn addresses(config: &Config) -> Vec<IpAddr> {
+    config.peers.iter().map(|peer| peer.address.ip().to_canonical()).collect()
 }

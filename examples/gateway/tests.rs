@@ -23,12 +23,8 @@ fn settings(text: &str) -> Result<Settings, String> {
 }
 
 fn association(role: Role) -> Association {
-    let route = Route {
-        point_code: 1,
-        remote_point_code: 2,
-        network_indicator: 2,
-        routing_context: None,
-    };
+    let route =
+        Route { point_code: 1, remote_point_code: 2, network_indicator: 2, routing_context: None };
     Association::new(role, route)
 }
 
@@ -70,15 +66,9 @@ fn a_client_becomes_active_and_follows_the_state_of_its_destination() {
 fn a_server_takes_data_only_from_an_active_asp() {
     let server = &mut association(Role::Server);
     assert_eq!(feed(server, ASP_ACTIVE), [UNEXPECTED]);
-    assert_eq!(
-        feed(server, ASP_UP),
-        [ASP_UP_ACK, "0100000100000010000d000800010002"]
-    );
+    assert_eq!(feed(server, ASP_UP), [ASP_UP_ACK, "0100000100000010000d000800010002"]);
     assert_eq!(feed(server, DATA), [UNEXPECTED]);
-    assert_eq!(
-        feed(server, ASP_ACTIVE),
-        [ASP_ACTIVE_ACK, "0100000100000010000d000800010003"]
-    );
+    assert_eq!(feed(server, ASP_ACTIVE), [ASP_ACTIVE_ACK, "0100000100000010000d000800010003"]);
     assert_eq!(feed(server, DATA), ["010012"]);
     assert!(feed(server, &DATA.replace("00000002", "00000009")).is_empty());
 }
@@ -90,10 +80,7 @@ fn a_heartbeat_is_echoed_and_nonsense_is_refused() {
         feed(server, "01000303000000100009000801020304"),
         ["01000306000000100009000801020304"]
     );
-    assert_eq!(
-        feed(server, "0200030100000008"),
-        ["0100000000000010000c000800000001"]
-    );
+    assert_eq!(feed(server, "0200030100000008"), ["0100000000000010000c000800000001"]);
     server.push(b"OPTIONS sip:");
     assert!(server.pop().is_err());
 }
@@ -111,31 +98,13 @@ fn a_mistake_in_the_gateway_table_is_named_by_line_and_key() {
     let link = "[[gateway.m3ua]]\npoint_code = 1\nremote_point_code = 2\n";
     let good = format!("{link}listen = '127.0.0.1:2905'\n");
     let cases = [
-        (
-            "[gateway]\nlisten = 5060\n".to_owned(),
-            "line 2: gateway.listen: ",
-        ),
-        (
-            link.to_owned(),
-            "line 1: gateway.m3ua[0].connect: give either",
-        ),
-        (
-            format!("{good}trunk = 'other'\n"),
-            "line 5: gateway.m3ua[0].trunk: no such trunk",
-        ),
-        (
-            format!("{good}network_indicator = 4\n"),
-            "line 5: gateway.m3ua[0].network_indicator: ",
-        ),
+        ("[gateway]\nlisten = 5060\n".to_owned(), "line 2: gateway.listen: "),
+        (link.to_owned(), "line 1: gateway.m3ua[0].connect: give either"),
+        (format!("{good}trunk = 'other'\n"), "line 5: gateway.m3ua[0].trunk: no such trunk"),
+        (format!("{good}network_indicator = 4\n"), "line 5: gateway.m3ua[0].network_indicator: "),
         (format!("{good}{good}"), "line 5: gateway.m3ua[1].trunk: "),
-        (
-            format!("{good}[[trunk]]\n[[trunk]]\nname = 'b'\n"),
-            "line 6: trunk[1]: has no",
-        ),
-        (
-            "\nhost_routing = true\n".to_owned(),
-            "line 2: host_routing: ",
-        ),
+        (format!("{good}[[trunk]]\n[[trunk]]\nname = 'b'\n"), "line 6: trunk[1]: has no"),
+        ("\nhost_routing = true\n".to_owned(), "line 2: host_routing: "),
     ];
     for (text, expected) in cases {
         let error = settings(&text).err().unwrap();
@@ -148,17 +117,14 @@ fn a_port_in_use_is_named() {
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = taken.local_addr().unwrap();
     let settings = settings(&format!("sip_address = '{address}'")).unwrap();
-    let error = Host::start(settings, None, None).err().unwrap().to_string();
-    assert!(
-        error.starts_with(&format!("cannot listen for SIP on TCP {address}: ")),
-        "{error}"
-    );
+    let error = Host::start(settings, &crate::Files::default()).err().unwrap().to_string();
+    assert!(error.starts_with(&format!("cannot listen for SIP on TCP {address}: ")), "{error}");
 }
 
 #[test]
 fn a_connection_answers_a_keep_alive_and_ends_at_what_is_no_sip() {
     let settings = settings("gateway.listen = '127.0.0.1:0'").unwrap();
-    let mut host = Host::start(settings, None, None).unwrap();
+    let mut host = Host::start(settings, &crate::Files::default()).unwrap();
     let mut client = TcpStream::connect(host.sip_address()).unwrap();
     client.set_nonblocking(true).unwrap();
     let mut ask = |question: &[u8]| {

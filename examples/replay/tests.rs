@@ -296,3 +296,17 @@ fn a_mistake_is_named_by_line_and_key() {
             .starts_with("a.toml: line 2: not UTF-8")
     );
 }
+
+/// `tests/snapshot/fixtures.rs` wrote it: twelve calls that their parties clear, eight of them answered.
+#[test]
+fn the_stored_trace_of_version_1_still_plays() {
+    let answers = answers(include_str!("../../tests/fixtures/v1/trace.jsonl"));
+    assert!(answers.iter().all(|answer| answer["error"].is_null()));
+    let out = answers.iter().flat_map(|answer| answer["out"].as_array().unwrap());
+    let records = Vec::from_iter(out.filter_map(|entry| Some(&entry.get("event")?["record"])));
+    assert!(records.iter().all(|record| record["cause"] == 16), "{records:?}");
+    let answered = records.iter().filter(|record| !record["answered"].is_null());
+    assert_eq!((records.len(), answered.count()), (12, 8));
+    let last = answers.last().unwrap();
+    assert_eq!((&last["calls"], &last["busy_circuits"]), (&json!(0), &json!(0)));
+}

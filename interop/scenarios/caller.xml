@@ -46,6 +46,8 @@
     ]]>
   </send>
   <pause milliseconds="100"/>
+  <!-- As long again as -d says. -->
+  <pause/>
   <send retrans="500" start_txn="bye">
     <![CDATA[
       BYE [next_url] SIP/2.0
