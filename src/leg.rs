@@ -7,7 +7,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use crate::isup::{self, Cause};
-use crate::sip::{self, Content, Method, NameAddrBuf, Status, UriBuf};
+use crate::sip::{self, Content, Method, NameAddrBuf, Part, Status, UriBuf};
 
 /// What happened on a call's SIP leg.
 ///
@@ -91,13 +91,17 @@ pub enum SipAction {
         /// Further headers and bodies.
         content: Content,
     },
+    /// From now on, if the peer's BYE has a body part of this part's media type, put this part into
+    /// the 200 for it. That is how a REL gets its RLC.
+    ByeReceipt(Part),
     /// End the leg by whatever its state needs: a final response, CANCEL, BYE or nothing.
     /// It is the last action, it also follows [`SipEvent::Ended`], and no event comes after it.
     #[non_exhaustive]
     End {
         /// The status, if the caller's INVITE still waits for one.
         status: Status,
-        /// Headers for the message that ends the leg, Reason among them.
+        /// Headers and bodies for the message that ends the leg, Reason among them.
+        /// A CANCEL takes only the headers.
         content: Content,
     },
 }
@@ -123,7 +127,8 @@ pub struct Invite {
 /// What happened on a call's circuit.
 ///
 /// The leg hides RLC, release timers, segmentation, the compatibility procedure, reset,
-/// blocking, and the tones and timers of the continuity check.
+/// blocking, and the tones and timers of the continuity check. Where the peer takes ISUP in
+/// SIP bodies, or may yet, it leaves in what is unknown and may be passed on.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum IsupEvent {

@@ -42,10 +42,10 @@ use self::from_isup::FromIsup;
 use self::from_sip::FromSip;
 pub use self::io::{Action, Input, State};
 use self::release::{Outcome, Release};
-use self::service::{Service, Services};
+use self::service::{Service, Services, encapsulation};
 use self::step::{Shared, Step};
 use self::timer::Timer;
-use crate::config::Settings;
+use crate::config::{Encapsulation, Settings};
 use crate::event::{CallFault, Origin};
 use crate::isup::{self, Cause, MessageType};
 pub use crate::leg::{Invite, IsupEvent, SipAction, SipEvent};
@@ -165,6 +165,11 @@ impl Call {
         self.shared.priority
     }
 
+    /// Whether the call's ISUP messages go on in SIP bodies, so that unknown ones may be handed in.
+    pub fn carries_isup(&self) -> bool {
+        self.shared.carries_isup
+    }
+
     /// Runs one transition, and then what follows from any: media commands, or the release.
     fn step(
         &mut self,
@@ -173,6 +178,8 @@ impl Call {
         actions: &mut Vec<Action>,
         transition: impl FnOnce(&mut Phase, &mut Services, &mut Step<'_>) -> Outcome,
     ) {
+        // A new configuration may have taken the peer's trust away.
+        self.shared.carries_isup &= settings.encapsulation() != Encapsulation::Off;
         let mut step = Step { now, settings, call: &mut self.shared, actions };
         match transition(&mut self.phase, &mut self.services, &mut step) {
             Ok(()) => {
@@ -229,6 +236,12 @@ impl Phase {
             Self::FromIsup(set_up) => set_up.receive(step, services, message)?,
             Self::Answered | Self::Ended => false,
         };
+        if encapsulation::is_for_far_end(step, message.message_type()) {
+            if !by_set_up {
+                encapsulation::send_in_info(step, message);
+            }
+            return Ok(());
+        }
         let by_service = services.on_isup(step, message)?;
         // A CPG is welcome at any time after the ACM, even if it has no news for the SIP side.
         let is_progress = message.message_type() == MessageType::CPG && step.call.address_complete;

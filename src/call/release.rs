@@ -1,12 +1,12 @@
 //! The end of a call, from either side or from within, in any phase (groups 108 to 111 and
 //! 307 to 312).
 
-use super::service::{Service, Services};
+use super::service::{Service, Services, encapsulation};
 use super::{Action, Input, Step};
 use crate::event::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 use crate::isup::{self, Cause, CauseIndicators, Location, MessageType};
 use crate::leg::{IsupEvent, SipAction, SipEvent};
-use crate::map;
+use crate::map::{self, encapsulation::merge};
 use crate::media::MediaCommand;
 use crate::sip::{self, Content, Status};
 
@@ -133,26 +133,52 @@ impl Release {
         if step.call.session.release() {
             step.actions.push(Action::Media(MediaCommand::Release));
         }
-        if step.call.has_circuit {
-            services.before_rel(step);
-            let mut rel = isup::Message::new(MessageType::REL).with(self.for_rel(step));
-            if let Source::Sip(Some(message)) = &self.source {
-                services.ending_to_rel(step, message, &mut rel);
-            }
-            step.send_isup(rel);
-        }
+        let stated = step.call.has_circuit.then(|| self.send_rel(step, services)).flatten();
         let status =
             self.status.unwrap_or_else(|| map::cause::to_status(&self.indicators, step.settings));
         if step.call.has_leg {
-            let mut content = Content::new();
-            map::cause::add_reason(map::cause::q850(&self.indicators), &mut content);
-            if let Source::Isup(Some(rel)) = &self.source {
-                services.rel_to_ending(step, rel, &mut content);
-            }
+            let content = self.ending(step, services);
             step.send_sip(SipAction::End { status, content });
         }
-        let record = self.record(step, status);
+        let record = self.record(step, status, stated.as_ref());
         step.actions.push(Action::Ended(Box::new(record)));
+    }
+
+    /// Gives the circuit back. Returns the cause in the peer's ISUP body, if that is the one sent.
+    fn send_rel(&self, step: &mut Step<'_>, services: &mut Services) -> Option<CauseIndicators> {
+        services.before_rel(step);
+        let mut rel = isup::Message::new(MessageType::REL).with(self.for_rel(step));
+        let mut stated = None;
+        if let Source::Sip(Some(ending)) = &self.source {
+            services.ending_to_rel(step, ending, &mut rel);
+            if let Some(template) =
+                encapsulation::read(step, ending, |kind| kind == MessageType::REL)
+            {
+                stated = template.find::<CauseIndicators>();
+                rel = merge::rel(template, &rel, ending, step.settings);
+            }
+        }
+        let stated = stated.filter(|stated| rel.find().as_ref() == Some(stated));
+        step.send_isup(rel);
+        stated
+    }
+
+    /// What the final response, the CANCEL or the BYE says.
+    fn ending(&self, step: &mut Step<'_>, services: &mut Services) -> Content {
+        let mut content = Content::new();
+        map::cause::add_reason(map::cause::q850(&self.indicators), &mut content);
+        if let Source::Isup(Some(rel)) = &self.source {
+            services.rel_to_ending(step, rel, &mut content);
+        }
+        if step.call.carries_isup {
+            let mut rel = match &self.source {
+                Source::Isup(Some(rel)) => rel.clone(),
+                _ => isup::Message::new(MessageType::REL),
+            };
+            rel.set(self.indicators.clone());
+            encapsulation::write(step, &rel, &mut content);
+        }
+        content
     }
 
     /// The indicators of our REL. A failure response has a say in their location.
@@ -176,7 +202,12 @@ impl Release {
         }
     }
 
-    fn record(&self, step: &mut Step<'_>, status: Status) -> CallRecord {
+    fn record(
+        &self,
+        step: &mut Step<'_>,
+        status: Status,
+        stated: Option<&CauseIndicators>,
+    ) -> CallRecord {
         let call = &mut *step.call;
         let invite_failed = call.answered.is_none()
             && (call.origin == Origin::Sip || matches!(self.source, Source::Sip(_)));
@@ -188,8 +219,8 @@ impl Release {
             started: call.started,
             answered: call.answered,
             ended: step.now,
-            cause: map::cause::q850(&self.indicators),
-            received_cause: self.received_cause(),
+            cause: map::cause::q850(stated.unwrap_or(&self.indicators)),
+            received_cause: stated.map(ReceivedCause::from_rel).or_else(|| self.received_cause()),
             status: invite_failed.then_some(status),
             released_by: match self.source {
                 Source::Sip(_) => Releaser::Sip,

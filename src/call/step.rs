@@ -41,6 +41,10 @@ pub(super) struct Shared {
     pub address_complete: bool,
     /// Whether the peer has sent PSTN XML, or has said that it accepts it.
     pub peer_reads_xml: bool,
+    /// Whether ISUP messages travel in SIP bodies, so that the far end runs the services.
+    pub carries_isup: bool,
+    /// Whether the exchange was last told that the SIP side holds the call.
+    pub is_remote_hold_told: bool,
     pub session: Session,
     pub timers: Running<Timer>,
 }
@@ -60,6 +64,8 @@ impl Shared {
             has_circuit: origin == Origin::Isup,
             address_complete: false,
             peer_reads_xml: false,
+            carries_isup: false,
+            is_remote_hold_told: false,
             session: Session::new(token),
             timers: Running::default(),
         }
@@ -100,11 +106,22 @@ impl<'a> Step<'a> {
         self.actions.push(Action::Sip(action));
     }
 
-    pub(super) fn send_isup(&mut self, message: isup::Message) {
+    pub(super) fn send_isup(&mut self, mut message: isup::Message) {
+        map::variant::add_instructions(&mut message, self.settings);
+        self.pass_isup(message);
+    }
+
+    /// Sends a message that another exchange has built.
+    pub(super) fn pass_isup(&mut self, message: isup::Message) {
         self.call.address_complete |=
             matches!(message.message_type(), MessageType::ACM | MessageType::CON);
-        let translated = map::variant::to_trunk(message, self.settings);
+        let translated = map::variant::pass_to_trunk(message, self.settings);
         self.actions.extend(translated.map(Action::Isup));
+    }
+
+    /// Notes that the SIP side holds or retrieves. Tells whether that is news to the exchange.
+    pub(super) fn note_remote_hold(&mut self, is_held: bool) -> bool {
+        std::mem::replace(&mut self.call.is_remote_hold_told, is_held) != is_held
     }
 
     /// Sends a request in the dialog, as soon as that allows it.
@@ -169,8 +186,18 @@ impl<'a> Step<'a> {
         document.inspect_err(|_| self.report(CallFault::BadXml)).ok()
     }
 
-    /// A message's PSTN XML; empty if it has none, or if the option is off.
+    /// A message's PSTN XML; empty if it has none, or if the option is off. A response's ISUP stands
+    /// in for it, so that the media follow an announcement or a fallback that it tells of.
     pub(super) fn read_pstn(&mut self, message: &sip::Message) -> Pstn {
+        if self.call.carries_isup && message.status().is_some() {
+            use MessageType as M;
+            let fits = |kind| matches!(kind, M::ACM | M::CPG | M::ANM | M::CON);
+            if let Some(Ok(backward)) =
+                map::encapsulation::from_message(message, fits, self.settings)
+            {
+                return map::progress::from_backward(&backward, self.settings);
+            }
+        }
         if !self.options().pstn_xml {
             return Pstn::default();
         }

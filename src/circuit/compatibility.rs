@@ -1,18 +1,13 @@
 //! Unknown messages and parameters (Q.764 2.9.5.3, unverified; Q.763 3.33 and 3.41).
 //!
-//! The gateway is an end node: ISUP ends here, so nothing can be passed on.
+//! The gateway is an end node, unless the call's ISUP goes on in SIP bodies.
 
 use super::release::cause;
 use super::state::State;
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
-use crate::isup::{
-    Cause, CauseIndicators, Message, MessageCompatibilityInformation, MessageType, ParameterCode,
-    ParameterCompatibilityInformation, ParameterInstructions, PassOnNotPossible, Variant,
-};
-
-/// More names than this are left out of a cause's diagnostics, so that its message stays short.
-const MAX_DIAGNOSTICS: usize = 16;
+use crate::isup::{Cause, CauseIndicators, Message, MessageCompatibilityInformation, MessageType};
+use crate::map::unrecognized::{self, Action, Node, Unknown};
 
 /// What becomes of a message once its unknown parameters have been dealt with.
 pub(super) enum Verdict {
@@ -21,97 +16,41 @@ pub(super) enum Verdict {
     Release(CauseIndicators),
 }
 
-/// From the mildest to the gravest. Among several parameters the gravest counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Action {
-    DiscardParameter,
-    DiscardMessage,
-    ReleaseCall,
-}
-
-/// An unknown parameter, and what its sender wants done about it.
-struct Unknown {
-    code: ParameterCode,
-    action: Action,
-    notify: bool,
-}
-
-impl Unknown {
-    fn new(code: ParameterCode, instructions: Option<ParameterInstructions>) -> Self {
-        let Some(instructions) = instructions else {
-            return Self { code, action: Action::DiscardParameter, notify: true };
-        };
-        let action = match instructions.pass_on_not_possible() {
-            _ if instructions.release_call() => Action::ReleaseCall,
-            _ if instructions.discard_message() => Action::DiscardMessage,
-            _ if instructions.discard_parameter() => Action::DiscardParameter,
-            PassOnNotPossible::DISCARD_MESSAGE => Action::DiscardMessage,
-            PassOnNotPossible::DISCARD_PARAMETER => Action::DiscardParameter,
-            _ => Action::ReleaseCall,
-        };
-        Self {
-            code,
-            action,
-            notify: instructions.send_notification() || action == Action::ReleaseCall,
-        }
-    }
-}
-
-/// Takes the unknown parameters out of a message.
-fn take_unknown(message: &mut Message, variant: Variant) -> Vec<Unknown> {
-    let is_known = |code| variant.knows_parameter(code);
-    if message.parameters().all(|parameter| is_known(parameter.code)) {
-        return Vec::new();
-    }
-    let given = message.find::<ParameterCompatibilityInformation>().unwrap_or_default();
-    let mut codes: Vec<ParameterCode> = Vec::new();
-    for parameter in message.parameters() {
-        if !is_known(parameter.code) && !codes.contains(&parameter.code) {
-            codes.push(parameter.code);
-        }
-    }
-    message.retain(|parameter| is_known(parameter.code));
-    codes.into_iter().map(|code| Unknown::new(code, given.instructions(code))).collect()
-}
-
-/// A cause that names the parameters whose sender wants to be told, if there are any.
-fn notification(value: Cause, unknown: &[Unknown]) -> Option<CauseIndicators> {
-    let notified = unknown.iter().filter(|parameter| parameter.notify).take(MAX_DIAGNOSTICS);
-    let names: Vec<u8> = notified.map(|parameter| parameter.code.value()).collect();
-    (!names.is_empty()).then(|| cause(value).with_diagnostics(&names))
-}
-
 impl Supervisor<'_> {
-    /// Removes a message's unknown parameters, and sends the CFN that is due.
+    /// Removes the unknown parameters that go no further, and sends the CFN that is due.
     pub fn screen(&mut self, message: &mut Message) -> Verdict {
-        let mut unknown = take_unknown(message, self.variant);
-        let Some(gravest) = unknown.iter().map(|parameter| parameter.action).max() else {
+        let mut unknown = unrecognized::take(message, self.variant, self.node);
+        let Some((action, notice)) = unrecognized::judge(&mut unknown) else {
             return Verdict::Accept;
         };
-        unknown.retain(|parameter| parameter.action == gravest);
         self.report_unknown(message, &unknown);
-        let (value, verdict) = match gravest {
-            Action::DiscardParameter => (Cause::PARAMETER_NOT_IMPLEMENTED, Verdict::Accept),
-            Action::DiscardMessage => {
-                (Cause::UNRECOGNIZED_PARAMETER_MESSAGE_DISCARDED, Verdict::Discard)
-            }
-            Action::ReleaseCall => {
-                let cause = notification(Cause::PARAMETER_NOT_IMPLEMENTED, &unknown);
-                return cause.map_or(Verdict::Discard, Verdict::Release);
-            }
+        let verdict = match action {
+            Action::DiscardParameter => Verdict::Accept,
+            Action::DiscardMessage => Verdict::Discard,
+            Action::ReleaseCall => return notice.map_or(Verdict::Discard, Verdict::Release),
         };
-        if let Some(cause) = notification(value, &unknown) {
+        if let Some(cause) = notice {
             self.send(message.cic(), Message::new(MessageType::CFN).with(cause));
         }
         verdict
     }
 
+    /// Whether a message of unknown type goes to the call, for the far end.
+    pub fn passes_on(&self, message: &Message) -> bool {
+        let is_stopped = |given: MessageCompatibilityInformation| {
+            given.end_node_interpretation() && (given.release_call() || given.discard_message())
+        };
+        self.node == Node::Transit
+            && matches!(self.state(message.cic()), State::Seized(_))
+            && !message.find().is_some_and(is_stopped)
+    }
+
     /// A REL releases whatever its instructions say, and is never answered with CFN. This gives
     /// the cause for its RLC instead.
     pub fn screen_rel(&mut self, rel: &mut Message) -> Option<CauseIndicators> {
-        let unknown = take_unknown(rel, self.variant);
+        let unknown = unrecognized::take(rel, self.variant, self.node);
         self.report_unknown(rel, &unknown);
-        notification(Cause::PARAMETER_NOT_IMPLEMENTED, &unknown)
+        unrecognized::notification(Cause::PARAMETER_NOT_IMPLEMENTED, &unknown)
     }
 
     fn report_unknown(&mut self, message: &Message, unknown: &[Unknown]) {

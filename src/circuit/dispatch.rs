@@ -8,12 +8,26 @@ use super::request::Order;
 use super::state::{Phase, State};
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
-use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType};
+use crate::id::CallId;
+use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType, Variant};
+use crate::map::unrecognized::Node;
 
 impl Supervisor<'_> {
-    pub fn receive(&mut self, octets: Bytes, most: usize) {
+    pub fn receive(
+        &mut self,
+        octets: Bytes,
+        most: usize,
+        goes_on: impl FnOnce(Option<CallId>) -> bool,
+    ) {
         match Message::decode_within(octets, self.variant, most) {
-            Ok(message) => self.dispatch(self.show(message)),
+            Ok(message) => {
+                let message = self.show(message);
+                // Only Q.763 has the instructions that say what may be passed on.
+                if self.variant == Variant::Itu && goes_on(self.addressee(&message)) {
+                    self.node = Node::Transit;
+                }
+                self.dispatch(message);
+            }
             Err(error) => self.malformed(error),
         }
     }
@@ -29,6 +43,9 @@ impl Supervisor<'_> {
             M::CQM => self.receive_cqm(&message),
             M::CQR => self.receive_cqr(&message),
             other if !self.trunk.pool.has(cic) => self.refuse_unequipped(cic, other),
+            other if !self.variant.knows(other) && self.passes_on(&message) => {
+                self.receive_for_call(message)
+            }
             other if !self.variant.knows(other) => self.receive_unknown(&message),
             M::IAM => self.receive_iam(message),
             M::REL => self.receive_rel(message),

@@ -42,6 +42,7 @@ use crate::config::Config;
 use crate::event::{CircuitEvent, Limit};
 use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{AutomaticCongestionLevel, Cic, Message};
+use crate::map::unrecognized::Node;
 use crate::time::Time;
 
 /// The circuits of every trunk.
@@ -60,10 +61,18 @@ impl Circuits {
         Self { trunks, shared: Shared::default(), changed: None }
     }
 
-    /// A message from the exchange, from its CIC on.
-    pub(crate) fn receive(&mut self, now: Time, config: &Config, trunk: TrunkId, message: Bytes) {
+    /// A message from the exchange, from its CIC on. `goes_on` tells whether its call's ISUP goes on
+    /// in SIP bodies, or for no call, whether a new one's may.
+    pub(crate) fn receive(
+        &mut self,
+        now: Time,
+        config: &Config,
+        trunk: TrunkId,
+        message: Bytes,
+        goes_on: impl FnOnce(Option<CallId>) -> bool,
+    ) {
         self.on(now, config, trunk, |supervisor| {
-            supervisor.receive(message, config.limits.isup_message_size)
+            supervisor.receive(message, config.limits.isup_message_size, goes_on)
         });
     }
 
@@ -231,6 +240,7 @@ impl Circuits {
                 quirks: config.quirks.get(),
                 variant: configured.variant,
                 is_draining: configured.draining,
+                node: Node::End,
                 id,
                 trunk,
                 shared,

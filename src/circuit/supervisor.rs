@@ -13,6 +13,7 @@ use crate::event::CircuitEvent;
 use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{Cic, Message, MessageType, Variant};
 use crate::leg::IsupEvent;
+use crate::map::unrecognized::Node;
 use crate::media::MediaCommand;
 use crate::table::Table;
 use crate::time::{Schedule, Time};
@@ -51,6 +52,8 @@ pub(super) struct Supervisor<'a> {
     pub quirks: Option<&'a dyn Quirks>,
     pub variant: Variant,
     pub is_draining: bool,
+    /// Our place in the call of the message that has come.
+    pub node: Node,
     pub id: TrunkId,
     pub trunk: &'a mut TrunkState,
     pub shared: &'a mut Shared,
@@ -127,12 +130,17 @@ impl Supervisor<'_> {
     }
 
     /// The call that holds the circuit.
-    pub fn call(&self, cic: Cic) -> Option<CallId> {
+    fn call(&self, cic: Cic) -> Option<CallId> {
         match self.trunk.pool.slot(cic)?.state() {
             State::Reserved(call) => Some(*call),
             State::Seized(seizure) => seizure.call,
             _ => None,
         }
+    }
+
+    /// The call that a message of the exchange's is for. An IAM is for one that has yet to begin.
+    pub fn addressee(&self, message: &Message) -> Option<CallId> {
+        self.call(message.cic()).filter(|_| message.message_type() != MessageType::IAM)
     }
 
     /// A message of ours, as the host wants it.
@@ -149,8 +157,7 @@ impl Supervisor<'_> {
     pub fn show(&self, mut message: Message) -> Message {
         if let Some(quirks) = self.quirks {
             let cic = message.cic();
-            let call = self.call(cic).filter(|_| message.message_type() != MessageType::IAM);
-            quirks.received_isup(self.circuit(cic), call, &mut message);
+            quirks.received_isup(self.circuit(cic), self.addressee(&message), &mut message);
             message.set_cic(cic);
         }
         message

@@ -184,7 +184,9 @@ impl Model {
         let circuit = Circuit::new(TRUNK, Cic::new(cic.into()));
         let octets = |count: usize| [&[cic, 0][..], MESSAGES[choice % count]].concat();
         match kind {
-            0..=7 => self.circuits.receive(now, config, TRUNK, octets(MESSAGES.len()).into()),
+            0..=7 => {
+                self.circuits.receive(now, config, TRUNK, octets(MESSAGES.len()).into(), |_| false)
+            }
             8..=11 => {
                 let message = Message::decode(octets(CALL_MESSAGES).into(), Variant::Itu);
                 let message = message.unwrap_or(Message::new(MessageType::CPG));
@@ -288,7 +290,7 @@ impl Model {
                     0x17 => answer = vec![answer[0], 0, 0x29, 1, 2, answer[5], 0],
                     _ => continue,
                 }
-                self.circuits.receive(self.now, &self.config, TRUNK, answer.into());
+                self.circuits.receive(self.now, &self.config, TRUNK, answer.into(), |_| false);
                 self.drain();
             }
             self.step(18, 0, 0);

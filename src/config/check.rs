@@ -1,6 +1,6 @@
 //! Refuses a configuration that contradicts itself.
 
-use super::{Causes, Config, Numbering, Options, Overrides, Peer, Trunk, variant};
+use super::{Causes, Config, Encapsulation, Numbering, Options, Overrides, Peer, Trunk, variant};
 use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
 use crate::sip::Status;
@@ -74,6 +74,10 @@ impl Config {
             check_trunk(trunk).map_err(|e| e.under(&format!("trunk[{index}]")))?;
         }
         for (index, peer) in self.peers.iter().enumerate() {
+            if !peer.trusted && self.encapsulation(peer) != Encapsulation::Off {
+                let key = format!("peer[{index}].options.encapsulation");
+                return Err(ConfigError::new(key, "must be off for a peer that is not trusted"));
+            }
             check_peer(peer, &self.peers[..index])
                 .map_err(|e| e.under(&format!("peer[{index}]")))?;
         }
@@ -146,6 +150,8 @@ fn check_trunk(trunk: &Trunk) -> Checked {
     for (key, switch) in variant::lacking(trunk.variant) {
         ensure(!*switch(&mut stated), key, "is not in the trunk's variant")?;
     }
+    let is_left_open = trunk.options.encapsulation.is_none();
+    ensure(is_left_open, "options.encapsulation", "depends on the peer: set it there")?;
     check_causes(&trunk.causes)?;
     check_route(&trunk.prefixes, &trunk.options)
 }

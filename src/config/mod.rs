@@ -17,7 +17,7 @@ use serde::Deserialize;
 pub use self::check::ConfigError;
 pub use self::limits::Limits;
 pub use self::options::{
-    Continuity, DiversionForm, FaxTransport, Law, Options, OverlapMethod, Overrides,
+    Continuity, DiversionForm, Encapsulation, FaxTransport, Law, Options, OverlapMethod, Overrides,
 };
 pub use self::profile::{Causes, Profile};
 pub use self::quirks::{InstalledQuirks, Quirks};
@@ -84,6 +84,16 @@ impl Default for Config {
 }
 
 impl Config {
+    /// What `peer` is configured for, trusted or not.
+    fn encapsulation(&self, peer: &Peer) -> Encapsulation {
+        peer.options.encapsulation.unwrap_or(self.options.encapsulation)
+    }
+
+    /// Whether any peer takes ISUP in SIP bodies.
+    pub(crate) fn has_isup_peer(&self) -> bool {
+        self.peers.iter().any(|peer| self.encapsulation(peer) != Encapsulation::Off)
+    }
+
     /// What applies to a call between `trunk` and `peer`; `None` for a side not yet chosen.
     pub fn settings(&self, trunk: Option<TrunkId>, peer: Option<PeerId>) -> Settings<'_> {
         let trunk = trunk.and_then(|id| self.trunks.get(id.index()));
@@ -111,6 +121,11 @@ pub struct Settings<'a> {
 }
 
 impl Settings<'_> {
+    /// Whether ISUP travels in SIP bodies. It never does for an untrusted peer.
+    pub(crate) fn encapsulation(&self) -> Encapsulation {
+        if self.trusts_peer() { self.options.encapsulation } else { Encapsulation::Off }
+    }
+
     /// Whether the peer is inside the trust domain (RFC 3325).
     pub(crate) fn trusts_peer(&self) -> bool {
         self.peer.is_some_and(|peer| peer.trusted)

@@ -86,6 +86,9 @@ options! {
     /// The status for a call whose circuit is reset or blocked before the answer.
     reset_status: Status = Status::TEMPORARILY_UNAVAILABLE,
 
+    /// Carry ISUP messages in SIP bodies. Only a trusted peer may have it, and a trunk cannot set it.
+    encapsulation: Encapsulation = Encapsulation::Off,
+
     /// The G.711 law of the circuits.
     law: Law = Law::A,
     /// Offer PCMU after PCMA in the INVITE for an A-law call, where TP301013 has PCMA alone.
@@ -168,6 +171,25 @@ pub enum Continuity {
     Announce,
     /// Every circuit is checked. The COT waits for the check and for the preconditions.
     Check,
+}
+
+/// Whether ISUP messages travel in SIP bodies (RFC 3204).
+///
+/// Each goes in the request or response that it maps to, or in INFO. One that comes is the template
+/// for ours, but headers win where they differ, and a restriction from either holds. The services,
+/// hold among them, are then left to the exchanges at the two ends. A body must be in the variant
+/// of the call's trunk. Unknown parameters and messages pass on ITU trunks only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Encapsulation {
+    /// None is sent, and one that comes is ignored.
+    Off,
+    /// SIP-I: the far end is another gateway, and must understand the bodies.
+    SipI,
+    /// SIP-T (RFC 3372): the far end may be a phone. It may ignore the bodies, unless the call
+    /// cannot go on without ISUP, and it gets no more once it has called or answered without one.
+    SipT,
 }
 
 /// A way to write diversions in SIP.

@@ -166,6 +166,9 @@ pub enum CallFault {
     /// An XML body could not be read.
     #[error("malformed XML body")]
     BadXml,
+    /// An ISUP message in a SIP body was not used.
+    #[error("ISUP body ignored: {0}")]
+    IsupBody(BodyFault),
     /// The caller requires preconditions that we cannot meet.
     #[error("the preconditions cannot be met")]
     Preconditions,
@@ -194,4 +197,23 @@ pub enum CallFault {
     /// An ISUP message means nothing in the call's state.
     #[error("{0} ignored")]
     Ignored(MessageType),
+}
+
+/// Why an ISUP message in a SIP body was not used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum BodyFault {
+    /// The peer is not trusted, or its `encapsulation` is off.
+    #[error("the peer is not configured for it")]
+    NotConfigured,
+    /// It is not in the variant of the call's trunk.
+    #[error("it is in another variant")]
+    OtherVariant,
+    /// It could not be decoded, or is longer than `limits.isup_message_size`.
+    #[error("it is malformed")]
+    Malformed,
+    /// Its type has no place in this SIP message.
+    #[error("its type does not belong there")]
+    WrongType,
 }

@@ -10,7 +10,7 @@ use std::net::SocketAddr;
 
 use serde::Serialize;
 
-pub use self::call::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
+pub use self::call::{BodyFault, CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 pub use self::circuit::CircuitEvent;
 pub use self::limit::Limit;
 pub use self::sip::{PeerState, SipFault};

@@ -111,7 +111,14 @@ impl Mgcf {
                 self.ua.receive(self.now, &self.config, from, transport, message, self.room());
             }
             Input::Isup { trunk, message } => {
-                self.circuits.receive(self.now, &self.config, trunk, message)
+                let goes_on = |call: Option<CallId>| {
+                    let entry = call.and_then(|call| self.calls.get(call));
+                    match entry.filter(|entry| entry.ends.leg.is_some()) {
+                        Some(entry) => entry.call.carries_isup(),
+                        None => call.is_none() && self.config.has_isup_peer(),
+                    }
+                };
+                self.circuits.receive(self.now, &self.config, trunk, message, goes_on)
             }
             Input::Media(report) => self.take_report(report),
             Input::Command(command) => self.obey(command),

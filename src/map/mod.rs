@@ -22,6 +22,7 @@ pub(crate) mod compatibility;
 pub(crate) mod conference;
 pub mod connected;
 pub mod diversion;
+pub(crate) mod encapsulation;
 pub mod hops;
 pub mod identity;
 pub mod mcid;
@@ -31,6 +32,7 @@ pub mod portability;
 pub mod priority;
 pub(crate) mod progress;
 pub mod subaddress;
+pub(crate) mod unrecognized;
 pub mod user_to_user;
 pub mod variant;
 

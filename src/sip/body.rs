@@ -54,6 +54,20 @@ impl Part {
         }
     }
 
+    /// The same, without a copy of the texts.
+    pub(crate) fn from_static(
+        content_type: &'static str,
+        disposition: &'static str,
+        body: Bytes,
+    ) -> Self {
+        Self {
+            content_type: content_type.into(),
+            disposition: Some(disposition.into()),
+            enclosing: Handling::Required,
+            body,
+        }
+    }
+
     /// Content-Type: the media type and its parameters.
     pub fn content_type(&self) -> Parameterized<'_> {
         parameterized(&self.content_type)

@@ -20,10 +20,7 @@ pub struct Content {
 impl Content {
     /// No headers and no body.
     pub const fn new() -> Self {
-        Self {
-            lines: String::new(),
-            parts: Vec::new(),
-        }
+        Self { lines: String::new(), parts: Vec::new() }
     }
 
     /// Adds a header. Content-Type and Content-Length are ignored, because they follow from the parts.
@@ -72,7 +69,9 @@ impl Content {
     /// Removes every header called `name`.
     pub fn remove<'n>(&mut self, name: impl Into<HeaderName<'n>>) -> &mut Self {
         let name = name.into();
-        let is_named = |line: &str| cut(line, b':').is_some_and(|(written, _)| name.matches(written.as_bytes()));
+        let is_named = |line: &str| {
+            cut(line, b':').is_some_and(|(written, _)| name.matches(written.as_bytes()))
+        };
         self.lines = self.lines.split_inclusive('\n').filter(|line| !is_named(line)).collect();
         self
     }
@@ -113,10 +112,7 @@ impl Content {
 
     /// The first part of this media type.
     pub fn get_part(&self, media_type: &str) -> Option<&Bytes> {
-        self.parts
-            .iter()
-            .find(|part| part.is(media_type))
-            .map(Part::body)
+        self.parts.iter().find(|part| part.is(media_type)).map(Part::body)
     }
 
     fn fields(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -130,9 +126,6 @@ impl Content {
 impl fmt::Debug for Content {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: Vec<_> = self.fields().map(|(name, _)| name).collect();
-        f.debug_struct("Content")
-            .field("headers", &names)
-            .field("parts", &self.parts)
-            .finish()
+        f.debug_struct("Content").field("headers", &names).field("parts", &self.parts).finish()
     }
 }

@@ -78,7 +78,13 @@ impl Leg {
 
     /// RFC 3261 §15.1.2.
     fn on_bye(&mut self, cx: &mut Context<'_>, index: usize, bye: Request) {
-        bye.reply(cx, Status::OK);
+        let mut content = Content::new();
+        if let Some(receipt) = self.bye_receipt.as_deref()
+            && bye.message.part(receipt.content_type().value()).is_some()
+        {
+            content.push_part(receipt.clone());
+        }
+        bye.reply_with(cx, Status::OK, &content);
         if self.is_one_of_several(index) {
             return self.drop_fork(index);
         }

@@ -17,7 +17,7 @@ use super::uas::{AckWait, Response, Uas};
 use crate::config::Options;
 use crate::id::{CallId, PeerId};
 use crate::leg::{SipAction, SipEvent};
-use crate::sip::{Content, Method, RAck, Status};
+use crate::sip::{Content, Method, Part, RAck, Status};
 use crate::table::Table;
 use crate::time::{Running, Schedule, Time};
 
@@ -71,6 +71,8 @@ pub(super) struct Leg {
     pub(super) late_prack: Option<RAck>,
     /// What the call is about to reply to.
     pub(super) question: Option<Box<Question>>,
+    /// See [`SipAction::ByeReceipt`].
+    pub(super) bye_receipt: Option<Box<Part>>,
     pub(super) wants_offer: bool,
     pub(super) offers_by_update: bool,
     /// The call's requests that no dialog allows yet.
@@ -132,10 +134,11 @@ impl Leg {
             SipAction::Request { method, from, content } => {
                 self.queue_request(Waiting { method, from, content });
             }
+            SipAction::ByeReceipt(part) => self.bye_receipt = Some(Box::new(part)),
             SipAction::End { status, content } => {
                 self.decline(cx, Status::REQUEST_TERMINATED);
                 self.reject_invite(cx, failure(status), &content);
-                self.cancel_invites(cx, &content);
+                self.cancel_invites(cx, content.clone().retain_parts(|_| false));
                 self.timers.stop_all();
                 self.waiting = Vec::new();
                 self.user = User::Gone(Box::new(content));
@@ -244,6 +247,7 @@ impl Legs {
             ack_wait: None,
             late_prack: None,
             question: None,
+            bye_receipt: None,
             wants_offer: false,
             offers_by_update: false,
             waiting: Vec::new(),

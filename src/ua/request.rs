@@ -26,9 +26,7 @@ pub(super) struct Head<'a> {
 
 impl<'a> Head<'a> {
     pub(super) fn read(message: &'a Message, via: Via<'a>) -> Result<Self, SipFault> {
-        let bad = |name: HeaderName<'static>| SipFault::BadHeader {
-            name: name.as_str(),
-        };
+        let bad = |name: HeaderName<'static>| SipFault::BadHeader { name: name.as_str() };
         let only = |name| {
             let mut values = message.headers(name);
             values
@@ -36,11 +34,7 @@ impl<'a> Head<'a> {
                 .filter(|value| !value.is_empty() && values.next().is_none())
                 .ok_or(bad(name))
         };
-        let tag = |name| {
-            NameAddr::parse(only(name)?)
-                .map(NameAddr::tag)
-                .ok_or(bad(name))
-        };
+        let tag = |name| NameAddr::parse(only(name)?).map(NameAddr::tag).ok_or(bad(name));
         Ok(Self {
             via,
             call_id: only(HeaderName::CALL_ID)?,
@@ -70,24 +64,13 @@ impl Request {
         let mut writer = Writer::response(status);
         let mut vias = self.message.list(HeaderName::VIA);
         if let Some(via) = vias.next().and_then(Via::parse) {
-            writer.header(
-                HeaderName::VIA,
-                Received {
-                    via,
-                    source: self.source,
-                },
-            );
+            writer.header(HeaderName::VIA, Received { via, source: self.source });
         }
         for via in vias {
             writer.header(HeaderName::VIA, via);
         }
         let is_trying = status == Status::TRYING;
-        for name in [
-            HeaderName::FROM,
-            HeaderName::TO,
-            HeaderName::CALL_ID,
-            HeaderName::CSEQ,
-        ] {
+        for name in [HeaderName::FROM, HeaderName::TO, HeaderName::CALL_ID, HeaderName::CSEQ] {
             if let Some(value) = self.message.header(name) {
                 let tag = self.tag.filter(|_| !is_trying && name == HeaderName::TO);
                 writer.header(name, (value, tag.map(|tag| (";tag=", tag))));
@@ -127,7 +110,13 @@ impl Request {
     }
 
     /// Ends a response with `content`, and sends it.
-    pub(super) fn finish(&self, cx: &mut Context<'_>, status: Status, writer: Writer, content: &Content) {
+    pub(super) fn finish(
+        &self,
+        cx: &mut Context<'_>,
+        status: Status,
+        writer: Writer,
+        content: &Content,
+    ) {
         let response = cx.finish(self.reply_to, writer, content);
         self.send(cx, status, response);
     }
@@ -153,13 +142,7 @@ impl HeaderValue for Received<'_> {
                 out.push((";", piece));
             }
         }
-        if has_rport
-            || !self
-                .via
-                .sent_by()
-                .ip()
-                .is_some_and(|ip| self.source.is_at(ip))
-        {
+        if has_rport || !self.via.sent_by().ip().is_some_and(|ip| self.source.is_at(ip)) {
             out.push((";received=", self.source.ip()));
         }
     }

@@ -84,6 +84,15 @@ impl Address {
         self.sent = self.digits.len();
     }
 
+    /// Gives the IAM all the digits so far, and the end-of-pulsing digit if no more can come.
+    pub(super) fn write_to(&self, iam: &mut Message) {
+        let mut digits = self.digits;
+        let is_written = !self.is_complete || digits.push(Digits::ST).is_ok();
+        if let Some(called) = iam.find::<CalledPartyNumber>().filter(|_| is_written) {
+            iam.set(called.with_digits(digits));
+        }
+    }
+
     pub(super) fn number(&self, step: &Step<'_>) -> Outcome<Number> {
         map::number::called_from_isup(self.nature, &self.digits, step.settings).map_err(|error| {
             malformed(match error {

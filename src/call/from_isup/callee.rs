@@ -20,6 +20,7 @@ impl FromIsup {
         self.address.is_complete |= redirection.is_some();
         self.redirection = redirection;
         (step.call.has_leg, step.call.peer_reads_xml) = (false, false);
+        step.call.carries_isup = false;
         self.withheld = self.withheld.take().map(|_| Withheld::default());
         self.forget_dialogs(step);
         self.choose_preconditions(step);

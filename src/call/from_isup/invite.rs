@@ -4,6 +4,7 @@ use super::FromIsup;
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
 use crate::call::service::{InviteDraft, Service, Services};
+use crate::config::Encapsulation;
 use crate::event::CallFault;
 use crate::isup::{Cause, HopCounter};
 use crate::leg::{Invite, SipAction};
@@ -25,6 +26,10 @@ impl FromIsup {
             asserted: caller.asserted,
             content: caller.content,
         };
+        step.call.carries_isup = settings.encapsulation() != Encapsulation::Off;
+        if step.call.carries_isup {
+            self.address.write_to(&mut self.iam);
+        }
         services.iam_to_invite(step, &self.iam, &mut draft)?;
 
         let mut content = draft.content;

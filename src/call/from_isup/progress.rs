@@ -117,10 +117,12 @@ impl FromIsup {
 
         let mut xml = step.read_pstn(response);
         // A called side that names no bearer has fallen back (TP305006). One that was sent no XML
-        // can only tell by its codec.
+        // can only tell by its codec, or by an ISUP body, which says so if it has.
         let was_asked = step.options().pstn_xml && step.options().send_xml;
-        let stays_wide = !was_asked
-            && step.call.session.codec().is_some_and(|codec| Bearer::Wideband.accepts(codec));
+        let has_isup =
+            step.call.carries_isup && response.part(map::encapsulation::MEDIA_TYPE).is_some();
+        let is_wide = step.call.session.codec().is_some_and(|it| Bearer::Wideband.accepts(it));
+        let stays_wide = has_isup || (is_wide && !was_asked);
         if self.progress.may_fall_back && xml.bearer_capabilities.is_empty() && !stays_wide {
             let narrow = || Bearer::after_fallback(&self.iam).capability(step.options().law);
             let usi = self.iam.find::<UserServiceInformation>();

@@ -2,7 +2,7 @@
 
 use super::{FromSip, Stage};
 use crate::call::release::Outcome;
-use crate::call::service::{ResponseDraft, Service, Services};
+use crate::call::service::{ResponseDraft, Service, Services, encapsulation};
 use crate::call::{Step, Timer};
 use crate::isup::{
     AddressResponse, BackwardCallIndicators, CalledPartyStatus, CallingPartyNumber, EventIndicator,
@@ -39,6 +39,13 @@ impl FromSip {
             (MessageType::INR, Stage::AwaitingAcm | Stage::AwaitingAnswer { .. }) => {
                 step.send_isup(self.information(message.find().unwrap_or_default()));
             }
+            // There may be no dialog for an INFO yet, and an IDR cannot wait for one.
+            (kind, Stage::AwaitingAcm) if encapsulation::is_for_far_end(step, kind) => {
+                let mut content = Content::new();
+                if encapsulation::write(step, message, &mut content) {
+                    self.respond(step, Status::SESSION_PROGRESS, content);
+                }
+            }
             _ => return Ok(false),
         }
         Ok(true)
@@ -62,18 +69,13 @@ impl FromSip {
         if let Some(status) = response.status.filter(|_| !is_repeat) {
             // The far exchange plays the ringing tone, so a 180 authorizes early media too.
             if (alerts || is_audible || was_audible) && self.gates_early_media(step) {
-                response
-                    .content
-                    .header(HeaderName::P_EARLY_MEDIA, "sendonly");
+                response.content.header(HeaderName::P_EARLY_MEDIA, "sendonly");
             }
             self.respond(step, status, response.content);
         }
         // After a 180 the caller may play its own tone, so an announcement needs a 183 again.
         let audible = !alerts && (was_audible || is_audible);
-        self.stage = Stage::AwaitingAnswer {
-            alerted: was_alerted || alerts,
-            audible,
-        };
+        self.stage = Stage::AwaitingAnswer { alerted: was_alerted || alerts, audible };
     }
 
     /// Whether the caller's network passes early media only once authorized (RFC 5009).
@@ -102,10 +104,7 @@ impl FromSip {
             inf.push(self.caller.category);
         }
         if request.calling_party_address() {
-            let calling = self
-                .iam
-                .find::<CallingPartyNumber>()
-                .filter(|n| !n.digits().is_empty());
+            let calling = self.iam.find::<CallingPartyNumber>().filter(|n| !n.digits().is_empty());
             indicators = indicators.with_calling_party_address(match calling {
                 Some(calling) => {
                     inf.push(calling);
@@ -121,11 +120,9 @@ impl FromSip {
 fn alerts(message: &Message) -> bool {
     match message.find::<EventInformation>() {
         Some(information) => information.event() == EventIndicator::ALERTING,
-        None => message
-            .find()
-            .is_some_and(|indicators: BackwardCallIndicators| {
-                indicators.called_party_status() == CalledPartyStatus::SUBSCRIBER_FREE
-            }),
+        None => message.find().is_some_and(|indicators: BackwardCallIndicators| {
+            indicators.called_party_status() == CalledPartyStatus::SUBSCRIBER_FREE
+        }),
     }
 }
 
@@ -137,8 +134,6 @@ fn draft(step: &mut Step<'_>, message: &Message, status: Option<Status>) -> Resp
         step.call.session.fall_back(bearer);
     }
     let mut content = Content::new();
-    step.write_pstn(&mut content, || {
-        map::progress::from_backward(message, step.settings)
-    });
+    step.write_pstn(&mut content, || map::progress::from_backward(message, step.settings));
     ResponseDraft { status, content }
 }

@@ -4,14 +4,17 @@ use smallvec::SmallVec;
 
 use crate::call::offer_answer::refusal;
 use crate::call::release::{Outcome, Release};
-use crate::call::service::{Service, Services};
+use crate::call::service::{Service, Services, encapsulation};
 use crate::call::session::common_codecs;
 use crate::call::{Step, Timer};
+use crate::config::Settings;
 use crate::event::CallFault;
 use crate::isup::{
     self, CalledPartyNumber, Cause, ContinuityCheck, Digits, MessageType,
     NatureOfConnectionIndicators,
 };
+use crate::map::bearer::Bearer;
+use crate::map::encapsulation::merge;
 use crate::map::identity::Caller;
 use crate::map::{self, number::NumberError};
 use crate::number::Number;
@@ -58,12 +61,24 @@ pub(super) fn build(
     let bearer = map::bearer::add_to_iam(&codecs, &xml.bearer_capabilities, &mut iam, settings)
         .ok_or_else(|| refuse_media(CallFault::UnsupportedMedia))?;
     map::progress::add_to_iam(&xml, bearer, &mut iam, settings);
-    step.call.session.set_bearer(bearer, step.options().law);
+    let template = encapsulation::read(step, invite, |kind| kind == MessageType::IAM);
+    // The template knows the bearer better, as long as the codecs can carry it.
+    let stated = template.as_ref().and_then(|template| Bearer::from_iam(template, settings));
+    let stated = stated.filter(|stated| codecs.iter().any(|codec| stated.accepts(*codec)));
+    step.call.session.set_bearer(stated.unwrap_or(bearer), step.options().law);
     if let Some(offer) = &offer {
         step.call.session.accept(offer, settings).map_err(refuse_media)?;
     }
     map::variant::add_to_iam(invite, &mut iam, settings);
     services.invite_to_iam(step, invite, &mut iam)?;
+    let Some(template) = template else {
+        if step.call.carries_isup {
+            map::variant::add_instructions(&mut iam, settings);
+        }
+        return Ok(iam);
+    };
+    let iam = merge::iam(template, &iam, invite, stated.is_some(), settings);
+    step.note_caller(&Caller::from_iam(&iam, &Settings { trunk: None, ..*settings }));
     Ok(iam)
 }
 
@@ -75,7 +90,11 @@ pub(super) fn send(step: &mut Step<'_>, iam: &isup::Message, check: ContinuityCh
     if step.options().end_of_pulsing && !step.options().overlap_from_sip {
         append_digits(&mut iam, Digits::ST.encode_utf8(&mut [0]))?;
     }
-    step.send_isup(iam);
+    if step.call.carries_isup {
+        step.pass_isup(iam);
+    } else {
+        step.send_isup(iam);
+    }
     step.start(Timer::T7);
     Ok(())
 }

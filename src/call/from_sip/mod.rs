@@ -8,7 +8,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::release::{Outcome, Release};
-use super::service::{Services, charging};
+use super::service::{Services, charging, encapsulation};
 use super::{Action, Input, State, Step, Timer};
 use crate::config::Continuity;
 use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
@@ -53,6 +53,7 @@ enum Cot {
 
 impl FromSip {
     pub(super) fn begin(step: &mut Step<'_>, invite: sip::Message) -> Outcome<Self> {
+        step.call.carries_isup = encapsulation::is_used_by(step, &invite);
         let mut caller = Caller::from_invite(&invite, step.settings);
         step.call.priority = priority::from_invite(&invite, step.settings);
         caller.category = priority::to_category(step.call.priority, caller.category);

@@ -42,6 +42,9 @@ impl Service for ClosedUserGroup {
         iam: &isup::Message,
         invite: &mut InviteDraft,
     ) -> Outcome {
+        if step.call.carries_isup {
+            return Ok(());
+        }
         match rules::from_iam(iam).map_err(|_| faulty())? {
             Some(group) if applies(step) && step.options().send_xml => {
                 // A peer that cannot read the group must refuse a call that is confined to it.
@@ -51,9 +54,7 @@ impl Service for ClosedUserGroup {
                     "signal;handling=optional"
                 };
                 let body = group.to_bytes().into();
-                invite
-                    .content
-                    .part(Cug::MEDIA_TYPE, Some(disposition), body);
+                invite.content.part(Cug::MEDIA_TYPE, Some(disposition), body);
             }
             Some(group) if is_confined(group) => return Err(unavailable()),
             _ => {}
@@ -73,10 +74,7 @@ fn is_confined(group: Cug) -> bool {
 
 /// TP516006, TP608002.
 fn unavailable() -> Box<Release> {
-    Release::for_fault(
-        Cause::FACILITY_REJECTED,
-        CallFault::ServiceUnavailable(NAME),
-    )
+    Release::for_fault(Cause::FACILITY_REJECTED, CallFault::ServiceUnavailable(NAME))
 }
 
 /// Q.785.2 ISS_I_7_22 and ISS_I_7_23.

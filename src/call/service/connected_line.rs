@@ -11,7 +11,7 @@ use crate::isup::{
 };
 use crate::leg::SipAction;
 use crate::map::connected::Connected;
-use crate::map::{identity, number};
+use crate::map::{encapsulation, identity, number};
 use crate::sip::{self, Content, HeaderName, Method, NameAddr, NameAddrBuf, Privacy};
 
 const FROM_CHANGE: &str = "from-change";
@@ -43,17 +43,12 @@ impl Callee {
     fn turn_to(&mut self, address: Option<NameAddr<'_>>) {
         let tag = address.and_then(NameAddr::tag).unwrap_or_default();
         if tag != self.tag {
-            *self = Self {
-                tag: tag.into(),
-                ..Self::default()
-            };
+            *self = Self { tag: tag.into(), ..Self::default() };
         }
     }
 
     fn note_request(&mut self, step: &Step<'_>, request: &sip::Message) {
-        let from = request
-            .from()
-            .and_then(|from| identity::global(from.uri(), step.settings));
+        let from = request.from().and_then(|from| identity::global(from.uri(), step.settings));
         if from != step.call.called {
             self.identity.note_new_from(request, step.settings);
         }
@@ -61,9 +56,7 @@ impl Callee {
         if self.identity.asserted.number.is_none() {
             self.identity.note_response(request, step.settings);
         }
-        self.identity
-            .asserted
-            .withhold_if(!identity::presentation(request).is_allowed());
+        self.identity.asserted.withhold_if(!identity::presentation(request).is_allowed());
     }
 
     /// Adds the identity. The connected number of a diverted call is the diverted-to number, so
@@ -99,11 +92,7 @@ fn update(step: &Step<'_>, connected: &Connected) -> Option<SipAction> {
         content.header(HeaderName::PRIVACY, Privacy::HEADER);
     }
     let from = Some(NameAddrBuf::new(number::to_uri(number, step.settings)));
-    Some(SipAction::Request {
-        method: Method::Update,
-        from,
-        content,
-    })
+    Some(SipAction::Request { method: Method::Update, from, content })
 }
 
 impl Service for ConnectedLine {
@@ -117,9 +106,7 @@ impl Service for ConnectedLine {
         if step.options().connected_line
             && (has_tag(HeaderName::SUPPORTED) || has_tag(HeaderName::REQUIRE))
         {
-            let indicators = iam
-                .find::<OptionalForwardCallIndicators>()
-                .unwrap_or_default();
+            let indicators = iam.find::<OptionalForwardCallIndicators>().unwrap_or_default();
             iam.set(indicators.with_connected_line_identity_request(true));
             *self = Self::MayChangeFrom;
         }
@@ -160,9 +147,7 @@ impl Service for ConnectedLine {
         iam: &isup::Message,
         invite: &mut InviteDraft,
     ) -> Outcome {
-        let indicators = iam
-            .find::<OptionalForwardCallIndicators>()
-            .unwrap_or_default();
+        let indicators = iam.find::<OptionalForwardCallIndicators>().unwrap_or_default();
         if step.options().connected_line && indicators.connected_line_identity_request() {
             invite.content.header(HeaderName::SUPPORTED, FROM_CHANGE);
             *self = Self::Requested(Box::default());
@@ -186,7 +171,8 @@ impl Service for ConnectedLine {
             return;
         }
         let callee = std::mem::take(&mut **callee);
-        if callee.may_change_from && callee.identity.claimed.number.is_none() {
+        let has_isup = step.call.carries_isup && response.part(encapsulation::MEDIA_TYPE).is_some();
+        if !has_isup && callee.may_change_from && callee.identity.claimed.number.is_none() {
             backward.is_sent = false;
             step.start(Timer::Tir1);
             *self = Self::Holding(Box::new((callee, backward.message.clone())));

@@ -44,11 +44,15 @@ impl Service for Hold {
         match (*self, session.peer_holds()) {
             (Self::Opening, _) if session.peer_receives() => *self = Self::Active,
             (Self::Active, true) if may_report => {
-                step.notify(Notification::REMOTE_HOLD);
+                if step.note_remote_hold(true) {
+                    step.notify(Notification::REMOTE_HOLD);
+                }
                 *self = Self::Holding;
             }
             (Self::Holding, false) => {
-                step.notify(Notification::REMOTE_RETRIEVAL);
+                if step.note_remote_hold(false) {
+                    step.notify(Notification::REMOTE_RETRIEVAL);
+                }
                 *self = Self::Active;
             }
             _ => {}

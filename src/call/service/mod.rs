@@ -11,6 +11,7 @@ mod conference;
 mod conference_events;
 mod connected_line;
 mod diversion;
+pub(super) mod encapsulation;
 mod hold;
 mod mcid;
 mod portability;
@@ -203,6 +204,8 @@ services! {
     subaddress::Subaddressing,
     diversion::Diversion,
     charging::Charging,
-    // Last, because it may hold back the answer that the others have completed.
+    // After those, because it may hold back the answer that the others have completed.
     connected_line::ConnectedLine,
+    // Last, because it lays a template over all that the others have mapped.
+    encapsulation::IsupBodies,
 }

@@ -53,9 +53,13 @@ impl Service for UserToUser {
         iam: &isup::Message,
         invite: &mut InviteDraft,
     ) -> Outcome {
-        let request = iam
-            .find::<UserToUserIndicators>()
-            .filter(|it| !it.response());
+        if step.call.carries_isup {
+            // The far end answers every request. The header is for a phone that SIP-T may reach.
+            self.response = None;
+            pass_to_sip(step, iam, &mut invite.content);
+            return Ok(());
+        }
+        let request = iam.find::<UserToUserIndicators>().filter(|it| !it.response());
         if let Some(request) = request.filter(|_| step.options().refuse_explicit_user_to_user) {
             if rules::is_essential(request) {
                 let fault = CallFault::ServiceUnavailable(NAME);
@@ -146,7 +150,5 @@ fn pass_to_sip(step: &mut Step<'_>, from: &isup::Message, to: &mut Content) -> b
 
 /// Faulty data is discarded, and the call goes on (RFC 7434 section 6).
 fn unless_faulty<T>(step: &mut Step<'_>, result: Result<T, UserDataError>) -> Option<T> {
-    result
-        .inspect_err(|_| step.report(CallFault::BadServiceData(NAME)))
-        .ok()
+    result.inspect_err(|_| step.report(CallFault::BadServiceData(NAME))).ok()
 }

@@ -1,0 +1,212 @@
+//! SIP-I and SIP-T: each of the call's ISUP messages travels in the matching SIP message, or in
+//! INFO (RFC 3372; RFC 3398). The exchanges at the two ends then run the services themselves.
+
+use serde::{Deserialize, Serialize};
+
+use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::release::{Outcome, Release};
+use crate::call::{Step, Timer};
+use crate::config::Encapsulation;
+use crate::event::{CallFault, Origin};
+use crate::isup::{
+    self, Cause, GenericNotificationIndicator, MessageType, Notification, Parameter,
+};
+use crate::leg::SipAction;
+use crate::map::encapsulation::{self as rules, MEDIA_TYPE, merge};
+use crate::map::unrecognized::{self, Action, Node};
+use crate::sip::{self, Content, HeaderName, Method, Status};
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct IsupBodies {
+    /// Whether the leg has the RLC for a BYE.
+    has_receipt: bool,
+    /// Whether the called side has sent ISUP.
+    is_reciprocated: bool,
+    /// Whether the IAM's unknown parameters have had their CFN.
+    is_confusion_sent: bool,
+}
+
+/// Whether a call from SIP begins with ISUP bodies in use.
+pub(in crate::call) fn is_used_by(step: &Step<'_>, invite: &sip::Message) -> bool {
+    match step.settings.encapsulation() {
+        Encapsulation::Off => false,
+        Encapsulation::SipI => true,
+        Encapsulation::SipT => invite.part(MEDIA_TYPE).is_some(),
+    }
+}
+
+/// The ISUP message in `message`, if its type `fits`. One that is of no use is reported.
+pub(in crate::call) fn read(
+    step: &mut Step<'_>,
+    message: &sip::Message,
+    fits: impl Fn(MessageType) -> bool,
+) -> Option<isup::Message> {
+    let read = rules::from_message(message, fits, step.settings)?;
+    read.inspect_err(|fault| step.report(CallFault::IsupBody(*fault))).ok()
+}
+
+/// Adds `message` to `content`, if the call uses ISUP bodies. Tells whether it did.
+pub(in crate::call) fn write(
+    step: &mut Step<'_>,
+    message: &isup::Message,
+    content: &mut Content,
+) -> bool {
+    if !step.call.carries_isup {
+        return false;
+    }
+    let part = rules::to_part(message.clone(), step.settings);
+    if part.is_none() {
+        step.report(CallFault::Ignored(message.message_type()));
+    }
+    part.map(|part| content.push_part(part)).is_some()
+}
+
+/// Whether the far end, and none of our services, is to act on a message of this type.
+pub(in crate::call) fn is_for_far_end(step: &Step<'_>, message_type: MessageType) -> bool {
+    // This IRS answers an IDR of our own.
+    let is_ours = message_type == MessageType::IRS && step.call.timers.is_running(Timer::T39);
+    step.call.carries_isup && !is_ours && rules::is_mid_call(message_type, step.settings)
+}
+
+/// Sends a message that no response has carried.
+pub(in crate::call) fn send_in_info(step: &mut Step<'_>, message: &isup::Message) {
+    let mut content = Content::new();
+    if write(step, message, &mut content) {
+        step.send_request(Method::Info, content);
+    }
+}
+
+/// Passes a message from the far end to the exchange, if the call has come far enough for it.
+fn pass_to_exchange(step: &mut Step<'_>, mut message: isup::Message) {
+    let is_in_place = match message.message_type() {
+        MessageType::CPG => step.call.address_complete,
+        MessageType::SUS | MessageType::RES => step.is_answered(),
+        _ => step.call.has_circuit,
+    };
+    if !is_in_place {
+        return step.report(CallFault::Ignored(message.message_type()));
+    }
+    let held =
+        message.all().find_map(|own: GenericNotificationIndicator| match own.notification() {
+            Notification::REMOTE_HOLD => Some(true),
+            Notification::REMOTE_RETRIEVAL => Some(false),
+            _ => None,
+        });
+    // A peer may hold by SDP as well, and the exchange hears of it once.
+    if held.is_some_and(|held| !step.note_remote_hold(held)) {
+        let is_hold = |own: GenericNotificationIndicator| {
+            matches!(own.notification(), Notification::REMOTE_HOLD | Notification::REMOTE_RETRIEVAL)
+        };
+        let code = GenericNotificationIndicator::CODE;
+        message.retain(|raw| {
+            raw.code != code || !GenericNotificationIndicator::decode(raw.octets).is_ok_and(is_hold)
+        });
+        if !message.contains(code) {
+            return;
+        }
+    }
+    step.pass_isup(message);
+}
+
+impl IsupBodies {
+    /// Circuit supervision kept the IAM's unknown parameters in case its peer took ISUP. This one
+    /// does not. It is too late to discard the IAM, so where that is asked for, we release.
+    fn end_isup(&mut self, step: &mut Step<'_>, iam: &isup::Message) -> Outcome {
+        let mut unknown = unrecognized::take(&mut iam.clone(), step.settings.variant, Node::End);
+        let Some((action, notice)) = unrecognized::judge(&mut unknown) else {
+            return Ok(());
+        };
+        let fault = CallFault::ServiceUnavailable("an unknown parameter's service");
+        if action != Action::DiscardParameter {
+            let names = notice.as_ref().map_or(&[][..], |notice| notice.diagnostics());
+            return Err(
+                Release::for_fault(Cause::PARAMETER_NOT_IMPLEMENTED, fault).with_diagnostics(names)
+            );
+        }
+        if !std::mem::replace(&mut self.is_confusion_sent, true) {
+            step.report(fault);
+            if let Some(notice) = notice {
+                step.send_isup(isup::Message::new(MessageType::CFN).with(notice));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Service for IsupBodies {
+    fn backward_to_response(
+        &mut self,
+        step: &mut Step<'_>,
+        backward: &isup::Message,
+        response: &mut ResponseDraft,
+    ) {
+        if write(step, backward, &mut response.content) {
+            response.status.get_or_insert(Status::SESSION_PROGRESS);
+        }
+    }
+
+    fn iam_to_invite(
+        &mut self,
+        step: &mut Step<'_>,
+        iam: &isup::Message,
+        invite: &mut InviteDraft,
+    ) -> Outcome {
+        // This INVITE may be another peer's, on another leg.
+        (self.has_receipt, self.is_reciprocated) = (false, false);
+        if write(step, iam, &mut invite.content) {
+            invite.content.header(HeaderName::ACCEPT, MEDIA_TYPE);
+        } else if step.settings.config.has_isup_peer() {
+            self.end_isup(step, iam)?;
+        }
+        Ok(())
+    }
+
+    fn response_to_backward(
+        &mut self,
+        step: &mut Step<'_>,
+        response: Option<&sip::Message>,
+        backward: &mut BackwardDraft,
+    ) {
+        let Some(response) = response else {
+            return;
+        };
+        let (is_answer, settings) = (step.is_answered(), step.settings);
+        let fits = |kind| match kind {
+            MessageType::ANM | MessageType::CON => is_answer,
+            _ => !is_answer && (kind == MessageType::ACM || rules::is_mid_call(kind, settings)),
+        };
+        if let Some(template) = read(step, response, fits) {
+            self.is_reciprocated = true;
+            if is_answer || matches!(template.message_type(), MessageType::ACM | MessageType::CPG) {
+                step.stop(Timer::Tiw2);
+                step.pass_isup(merge::backward(&template, &backward.message, response, settings));
+                backward.is_sent = false;
+            } else {
+                pass_to_exchange(step, template);
+            }
+        }
+        // A plain SIP phone has answered (RFC 3372 4.2).
+        if is_answer && !self.is_reciprocated && settings.encapsulation() == Encapsulation::SipT {
+            step.call.carries_isup = false;
+        }
+    }
+
+    fn on_request(&mut self, step: &mut Step<'_>, request: &sip::Message) {
+        let settings = step.settings;
+        // Only the caller's operator sends a FOT, and an exchange may reset a circuit for another.
+        let takes_fot = step.call.origin == Origin::Sip;
+        let fits =
+            |kind| rules::is_mid_call(kind, settings) && (kind != MessageType::FOT || takes_fot);
+        if let Some(message) = read(step, request, fits) {
+            pass_to_exchange(step, message);
+        }
+    }
+
+    fn after_step(&mut self, step: &mut Step<'_>) {
+        if step.call.carries_isup && step.call.has_leg && step.call.has_circuit && !self.has_receipt
+        {
+            self.has_receipt = true;
+            step.send_sip(SipAction::ByeReceipt(rules::rlc(step.settings)));
+        }
+    }
+}

@@ -1,0 +1,343 @@
+//! Joins a `template` from a body to the message `mapped` from the SIP message around it.
+//!
+//! The template stands, with all that we do not know, unless a header says something else: a proxy
+//! may have changed that. A restriction from either side holds.
+
+use crate::config::Settings;
+use crate::isup::{
+    BackwardCallIndicators, CalledDirectoryNumber, CalledPartyNumber, CalledPartyStatus,
+    CallingPartyCategory, CallingPartyNumber, CauseIndicators, ConnectedNumber, Digits,
+    EventIndicator, EventInformation, GenericNumber, HopCounter, Message, MessageType,
+    NatureOfAddress, NumberQualifier, OptionalForwardCallIndicators, OriginalCalledNumber,
+    Parameter, ParameterCode, Presentation, RedirectingNumber, RedirectionNumberRestriction,
+};
+use crate::map::{category, cause, identity, number};
+use crate::sip::{self, Privacy, Status};
+
+const BEARER: [ParameterCode; 4] = [
+    ParameterCode::TRANSMISSION_MEDIUM_REQUIREMENT,
+    ParameterCode::TRANSMISSION_MEDIUM_REQUIREMENT_PRIME,
+    ParameterCode::USER_SERVICE_INFORMATION,
+    ParameterCode::USER_SERVICE_INFORMATION_PRIME,
+];
+
+const DIVERSION: [ParameterCode; 3] = [
+    ParameterCode::REDIRECTION_INFORMATION,
+    ParameterCode::REDIRECTING_NUMBER,
+    ParameterCode::ORIGINAL_CALLED_NUMBER,
+];
+
+const PORTABILITY: [ParameterCode; 3] = [
+    ParameterCode::CALLED_DIRECTORY_NUMBER,
+    ParameterCode::NETWORK_ROUTING_NUMBER,
+    ParameterCode::NUMBER_PORTABILITY_FORWARD_INFORMATION,
+];
+
+type Address = (NatureOfAddress, Digits);
+
+/// A number parameter that may be withheld.
+trait Identity: Parameter + Copy {
+    fn address(&self) -> Address;
+    fn is_withheld(&self) -> bool;
+    /// The same, restricted if it was allowed.
+    fn withheld(self) -> Self;
+}
+
+macro_rules! identities {
+    ($($name:ident),*) => {$(
+        impl Identity for $name {
+            fn address(&self) -> Address {
+                (self.nature(), *self.digits())
+            }
+
+            fn is_withheld(&self) -> bool {
+                matches!(self.presentation(), Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK)
+            }
+
+            fn withheld(self) -> Self {
+                if self.presentation().is_allowed() { self.with_presentation(Presentation::RESTRICTED) } else { self }
+            }
+        }
+    )*};
+}
+
+identities!(
+    CallingPartyNumber,
+    ConnectedNumber,
+    GenericNumber,
+    RedirectingNumber,
+    OriginalCalledNumber
+);
+
+/// A message on its way from being the template to being the one that we send.
+struct Merge<'a> {
+    message: Message,
+    mapped: &'a Message,
+    sip: &'a sip::Message,
+    settings: &'a Settings<'a>,
+}
+
+/// The IAM for `invite`, without the end-of-pulsing digit. `keeps_bearer` tells that the SDP bears
+/// the template's bearer out.
+pub(crate) fn iam(
+    template: Message,
+    mapped: &Message,
+    invite: &sip::Message,
+    keeps_bearer: bool,
+    settings: &Settings<'_>,
+) -> Message {
+    let mut merge = Merge { message: template, mapped, sip: invite, settings };
+    merge.called();
+    merge.party::<CallingPartyNumber>(NumberQualifier::ADDITIONAL_CALLING);
+    merge.category();
+    merge.diversion();
+    merge.closed_user_group();
+    merge.user_data();
+    merge.fill(&[ParameterCode::ACCESS_TRANSPORT]);
+    merge.fill(&[ParameterCode::CCSS]);
+    if !keeps_bearer {
+        merge.replace(&BEARER);
+    }
+    if let Some((own, stated)) = merge.message.find::<HopCounter>().zip(mapped.find::<HopCounter>())
+        && stated.hops() < own.hops()
+    {
+        merge.message.set(stated);
+    }
+    merge.message
+}
+
+/// The ACM, CPG, ANM or CON for `response`. It has the type of `mapped`, which is what the
+/// exchange can take now: an ACM that follows one of our own becomes a CPG.
+pub(crate) fn backward(
+    template: &Message,
+    mapped: &Message,
+    response: &sip::Message,
+    settings: &Settings<'_>,
+) -> Message {
+    let kind = mapped.message_type();
+    let mut message = Message::new(kind);
+    for raw in template.parameters() {
+        if raw.code != EventInformation::CODE || kind == MessageType::CPG {
+            message.push_raw(raw.code, raw.octets);
+        }
+    }
+    let mut merge = Merge { message, mapped, sip: response, settings };
+    match kind {
+        MessageType::CPG => merge.fill(&[EventInformation::CODE]),
+        MessageType::ACM | MessageType::CON => merge.fill(&[BackwardCallIndicators::CODE]),
+        _ => {}
+    }
+    let has_changed = template.message_type() != kind;
+    if response.status() == Some(Status::RINGING) || (has_changed && alerts(template)) {
+        merge.alert();
+    }
+    merge.party::<ConnectedNumber>(NumberQualifier::ADDITIONAL_CONNECTED);
+    let names_target = [ParameterCode::REDIRECTION_NUMBER, RedirectionNumberRestriction::CODE];
+    if merge.has_any(&names_target) && !identity::presentation(response).is_allowed() {
+        merge.message.set(RedirectionNumberRestriction::new(Presentation::RESTRICTED));
+    }
+    merge.user_data();
+    merge.message
+}
+
+/// The REL for a failure response or a BYE. The template's cause outranks a status, which was
+/// mapped from it (RFC 3398 8.2.6.1), but not a Reason header.
+pub(crate) fn rel(
+    template: Message,
+    mapped: &Message,
+    ending: &sip::Message,
+    settings: &Settings<'_>,
+) -> Message {
+    let mut merge = Merge { message: template, mapped, sip: ending, settings };
+    let own = merge.message.find::<CauseIndicators>().map(|own| cause::q850(&own));
+    if cause::from_reason(ending).is_some_and(|stated| Some(stated) != own) {
+        merge.replace(&[CauseIndicators::CODE]);
+    }
+    merge.user_data();
+    merge.message
+}
+
+/// Whether an ACM or a CPG says that the called party is being alerted.
+fn alerts(message: &Message) -> bool {
+    let is_free = |own: BackwardCallIndicators| {
+        own.called_party_status() == CalledPartyStatus::SUBSCRIBER_FREE
+    };
+    match message.message_type() {
+        MessageType::ACM => message.find().is_some_and(is_free),
+        _ => message
+            .find()
+            .is_some_and(|own: EventInformation| own.event() == EventIndicator::ALERTING),
+    }
+}
+
+impl Merge<'_> {
+    fn has_any(&self, codes: &[ParameterCode]) -> bool {
+        codes.iter().any(|code| self.message.contains(*code))
+    }
+
+    /// Takes these parameters from the mapped message alone.
+    fn replace(&mut self, codes: &[ParameterCode]) {
+        self.message.retain(|raw| !codes.contains(&raw.code));
+        for raw in self.mapped.parameters().filter(|raw| codes.contains(&raw.code)) {
+            self.message.push_raw(raw.code, raw.octets);
+        }
+    }
+
+    /// The same, if the template has none of them.
+    fn fill(&mut self, codes: &[ParameterCode]) {
+        if !self.has_any(codes) {
+            self.replace(codes);
+        }
+    }
+
+    /// Whether the template's address will do for the mapped one: it is the same number, in a form
+    /// that the trunk takes.
+    fn stands_for(&self, own: Address, stated: Address) -> bool {
+        let without_rules = Settings { trunk: None, ..*self.settings };
+        let read =
+            |(nature, digits): Address| number::from_isup(nature, &digits, &without_rules).ok();
+        let has_set_form = self.settings.options.international
+            || self.settings.trunk.is_some_and(|trunk| !trunk.outgoing.is_empty());
+        own == stated || (!has_set_form && read(own).is_some_and(|own| Some(own) == read(stated)))
+    }
+
+    /// A new called number voids what a portability query found for the old one.
+    fn called(&mut self) {
+        let Some(stated) = self.mapped.find::<CalledPartyNumber>() else {
+            return;
+        };
+        let own = self
+            .message
+            .find::<CalledPartyNumber>()
+            .map(|own| own.with_digits(own.digits().without_st()));
+        let directory = self.message.find::<CalledDirectoryNumber>();
+        let subscriber = directory
+            .map(|it| (it.nature(), it.digits().without_st()))
+            .or(own.map(|it| (it.nature(), *it.digits())));
+        let is_same =
+            subscriber.is_some_and(|it| self.stands_for(it, (stated.nature(), *stated.digits())));
+        match own.filter(|_| is_same) {
+            Some(own) => {
+                self.message.set(own);
+                self.fill(&PORTABILITY);
+            }
+            None => {
+                self.message.set(stated);
+                self.replace(&PORTABILITY);
+            }
+        }
+    }
+
+    /// Whether the template withholds `P`. One that cannot be read does.
+    fn withholds<P: Identity>(&self) -> bool {
+        let mut copies = self.message.parameters().filter(|raw| raw.code == P::CODE);
+        copies.any(|raw| P::decode(raw.octets).ok().is_none_or(|own| own.is_withheld()))
+    }
+
+    /// Restricts each `P` that `applies` picks.
+    fn withhold<P: Identity>(&mut self, applies: impl Fn(&P) -> bool) {
+        let mut message = Message::new(self.message.message_type());
+        for raw in self.message.parameters() {
+            match P::decode(raw.octets).ok().filter(|own| raw.code == P::CODE && applies(own)) {
+                Some(own) => message.push(own.withheld()),
+                None => message.push_raw(raw.code, raw.octets),
+            }
+        }
+        self.message = message;
+    }
+
+    /// The calling or the connected number, and the generic number that stands beside it.
+    fn party<P: Identity>(&mut self, qualifier: NumberQualifier) {
+        let is_beside = |generic: &GenericNumber| generic.qualifier() == qualifier;
+        let mut known: Vec<Address> = self.message.all::<P>().map(|own| own.address()).collect();
+        known.extend(self.message.all().filter(is_beside).map(|own| own.address()));
+        let was_withheld = self.withholds::<P>();
+        let hid_any =
+            was_withheld || self.message.all().any(|own| is_beside(&own) && own.is_withheld());
+        let hide = |is_hidden: bool, generic: GenericNumber| {
+            if is_hidden { generic.withheld() } else { generic }
+        };
+
+        let asserted = identity::asserted(self.sip, self.settings).and(self.mapped.find::<P>());
+        let own = self.message.find::<P>();
+        if let Some(stated) = asserted
+            && !own.is_some_and(|own| self.stands_for(own.address(), stated.address()))
+        {
+            self.message.set(if hid_any { stated.withheld() } else { stated });
+        }
+        if let Some(claimed) = self.mapped.all().find(is_beside)
+            && !known.iter().any(|own| self.stands_for(*own, claimed.address()))
+        {
+            self.message.retain(|raw| {
+                raw.code != GenericNumber::CODE || raw.octets.first() != Some(&qualifier.value())
+            });
+            self.message.push(hide(hid_any, claimed));
+        }
+        // `Privacy: id` only repeats that the main number is withheld, whatever the other allows.
+        let asks_more =
+            !was_withheld || self.sip.privacy().intersects(Privacy::USER | Privacy::HEADER);
+        if asks_more && !identity::presentation(self.sip).is_allowed() {
+            self.withhold::<P>(|_| true);
+            self.withhold(is_beside);
+        }
+    }
+
+    /// Without a `cpc` the mapped category is "ordinary", which says nothing.
+    fn category(&mut self) {
+        let name = |message: &Message| message.find().and_then(category::to_cpc);
+        if self.mapped.find() != Some(CallingPartyCategory::ORDINARY)
+            && name(self.mapped) != name(&self.message)
+        {
+            self.replace(&[CallingPartyCategory::CODE]);
+        }
+    }
+
+    /// The headers win if they end in a diversion that the template does not know.
+    fn diversion(&mut self) {
+        let (last, first) =
+            (self.mapped.find::<RedirectingNumber>(), self.mapped.find::<OriginalCalledNumber>());
+        let own_last = self.message.find::<RedirectingNumber>().map(|own| own.address());
+        let own_first = self.message.find::<OriginalCalledNumber>().map(|own| own.address());
+        let hid_last = self.withholds::<RedirectingNumber>();
+        let hid_first = self.withholds::<OriginalCalledNumber>();
+        let is_known = |stated: RedirectingNumber| {
+            own_last.or(own_first).is_some_and(|own| self.stands_for(own, stated.address()))
+        };
+        let is_new = last.is_some_and(|stated| !is_known(stated));
+        if is_new || !self.has_any(&DIVERSION) {
+            self.replace(&DIVERSION);
+        }
+        if last.is_some_and(|stated| stated.is_withheld()) {
+            self.withhold::<RedirectingNumber>(|_| true);
+        }
+        // After a further diversion, the template's last party may be the first.
+        if hid_first || (is_new && hid_last) || first.is_some_and(|stated| stated.is_withheld()) {
+            self.withhold::<OriginalCalledNumber>(|_| true);
+        }
+    }
+
+    fn closed_user_group(&mut self) {
+        let code = ParameterCode::CLOSED_USER_GROUP_INTERLOCK_CODE;
+        if let Some(stated) = self.mapped.find::<OptionalForwardCallIndicators>()
+            && self.mapped.contains(code)
+        {
+            let own = self.message.find::<OptionalForwardCallIndicators>().unwrap_or_default();
+            self.message.set(own.with_closed_user_group(stated.closed_user_group()));
+            self.replace(&[code]);
+        }
+    }
+
+    fn user_data(&mut self) {
+        if self.mapped.contains(ParameterCode::USER_TO_USER_INFORMATION) {
+            self.replace(&[ParameterCode::USER_TO_USER_INFORMATION]);
+        }
+    }
+
+    fn alert(&mut self) {
+        if let Some(own) = self.message.find::<EventInformation>() {
+            self.message.set(own.with_event(EventIndicator::ALERTING));
+        } else if let Some(own) = self.message.find::<BackwardCallIndicators>() {
+            self.message.set(own.with_called_party_status(CalledPartyStatus::SUBSCRIBER_FREE));
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! ISUP in SIP bodies (RFC 3204, RFC 3372), and its use as a template (RFC 3398 7.2.1.1, 8.2).
+//!
+//! Q.1912.5, which defines SIP-I, was not at hand: what goes beyond the RFCs is unverified.
+
+pub(crate) mod merge;
+
+use bytes::Bytes;
+
+use super::{user_to_user, variant};
+use crate::config::{Encapsulation, Settings};
+use crate::event::BodyFault;
+use crate::isup::{
+    CauseIndicators, ContinuityCheck, CugCall, ForwardCallIndicators, IsupPreference, Message,
+    MessageType, NatureOfConnectionIndicators, OptionalBackwardCallIndicators,
+    OptionalForwardCallIndicators, ParameterCode, Variant,
+};
+use crate::sip::{self, Part};
+
+pub(crate) const MEDIA_TYPE: &str = "application/isup";
+
+const REQUIRED: &str = "signal;handling=required";
+const OPTIONAL: &str = "signal;handling=optional";
+
+/// The messages about one circuit or one signalling relation, and those that SIP itself stands for.
+#[rustfmt::skip]
+const NEVER_BY_THEMSELVES: [MessageType; 30] = {
+    use MessageType as M;
+    [
+        M::IAM, M::SAM, M::ACM, M::CON, M::ANM, M::REL, M::RLC, M::COT, M::CCR, M::LPA, M::SGM,
+        M::RSC, M::GRS, M::GRA, M::BLO, M::BLA, M::UBL, M::UBA, M::CGB, M::CGBA, M::CGU, M::CGUA,
+        M::CQM, M::CQR, M::UCIC, M::OLM, M::UPT, M::UPA, M::CFN, M::SDN,
+    ]
+};
+
+/// The parameters that speak of one circuit, or of the exchange at its end.
+const LOCAL_PARAMETERS: [ParameterCode; 2] =
+    [ParameterCode::CIRCUIT_ASSIGNMENT_MAP, ParameterCode::AUTOMATIC_CONGESTION_LEVEL];
+
+/// Whether a message of this type passes from end to end without changing the state of the call.
+pub(crate) fn is_mid_call(message_type: MessageType, settings: &Settings<'_>) -> bool {
+    // A variant's own messages supervise its circuits.
+    let is_own = settings.variant.knows(message_type) && !Variant::Itu.knows(message_type);
+    !is_own && !NEVER_BY_THEMSELVES.contains(&message_type)
+}
+
+fn content_type(variant: Variant) -> &'static str {
+    match variant {
+        Variant::Itu => "application/ISUP;version=itu-t92+",
+        Variant::Ansi => "application/ISUP;version=ansi00",
+    }
+}
+
+/// The variant that a part names. `version` is free text, so any other counts as Q.763.
+fn stated_variant(part: &Part) -> Variant {
+    let content_type = part.content_type();
+    let name = content_type.param("base").or_else(|| content_type.param("version"));
+    let name = name.unwrap_or_default().to_ascii_lowercase();
+    if name.starts_with("ansi") || name == "gr317" { Variant::Ansi } else { Variant::Itu }
+}
+
+/// Takes out what holds only for the circuit that the message came on.
+fn leave_circuit(message: &mut Message) {
+    for code in LOCAL_PARAMETERS {
+        message.remove(code);
+    }
+    if let Some(own) = message.find::<NatureOfConnectionIndicators>() {
+        message.set(own.with_continuity_check(ContinuityCheck::NOT_REQUIRED));
+    }
+    if let Some(own) = message.find::<OptionalForwardCallIndicators>() {
+        message.set(own.with_segmentation(false));
+    }
+    if let Some(own) = message.find::<OptionalBackwardCallIndicators>() {
+        message.set(own.with_segmentation(false));
+    }
+}
+
+/// Whether a call must fail rather than go on without its ISUP.
+fn depends_on_isup(iam: &Message) -> bool {
+    let is_confined = |own: OptionalForwardCallIndicators| {
+        own.closed_user_group() == CugCall::OUTGOING_ACCESS_NOT_ALLOWED
+    };
+    let is_required =
+        |own: ForwardCallIndicators| own.isup_preference() == IsupPreference::REQUIRED;
+    iam.message_type() == MessageType::IAM
+        && (iam.find().is_some_and(is_confined)
+            || iam.find().is_some_and(is_required)
+            || iam.find().is_some_and(user_to_user::is_essential))
+}
+
+/// The body part for a call's message, in its trunk's variant; `None` if that cannot encode it.
+pub(crate) fn to_part(mut message: Message, settings: &Settings<'_>) -> Option<Part> {
+    leave_circuit(&mut message);
+    let is_required = settings.encapsulation() == Encapsulation::SipI || depends_on_isup(&message);
+    let octets =
+        variant::pass_to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
+    let disposition = if is_required { REQUIRED } else { OPTIONAL };
+    Some(Part::from_static(content_type(settings.variant), disposition, octets))
+}
+
+/// The part that answers a BYE's REL.
+pub(crate) fn rlc(settings: &Settings<'_>) -> Part {
+    let octets: &[u8] = match settings.variant {
+        Variant::Itu => &[0x10, 0x00],
+        Variant::Ansi => &[0x10],
+    };
+    Part::from_static(content_type(settings.variant), OPTIONAL, Bytes::from_static(octets))
+}
+
+/// The ISUP message in a SIP message, if it has one. Its type must be one that `fits`.
+pub(crate) fn from_message(
+    message: &sip::Message,
+    fits: impl Fn(MessageType) -> bool,
+    settings: &Settings<'_>,
+) -> Option<Result<Message, BodyFault>> {
+    let part = message.parts().ok()?.into_iter().find(|part| part.is(MEDIA_TYPE))?;
+    Some(from_part(part, fits, settings))
+}
+
+fn from_part(
+    part: Part,
+    fits: impl Fn(MessageType) -> bool,
+    settings: &Settings<'_>,
+) -> Result<Message, BodyFault> {
+    if settings.encapsulation() == Encapsulation::Off {
+        return Err(BodyFault::NotConfigured);
+    }
+    if stated_variant(&part) != settings.variant {
+        return Err(BodyFault::OtherVariant);
+    }
+    if part.body().len() > settings.config.limits.isup_message_size {
+        return Err(BodyFault::Malformed);
+    }
+    let decoded = Message::decode_without_cic(part.into_body(), settings.variant);
+    let mut message = variant::from_trunk(decoded.map_err(|_| BodyFault::Malformed)?, settings);
+    if !fits(message.message_type()) {
+        return Err(BodyFault::WrongType);
+    }
+    if message.message_type() == MessageType::REL && message.find::<CauseIndicators>().is_none() {
+        return Err(BodyFault::Malformed);
+    }
+    leave_circuit(&mut message);
+    Ok(message)
+}
