@@ -19,6 +19,8 @@ pub mod precondition;
 mod read;
 mod stream;
 mod t38;
+#[cfg(feature = "sdp-rs")]
+mod with_sdp_rs;
 mod write;
 
 use std::net::IpAddr;
@@ -29,6 +31,8 @@ pub use direction::Direction;
 pub use format::{Encoding, Format};
 pub use stream::{Bandwidth, Connection, MediaKind, Protocol, Stream};
 pub use t38::{ErrorCorrection, RateManagement, T38};
+#[cfg(feature = "sdp-rs")]
+pub use with_sdp_rs::SdpRsError;
 
 /// An offer or an answer.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -63,7 +63,7 @@ fn tidy(body: &[u8]) -> Vec<u8> {
     tidied.into_bytes()
 }
 
-fn error(error: ParserError) -> Error {
+pub(super) fn error(error: ParserError) -> Error {
     match error {
         ParserError::InvalidLineFormat(line, _)
         | ParserError::InvalidFieldEncoding(line, _)

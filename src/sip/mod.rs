@@ -46,6 +46,8 @@ mod transport;
 mod uri;
 mod uri_buf;
 mod via;
+#[cfg(feature = "rsip")]
+mod with_rsip;
 mod writer;
 
 pub use body::{Handling, Part, Parts};
@@ -70,4 +72,6 @@ pub use transport::Transport;
 pub use uri::{Scheme, TelephoneSubscriber, Uri};
 pub use uri_buf::UriBuf;
 pub use via::Via;
+#[cfg(feature = "rsip")]
+pub use with_rsip::RsipError;
 pub use writer::Writer;
