@@ -157,7 +157,12 @@ fn collect_leaves(
     limits: BodyLimits,
     leaves: &mut Parts,
 ) -> Result<(), BodyError> {
-    if !part.kind_and_subtype().0.eq_ignore_ascii_case("multipart") {
+    let (kind, subtype) = part.kind_and_subtype();
+    // Written again, with spaces in their place, these could make it another type.
+    if kind.bytes().chain(subtype.bytes()).any(|octet| octet.is_ascii_control()) {
+        return Err(BodyError::PartHeaders);
+    }
+    if !kind.eq_ignore_ascii_case("multipart") {
         if leaves.len() == usize::from(limits.parts) {
             return Err(BodyError::TooManyParts { limit: limits.parts.into() });
         }

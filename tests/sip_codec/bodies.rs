@@ -118,3 +118,11 @@ fn a_captured_iam_has_the_length_that_its_sender_states() {
         .unwrap();
     assert_eq!((iam.len(), iam[0]), (43, 0x01));
 }
+
+#[test]
+fn a_control_character_cannot_disguise_a_media_type() {
+    for media_type in ["multipart\0/mixed", "application/\x11sdp"] {
+        let body = format!("--b\r\nContent-Type: {media_type}\r\n\r\nx\r\n--b--");
+        assert_eq!(parts(MIXED, body), Err(BodyError::PartHeaders));
+    }
+}
