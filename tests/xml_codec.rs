@@ -412,3 +412,15 @@ proptest! {
         prop_assert!(takers(&body) <= 1);
     }
 }
+
+#[test]
+fn an_identity_with_a_control_character_is_absent() {
+    for identity in ["tel:+49\x0030", "tel:+49&#10;30"] {
+        let told = tags(&[("McidResponseIndicator", "1"), ("OrigPartyIdentity", identity)]);
+        let body = format!("<mcid><response>{told}</response></mcid>");
+        let Ok(Mcid::Response(response)) = Mcid::parse(body.as_bytes()) else {
+            panic!("{body:?} is no response");
+        };
+        assert_eq!(response.originating_party, None);
+    }
+}

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Error, Identity,
     reader::{Element, boolean},
-    writer::Writer,
+    writer::{Writer, is_writable},
 };
 
 const ROOT: &str = "mcid";
@@ -124,7 +124,8 @@ impl McidParty {
     fn read(response: &Element, [identity, restriction]: PartyNames) -> Option<Self> {
         let uri = response.child(identity)?.text();
         let is_allowed = response.optional(restriction, boolean) == Ok(Some(false));
-        (!uri.is_empty()).then(|| Self::new(uri, !is_allowed))
+        // Without such a character it would be another party's identity.
+        (!uri.is_empty() && uri.chars().all(is_writable)).then(|| Self::new(uri, !is_allowed))
     }
 
     fn write(&self, out: &mut Writer, [identity, restriction]: PartyNames) {

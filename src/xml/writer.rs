@@ -2,6 +2,11 @@
 
 use quick_xml::escape::escape;
 
+/// Whether [`Writer::text`] keeps this character.
+pub(super) fn is_writable(c: char) -> bool {
+    !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
 /// A document being written, without indentation, since it travels in a SIP message.
 pub(super) struct Writer(String);
 
@@ -28,8 +33,7 @@ impl Writer {
 
     /// Leaves out what XML can't hold, and line ends, which could start a MIME boundary.
     pub(super) fn text(&mut self, name: &'static str, text: &str) {
-        let is_allowed = |c: &char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
-        let text: String = text.chars().filter(is_allowed).collect();
+        let text: String = text.chars().filter(|&c| is_writable(c)).collect();
         self.element(name, |out| out.0.push_str(&escape(&text)));
     }
 
