@@ -12,6 +12,9 @@ use super::request::Request;
 use crate::leg::SipEvent;
 use crate::sip::{Message, NameAddr};
 
+/// How many ended early dialogs a call remembers.
+const MAX_DROPPED: usize = 16;
+
 /// What only an early dialog of our INVITE needs.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Fork {
@@ -27,7 +30,19 @@ pub(super) struct Fork {
     pub(super) sdp: Option<Bytes>,
 }
 
+/// An early dialog that has ended. Only a 2xx brings it back, and its CSeq then goes on.
+#[derive(Serialize, Deserialize)]
+pub(super) struct DroppedFork {
+    invite: u32,
+    tag: Box<str>,
+    local_cseq: u32,
+}
+
 impl Leg {
+    pub(super) fn dropped_fork(&mut self, invite: u32, tag: &str) -> Option<&DroppedFork> {
+        self.uac()?.dropped.iter().rfind(|fork| fork.invite == invite && *fork.tag == *tag)
+    }
+
     fn find_fork(&self, invite: u32, tag: &str) -> Option<usize> {
         self.dialogs.iter().position(|dialog| {
             dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite)
@@ -39,8 +54,12 @@ impl Leg {
         let uac = self.uac()?;
         uac.latest_dialog = uac.latest_dialog.next();
         dialog.id = uac.latest_dialog;
-        dialog.local_cseq = invite;
-        dialog.fork = Some(Box::new(Fork { invite, ..Fork::default() }));
+        let dropped = self.dropped_fork(invite, dialog.texts().remote_tag);
+        dialog.local_cseq = dropped.map_or(invite, |fork| fork.local_cseq);
+        dialog.fork = Some(Box::new(Fork {
+            invite,
+            ..Fork::default()
+        }));
         if self.dialogs.is_empty() {
             self.dialogs.reserve_exact(1);
         }
@@ -169,8 +188,17 @@ impl Leg {
 
     /// Forgets an early dialog. An offer that was pending in it is made again in another.
     pub(super) fn drop_fork(&mut self, index: usize) {
-        if index < self.dialogs.len() {
-            self.wants_offer |= matches!(self.dialogs.remove(index).exchange, Exchange::Offered(_));
+        if index >= self.dialogs.len() {
+            return;
+        }
+        let dialog = self.dialogs.remove(index);
+        self.wants_offer |= matches!(dialog.exchange, Exchange::Offered(_));
+        if let (Some(uac), Some(fork)) = (self.uac(), &dialog.fork) {
+            if uac.dropped.len() == MAX_DROPPED {
+                uac.dropped.remove(0);
+            }
+            let (tag, local_cseq) = (dialog.texts().remote_tag.into(), dialog.local_cseq);
+            uac.dropped.push(DroppedFork { invite: fork.invite, tag, local_cseq });
         }
     }
 

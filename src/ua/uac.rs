@@ -7,6 +7,7 @@ use super::capabilities::{self, ACCEPT_IN_INVITE, session_description, with_sdp}
 use super::client::{self, ClientId, Draft, Purpose};
 use super::context::Context;
 use super::dialog::{Dialog, DialogId, Phase};
+use super::fork::DroppedFork;
 use super::hop::Hop;
 use super::leg::{Leg, Role, Timer, User};
 use super::offer::Exchange;
@@ -51,6 +52,8 @@ pub(super) struct Uac {
     pub(super) heard: Option<DialogId>,
     /// The dialog that sent the latest INFO, and so gets ours.
     pub(super) informant: Option<DialogId>,
+    /// The latest early dialogs that have ended.
+    pub(super) dropped: Vec<DroppedFork>,
 }
 
 impl Uac {
@@ -66,6 +69,7 @@ impl Uac {
             latest_dialog: DialogId::default(),
             heard: None,
             informant: None,
+            dropped: Vec::new(),
         }
     }
 
@@ -155,6 +159,10 @@ impl Leg {
     }
 
     fn on_provisional(&mut self, cx: &mut Context<'_>, cseq: u32, response: Message) {
+        // It was overtaken by the end of its dialog, or it is a retransmission.
+        if self.dropped_fork(cseq, client::to_tag(&response)).is_some() {
+            return;
+        }
         let Some(index) = self.dialog_of(cseq, &response, cx.config.limits.early_dialogs) else {
             if let Some(uac) = self.uac() {
                 cx.report(uac.hop, SipFault::TooManyDialogs);

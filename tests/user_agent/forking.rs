@@ -131,3 +131,30 @@ fn a_further_invite_takes_the_place_of_the_earlier_and_a_late_one_does_not() {
     t.clear_from_isup();
     t.finish();
 }
+
+#[test]
+fn a_late_provisional_response_does_not_revive_an_ended_fork() {
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam());
+    t.fork("a").send(response(183).with(sdp(&["m=audio 4000 RTP/AVP 8"])));
+    t.fork("b").send(199);
+    t.send(response(183).reliable().with(sdp(&["m=audio 5000 RTP/AVP 8"])));
+    t.expect_nothing();
+    assert_eq!(t.media().remote.map(|remote| remote.port()), Some(4000));
+    t.fork("a").cancel_from_isup();
+    t.finish();
+}
+
+#[test]
+fn an_ended_fork_that_answers_after_all_keeps_its_cseq() {
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam());
+    t.send(response(182).reliable());
+    t.expect_prack().has(("CSeq", "2 PRACK"));
+    t.send(199);
+    t.send(200);
+    t.expect(ACK);
+    t.expect(CON);
+    t.clear_from_isup().has(("CSeq", "3 BYE"));
+    t.finish();
+}
