@@ -40,6 +40,9 @@ pub struct Line {
     command: Option<Command>,
     #[serde(skip_serializing_if = "Option::is_none")]
     media: Option<MediaReport>,
+    /// The host woke late, or its clock jumped: overdue timers fire at `at`, not each at its own time.
+    #[serde(default, skip_serializing)]
+    pub late: bool,
 }
 
 #[derive(Deserialize, Serialize)]

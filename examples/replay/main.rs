@@ -33,6 +33,7 @@ use crate::player::Player;
 const FORMAT: &str = "\
 Keys of an input line:
   at             milliseconds; the timers that are due by then fire first
+  late           if true, those timers all fire at `at`, as after a jump of the clock
   sip, sip_hex   a SIP message, with optional `from` (address:port) and `transport` (udp, tcp)
   isup           an ISUP message in hex from the CIC on, with optional `trunk` (name or index)
   command        an order, such as {\"do\": \"reset_trunk\", \"trunk\": 0}

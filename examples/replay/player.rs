@@ -54,7 +54,7 @@ impl Player {
     /// Plays one line. A line that cannot be read changes nothing.
     pub fn play(&mut self, line: &[u8]) -> Result<Vec<Step>, String> {
         let line = Line::parse(line)?;
-        let seed = line.seed()?;
+        let (seed, is_late) = (line.seed()?, line.late);
         let input = line.into_input(&self.config)?;
         let mgcf = match (&mut self.mgcf, seed) {
             (Some(_), Some(_)) => return Err("version and seed belong in the first line".into()),
@@ -75,7 +75,8 @@ impl Player {
             ));
         }
         for _ in 0..MOST_DEADLINES {
-            let Some(deadline) = fire_next_timer(mgcf, at) else {
+            let fired = (!is_late).then(|| fire_next_timer(mgcf, at));
+            let Some(deadline) = fired.flatten() else {
                 self.now = at;
                 steps.push(Step::In(at, input.clone()));
                 mgcf.handle(at, input);

@@ -310,3 +310,14 @@ fn the_stored_trace_of_version_1_still_plays() {
     let last = answers.last().unwrap();
     assert_eq!((&last["calls"], &last["busy_circuits"]), (&json!(0), &json!(0)));
 }
+
+#[test]
+fn a_late_line_fires_overdue_timers_at_its_own_time() {
+    let reset = r#"{"at": 0, "command": {"do": "reset_trunk", "trunk": 0}}"#;
+    let repeats = |line: &str| {
+        let answers = answers(format!("{reset}\n{line}"));
+        Vec::from_iter(entries(&answers[1], "isup").iter().map(|(at, _)| *at))
+    };
+    assert_eq!(repeats(r#"{"at": 40000}"#), [15_000, 30_000]);
+    assert_eq!(repeats(r#"{"at": 40000, "late": true}"#), [40_000]);
+}
