@@ -1,0 +1,121 @@
+//! The host: its media gateway, its routing and its operator.
+
+use std::net::SocketAddr;
+
+use mgcf::event::Origin;
+use mgcf::isup::{Cause, Cic};
+use mgcf::media::{MediaCommand, MediaReport};
+use mgcf::sip::Transport;
+use mgcf::{CallId, Circuit, Command, Config, Event, Input, Output, PeerId, Procedure, TrunkId};
+
+use crate::network::STORM_END;
+use crate::rules::MediaPath;
+use crate::stage::{Happening, Stage};
+
+pub enum Act {
+    Command,
+    CheckMedia(MediaPath),
+}
+
+#[derive(Default)]
+pub struct Host {
+    /// Every call that has had an endpoint, ended ones included.
+    calls: Vec<(CallId, Circuit)>,
+}
+
+/// Answers at once, or late, twice or never.
+fn reply(stage: &mut Stage, input: Input) {
+    let copies = if stage.fault(6) { stage.chance.pick(&[0, 2]) } else { 1 };
+    for _ in 0..copies {
+        let limit = if stage.fault(20) { 9_000 } else { 50 };
+        let delay = stage.chance.spread(limit);
+        stage.after(delay, Happening::Gateway(input.clone()));
+    }
+}
+
+fn order(stage: &mut Stage, delay: u64, command: Command) {
+    stage.after(delay, Happening::Gateway(Input::Command(command)));
+}
+
+impl Host {
+    pub fn take(&mut self, stage: &mut Stage, config: &Config, output: &Output) {
+        match *output {
+            Output::Media {
+                circuit,
+                call: Some(call),
+                command: MediaCommand::Reserve { local, .. },
+                ..
+            } => {
+                self.calls.push((call, circuit));
+                if stage.upset(3) {
+                    stage.tally.count("reservations failed");
+                    reply(stage, Input::Media(MediaReport::Failed { call, circuit }));
+                } else if local.is_none() {
+                    let local = SocketAddr::from(([198, 51, 100, 1], 2 * self.calls.len() as u16));
+                    reply(stage, Input::Media(MediaReport::Reserved { call, circuit, local }));
+                }
+            }
+            Output::Media { circuit, command: MediaCommand::StartContinuityCheck, .. } => {
+                let passed = stage.now > STORM_END || !stage.upset(20);
+                reply(stage, Input::Media(MediaReport::Continuity { circuit, passed }));
+            }
+            Output::Event(Event::RouteWanted { call, origin, .. }) => {
+                // One past the last is no trunk or peer at all.
+                let wrong = usize::from(stage.fault(5));
+                let command = if (origin == Origin::Sip) != stage.fault(2) {
+                    let trunk =
+                        TrunkId::new(stage.chance.index(config.trunks.len() + wrong) as u16);
+                    Command::RouteToTrunk { call, trunk }
+                } else {
+                    let peer = PeerId::new(stage.chance.index(config.peers.len() + wrong) as u16);
+                    Command::RouteToPeer { call, peer }
+                };
+                reply(stage, Input::Command(command));
+            }
+            _ => {}
+        }
+    }
+
+    /// Gives some order, and later the one that undoes it.
+    pub fn command(&mut self, stage: &mut Stage, config: &Config) {
+        stage.tally.count("host commands");
+        let trunk = TrunkId::new(stage.chance.index(config.trunks.len()) as u16);
+        let cause = Cause::from_bits(stage.chance.octet());
+        let recent = self.calls.iter().rev().nth(stage.chance.index(4));
+        let later = stage.chance.spread(60_000);
+        match (stage.chance.within(0..12), recent) {
+            (0, _) => order(stage, 0, Command::ReleaseAll { cause }),
+            (1, _) => order(stage, 0, Command::ResetTrunk { trunk }),
+            (2 | 3, _) if stage.fault(100) => {
+                order(stage, 0, Command::TrunkDown { trunk });
+                order(stage, later, Command::TrunkUp { trunk });
+            }
+            (7, _) if stage.fault(100) => {
+                let peer = &config.peers[stage.chance.index(config.peers.len())];
+                let transport = stage.chance.pick(&[Transport::Udp, Transport::Tcp]);
+                order(stage, 0, Command::SipUnreachable { to: peer.address, transport });
+            }
+            (4 | 5, Some(&(call, _))) => order(stage, 0, Command::Release { call, cause }),
+            (6, Some(&(call, circuit))) => {
+                reply(stage, Input::Media(MediaReport::Failed { call, circuit }))
+            }
+            _ => supervise(stage, trunk, config.trunks[trunk.index()].circuits[0], later),
+        }
+    }
+}
+
+fn supervise(stage: &mut Stage, trunk: TrunkId, (lowest, highest): (u16, u16), later: u64) {
+    let first = stage.chance.within(lowest.into()..u64::from(highest) + 1) as u16;
+    let last = stage.chance.pick(&[first, highest.min(first + 2), highest]);
+    let (first, last) = (Cic::new(first), Cic::new(last + u16::from(stage.fault(10))));
+    let procedures = stage.chance.pick::<&[Procedure]>(&[
+        &[Procedure::Reset],
+        &[Procedure::Block, Procedure::Unblock],
+        &[Procedure::BlockForHardware, Procedure::UnblockForHardware],
+        &[Procedure::Query],
+        &[Procedure::CheckContinuity],
+    ]);
+    for (&procedure, delay) in procedures.iter().zip([0, later]) {
+        order(stage, delay, Command::Supervise { procedure, trunk, first, last });
+    }
+}

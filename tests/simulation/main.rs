@@ -1,0 +1,90 @@
+//! A seeded simulation: SIP peers, exchanges and a host around one `Mgcf`, on virtual time.
+//!
+//! A seed decides a configuration, a [`Weather`](stage::Weather) and a few dozen calls. The
+//! [`rules`] are checked after every step. A failure prints its seed, and writes the configuration
+//! and the trace that the `replay` example needs to run it again.
+//!
+//! | Variable | Meaning | Default |
+//! |---|---|---|
+//! | `MGCF_SIM_SEED` | The first seed | 0 |
+//! | `MGCF_SIM_CALLS` | Seeds are run until the gateway has recorded this many calls | 2,000 |
+//!
+//! ```sh
+//! MGCF_SIM_CALLS=1000000 cargo test --profile simulation --test simulation -- --nocapture
+//! ```
+
+mod chance;
+mod configuration;
+mod exchange;
+mod host;
+mod network;
+mod peer;
+mod rules;
+mod stage;
+mod trace;
+mod world;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use self::stage::Tally;
+use self::world::World;
+
+const QUICK_SHARE: u64 = 2_000;
+const MOST_FAILURES: usize = 20;
+
+fn variable(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().expect(name))
+}
+
+/// The world after its run; `None` if a rule was broken.
+fn run(seed: u64) -> Option<World> {
+    let mut world = World::new(seed);
+    if catch_unwind(AssertUnwindSafe(|| world.run())).is_err() {
+        eprintln!("{}", world.describe_failure());
+        return None;
+    }
+    Some(world)
+}
+
+#[test]
+fn no_rule_is_broken() {
+    let first = variable("MGCF_SIM_SEED", 0);
+    let calls = variable("MGCF_SIM_CALLS", QUICK_SHARE);
+    let (mut tally, mut seed) = (Tally::default(), first);
+    let mut failed = Vec::new();
+    while tally.get("calls") < calls && failed.len() < MOST_FAILURES {
+        match run(seed) {
+            Some(world) => tally.add(world.tally()),
+            None => failed.push(seed),
+        }
+        seed += 1;
+    }
+    println!("seeds {first}..{seed}\n{tally}");
+    assert!(failed.is_empty(), "the seeds {failed:?} break a rule");
+    if calls >= QUICK_SHARE {
+        for what in [
+            "calls answered, from ISUP",
+            "calls answered, from SIP",
+            "clock jumps",
+            "dual seizures",
+            "exchange restarts",
+            "forks",
+            "host commands",
+            "media paths found two-way",
+            "messages lost",
+            "messages repeated",
+            "peer restarts",
+            "reservations failed",
+        ] {
+            assert!(tally.get(what) > 0, "the run had no {what}");
+        }
+    }
+}
+
+#[test]
+fn the_same_seed_gives_the_same_bytes() {
+    for seed in 0..12 {
+        let (first, second) = (run(seed).unwrap(), run(seed).unwrap());
+        assert!(first.transcript() == second.transcript(), "seed {seed}");
+    }
+}

@@ -1,0 +1,189 @@
+//! A party that calls the gateway.
+
+use mgcf::sip::{Message, Method};
+
+use super::Move;
+use super::content::{self, Content};
+use super::media::Offer;
+use super::party::{Party, Phase, Repeat, Role};
+use crate::network::Hop;
+use crate::stage::{PATIENCE, Stage};
+
+pub struct Caller {
+    uri: String,
+    pub cseq: u32,
+    /// The INVITE without its offer, for the further INVITEs of overlap.
+    content: Content,
+    offer: Option<Offer>,
+    rseq: Option<u32>,
+    is_proceeding: bool,
+    is_abandoned: bool,
+}
+
+impl Party {
+    pub fn call(stage: &mut Stage, index: usize, hop: Hop) -> Self {
+        let number = stage.called_number();
+        let is_overlap = stage.chance.percent(15);
+        let (from, mut content) = content::invite(stage);
+        let has_preconditions = !is_overlap && stage.chance.percent(25);
+        content.header(match stage.chance.within(0..4) {
+            _ if has_preconditions => "Supported: 100rel, precondition",
+            0 => "Require: 100rel",
+            1 => "Supported: 100rel",
+            _ => "Supported: replaces",
+        });
+        let offer = (has_preconditions || stage.chance.percent(85)).then(|| Offer::any(stage));
+        let digits = if is_overlap { &number[..5] } else { &number };
+        let role = Role::Caller(Caller::new(stage, digits, 1, content, offer));
+        let mut party =
+            Self::new(index, hop, role, format!("call-{index}"), format!("{from};tag=p{index}"));
+        party.media.has_preconditions = has_preconditions;
+        party.invite(stage);
+        if is_overlap {
+            let delay = if stage.upset(50) { stage.pause() } else { stage.chance.spread(100) };
+            party.plan(stage, delay, Move::Dial(number));
+        }
+        party
+    }
+
+    fn caller(&mut self) -> &mut Caller {
+        match &mut self.role {
+            Role::Caller(caller) => caller,
+            Role::Callee(_) => unreachable!(),
+        }
+    }
+
+    fn invite(&mut self, stage: &mut Stage) {
+        let caller = self.caller();
+        let (uri, cseq, mut content) = (caller.uri.clone(), caller.cseq, caller.content.clone());
+        (self.remote, self.target, self.cseq) = (format!("<{uri}>"), uri, cseq - 1);
+        if let Some(offer) = self.caller().offer {
+            content.sdp(self.media.first_offer(offer));
+        }
+        self.request(stage, Method::Invite, content);
+        let patience = if stage.upset(20) { stage.chance.spread(8_000) } else { PATIENCE };
+        self.plan(stage, patience, Move::Abandon);
+    }
+
+    /// Sends the rest of `number` in an INFO, or in a further INVITE, which is a party of its own.
+    pub fn dial(&mut self, stage: &mut Stage, index: usize, number: &str) -> Option<Self> {
+        if self.phase != Phase::Early {
+            return None;
+        }
+        if self.remote_tag().is_some() && stage.chance.percent(50) {
+            let digits = format!("SubsequentDigit: {}\r\n", &number[5..]);
+            self.request(
+                stage,
+                Method::Info,
+                Content::with_body("application/x-session-info", digits),
+            );
+            return None;
+        }
+        let content = self.caller().content.clone();
+        let offer = if stage.upset(20) { Some(Offer::any(stage)) } else { self.caller().offer };
+        let role = Role::Caller(Caller::new(stage, number, self.cseq + 100, content, offer));
+        let mut further =
+            Self::new(index, self.hop, role, self.call_id.clone(), self.local.clone());
+        further.invite(stage);
+        self.successor = Some(index);
+        Some(further)
+    }
+
+    /// Sends the CANCEL, as soon as a provisional response allows it (RFC 3261 §9.1).
+    pub fn cancel(&mut self, stage: &mut Stage) {
+        let caller = self.caller();
+        caller.is_abandoned = true;
+        let (uri, cseq) = (caller.uri.clone(), caller.cseq);
+        if caller.is_proceeding || stage.fault(30) {
+            let head =
+                self.request_head(Method::Cancel, cseq, Method::Invite, &uri, &format!("<{uri}>"));
+            let cancel = content::ending(stage).finish(stage, head);
+            self.send_until_acknowledged(stage, Repeat::Request(cseq, "CANCEL"), cancel);
+        }
+    }
+
+    pub fn take_invite_response(&mut self, stage: &mut Stage, response: &Message) {
+        let status = response.status().unwrap();
+        if status.code() > 100 && (self.phase == Phase::Early || status.is_success()) {
+            self.remote = response.header("To").unwrap().into();
+            if let Some(contact) = response.contact() {
+                self.target = contact.uri().as_str().into();
+            }
+        }
+        if status.is_provisional() {
+            self.take_provisional(stage, response);
+        } else if status.is_success() {
+            let content = self.take_first_description(stage, response);
+            self.acknowledge(stage, response, content);
+            let is_wanted = self.phase == Phase::Early && !self.caller().is_abandoned;
+            self.talk(stage);
+            if !is_wanted {
+                self.hang_up(stage);
+            }
+        } else {
+            self.acknowledge(stage, response, Content::default());
+            self.phase = Phase::Ended;
+        }
+    }
+
+    fn take_provisional(&mut self, stage: &mut Stage, response: &Message) {
+        let caller = self.caller();
+        if !std::mem::replace(&mut caller.is_proceeding, true) && caller.is_abandoned {
+            self.cancel(stage);
+        }
+        let is_early = self.phase == Phase::Early;
+        let caller = self.caller();
+        let is_next = |rseq: &u32| caller.rseq.is_none_or(|last| *rseq == last + 1);
+        if let Some(rseq) = response.rseq().filter(is_next).filter(|_| is_early && !stage.fault(4))
+        {
+            caller.rseq = Some(rseq);
+            let rack = format!("RAck: {rseq} {} INVITE", caller.cseq);
+            let mut content = self.take_first_description(stage, response);
+            content.header(&rack);
+            self.request(stage, Method::Prack, content);
+        }
+    }
+
+    /// Takes the answer to our INVITE, or its offer, and gives the body of the PRACK or the ACK.
+    fn take_first_description(&mut self, stage: &mut Stage, response: &Message) -> Content {
+        let mut content = Content::default();
+        let Some(sdp) = content::sdp_of(response).filter(|_| !self.media.is_agreed()) else {
+            return content;
+        };
+        if self.media.is_offering {
+            self.media.take_answer(&sdp);
+        } else {
+            content.sdp(self.media.answer(stage, &sdp));
+        }
+        if self.media.has_preconditions && !stage.upset(8) {
+            let delay = stage.pause();
+            self.plan(stage, delay, Move::ResourcesReady);
+        } else if stage.upset(10) {
+            let delay = stage.pause();
+            self.plan(stage, delay, Move::Offer);
+        }
+        content
+    }
+}
+
+impl Caller {
+    fn new(
+        stage: &mut Stage,
+        number: &str,
+        cseq: u32,
+        content: Content,
+        offer: Option<Offer>,
+    ) -> Self {
+        let uri = match stage.chance.within(0..8) {
+            0 => format!("tel:+49{number}"),
+            1 => format!("sip:+49{number};isub=12@mgcf.example;user=phone"),
+            2 => format!("sip:+49{number};npdi@mgcf.example;user=phone"),
+            3 if stage.upset(50) => {
+                format!("sip:+49{number};npdi;rn=+49301@mgcf.example;user=phone;m=BS")
+            }
+            4 if stage.upset(20) => "sip:nobody@mgcf.example".into(),
+            _ => format!("sip:+49{number}@mgcf.example;user=phone"),
+        };
+        Self { uri, cseq, content, offer, rseq: None, is_proceeding: false, is_abandoned: false }
+    }
+}

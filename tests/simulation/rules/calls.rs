@@ -1,0 +1,212 @@
+//! A circuit has at most one call, a call one record, and a reservation one release.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::SocketAddr;
+
+use mgcf::call::State;
+use mgcf::event::{CallRecord, CircuitEvent, Origin, Releaser};
+use mgcf::isup::Cause;
+use mgcf::media::{MediaCommand, MediaReport};
+use mgcf::sdp::Direction;
+use mgcf::{CallId, Circuit, CircuitUse, Event, Mgcf};
+
+use crate::stage::{Stage, Weather};
+
+/// More than the timers of a call's set-up add up to, and less than a peer's patience.
+const LONGEST_SET_UP: u64 = 600_000;
+
+/// Where a SIP party believes that each end receives.
+#[derive(Clone, Copy, Debug)]
+pub struct MediaPath {
+    pub gateway: Option<SocketAddr>,
+    pub peer: Option<SocketAddr>,
+}
+
+/// What the media gateway has been told about a circuit.
+#[derive(Debug)]
+struct Endpoint {
+    call: CallId,
+    local: Option<SocketAddr>,
+    remote: Option<SocketAddr>,
+    direction: Direction,
+    is_ringing: bool,
+    /// When a step first ended with it.
+    since: Option<u64>,
+}
+
+pub struct Calls {
+    weather: Weather,
+    endpoints: BTreeMap<Circuit, Endpoint>,
+    /// The command that takes each continuity loop or tone away again.
+    checks: BTreeMap<Circuit, MediaCommand>,
+    recorded: BTreeSet<CallId>,
+    /// The calls that the gateway holds, and those that it has recorded, after the latest step.
+    begun: usize,
+}
+
+impl Calls {
+    pub fn new(weather: Weather) -> Self {
+        Self {
+            weather,
+            endpoints: BTreeMap::new(),
+            checks: BTreeMap::new(),
+            recorded: BTreeSet::new(),
+            begun: 0,
+        }
+    }
+
+    pub fn reported(&mut self, report: &MediaReport) {
+        if let MediaReport::Reserved { call, circuit, local } = report
+            && let Some(endpoint) = self.endpoints.get_mut(circuit).filter(|it| it.call == *call)
+        {
+            endpoint.local.get_or_insert(*local);
+        }
+    }
+
+    pub fn commanded(&mut self, circuit: Circuit, call: Option<CallId>, command: &MediaCommand) {
+        let Some(call) = call else {
+            return self.switched_check(circuit, command);
+        };
+        assert!(!self.recorded.contains(&call), "{command:?} after the record of call {call}");
+        if let MediaCommand::Reserve { local, .. } = *command {
+            assert!(
+                self.endpoints.values().all(|it| it.call != call),
+                "call {call} has two circuits"
+            );
+            let endpoint = Endpoint {
+                call,
+                local,
+                remote: None,
+                direction: Direction::Inactive,
+                is_ringing: false,
+                since: None,
+            };
+            let earlier = self.endpoints.insert(circuit, endpoint);
+            return assert!(earlier.is_none(), "{circuit:?} has two calls: {call} and {earlier:?}");
+        }
+        let endpoint = self.endpoints.get_mut(&circuit).filter(|it| it.call == call);
+        let endpoint =
+            endpoint.unwrap_or_else(|| panic!("{command:?} of call {call} without a reservation"));
+        assert!(
+            endpoint.local.is_some() || *command == MediaCommand::Release,
+            "{command:?} before the endpoint of call {call} is ready"
+        );
+        match *command {
+            MediaCommand::Connect { remote, .. } => endpoint.remote = Some(remote),
+            MediaCommand::SetDirection { direction, .. } => endpoint.direction = direction,
+            MediaCommand::PlayRingingTone => endpoint.is_ringing = true,
+            MediaCommand::StopTone => endpoint.is_ringing = false,
+            MediaCommand::Release => drop(self.endpoints.remove(&circuit)),
+            _ => panic!("{command:?} names a call"),
+        }
+    }
+
+    fn switched_check(&mut self, circuit: Circuit, command: &MediaCommand) {
+        let (expected, earlier) = match command {
+            MediaCommand::ConnectLoop => {
+                (None, self.checks.insert(circuit, MediaCommand::RemoveLoop))
+            }
+            MediaCommand::StartContinuityCheck => {
+                (None, self.checks.insert(circuit, MediaCommand::StopContinuityCheck))
+            }
+            _ => (Some(command), self.checks.remove(&circuit)),
+        };
+        assert_eq!(earlier.as_ref(), expected, "{command:?} on {circuit:?}");
+    }
+
+    pub fn told(&mut self, stage: &mut Stage, event: &Event) {
+        assert!(!event.to_string().contains(['\r', '\n']), "{event:?} adds a line to a log");
+        match event {
+            Event::CallEnded { call, record, .. } => {
+                assert!(self.recorded.insert(*call), "call {call} has two records");
+                assert!(
+                    self.endpoints.values().all(|it| it.call != *call),
+                    "call {call} ends with its endpoint reserved"
+                );
+                self.take_record(stage, *call, record);
+            }
+            Event::Circuit { event: CircuitEvent::Unencodable(kind), .. } => {
+                panic!("the gateway built a {kind} that it cannot encode")
+            }
+            _ => {}
+        }
+    }
+
+    fn take_record(&self, stage: &mut Stage, call: CallId, record: &CallRecord) {
+        stage.tally.count("calls");
+        assert!(record.answered.is_none_or(|at| (record.started..=record.ended).contains(&at)));
+        match (record.answered, record.origin) {
+            (None, _) => {}
+            (_, Origin::Sip) => stage.tally.count("calls answered, from SIP"),
+            (_, Origin::Isup) => stage.tally.count("calls answered, from ISUP"),
+        }
+        if self.weather == Weather::Calm {
+            stage.tally.count("calls in calm weather, all successful");
+            let by_a_party = matches!(record.released_by, Releaser::Sip | Releaser::Isup);
+            let is_normal = by_a_party && record.cause == Cause::NORMAL_CALL_CLEARING;
+            assert!(
+                record.answered.is_some() && is_normal,
+                "call {call} fails for no reason: {record}"
+            );
+        }
+    }
+
+    pub fn after_step(&mut self, gateway: &Mgcf, elapsed: u64) {
+        let begun = gateway.calls() + self.recorded.len();
+        assert!(begun >= self.begun, "a call has vanished without a record");
+        self.begun = begun;
+        let mut answered = 0;
+        for (circuit, endpoint) in &mut self.endpoints {
+            let usage = gateway.circuit_status(*circuit).unwrap().usage;
+            let is_held =
+                matches!(usage, CircuitUse::Reserved | CircuitUse::Incoming | CircuitUse::Outgoing);
+            assert!(is_held, "{circuit:?} is {usage:?} under {endpoint:?}");
+            let since = *endpoint.since.get_or_insert(elapsed);
+            match gateway.call_state(endpoint.call).expect("an endpoint has a call") {
+                State::Answered => {
+                    answered += 1;
+                    assert!(!endpoint.is_ringing, "an answered call rings: {endpoint:?}");
+                }
+                state => {
+                    assert!(elapsed - since < LONGEST_SET_UP, "stuck in {state:?}: {endpoint:?}")
+                }
+            }
+        }
+        let has_deadline = gateway.next_deadline().is_some();
+        assert!(has_deadline || gateway.calls() == answered, "an unanswered call has no deadline");
+    }
+
+    /// A party has finished with its services, so both ends must hear each other.
+    pub fn check_media(&self, stage: &mut Stage, gateway: &Mgcf, path: MediaPath) {
+        if self.weather == Weather::Stormy {
+            return;
+        }
+        let is_its = |it: &Endpoint| it.local == path.gateway || it.remote == path.peer;
+        let is_answered = |it: &Endpoint| gateway.call_state(it.call) == Some(State::Answered);
+        let Some((circuit, endpoint)) =
+            self.endpoints.iter().find(|(_, it)| is_its(it) && is_answered(it))
+        else {
+            return assert!(self.weather != Weather::Calm, "no endpoint for {path:?}");
+        };
+        let is_joined = (endpoint.local, endpoint.remote) == (path.gateway, path.peer);
+        let is_open =
+            endpoint.direction == Direction::SendRecv && !self.checks.contains_key(circuit);
+        assert!(is_joined && is_open, "no two-way media: {path:?}, {endpoint:?}");
+        stage.tally.count("media paths found two-way");
+    }
+
+    pub fn answered_circuits(&self, gateway: &Mgcf) -> Vec<Circuit> {
+        let endpoints = self.endpoints.iter();
+        let answered =
+            endpoints.filter(|(_, it)| gateway.call_state(it.call) == Some(State::Answered));
+        answered.map(|(circuit, _)| *circuit).collect()
+    }
+
+    pub fn finish(&self, placed: u64) {
+        assert!(self.endpoints.is_empty(), "endpoints are left: {:?}", self.endpoints);
+        assert!(self.checks.is_empty(), "loops or tones are left: {:?}", self.checks);
+        if self.weather == Weather::Calm {
+            assert_eq!(self.recorded.len() as u64, placed, "records and calls placed");
+        }
+    }
+}

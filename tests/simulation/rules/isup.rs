@@ -1,0 +1,232 @@
+//! Each ISUP message of the gateway's decodes and is legal in its state, and each REL gets its RLC.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bytes::Bytes;
+use mgcf::isup::{
+    CallingPartyNumber, Cic, ContinuityCheck, ContinuityIndicators, Message, MessageType as M,
+    NatureOfConnectionIndicators, ParameterCode, RangeAndStatus, Variant,
+};
+use mgcf::{Circuit, CircuitUse, Command, Config, Mgcf, TrunkId};
+
+use crate::stage::WITHHELD;
+
+/// The most octets that MTP carries for ISUP (Q.763 1.1).
+const LONGEST_MESSAGE: usize = 268;
+
+/// A circuit as the messages at the gateway's edge show it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Wire {
+    #[default]
+    Free,
+    Outgoing,
+    Incoming(Backward),
+    /// The gateway's REL or RSC has no RLC yet.
+    Clearing,
+}
+
+/// How far the gateway's backward messages have come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Backward {
+    AwaitingCot,
+    None,
+    AddressComplete,
+    Answered,
+}
+
+#[derive(Default)]
+struct Line {
+    wire: Wire,
+    /// What this step's IAM makes of the circuit, if the gateway accepts it.
+    offered: Option<Backward>,
+    owes_rlc: bool,
+    /// Whether the latest that the exchange said of the circuit was BLO.
+    is_blocked: bool,
+}
+
+pub struct Circuits {
+    trunks: Vec<Variant>,
+    lines: BTreeMap<Circuit, Line>,
+    down: BTreeSet<TrunkId>,
+}
+
+fn failed(cot: &Message) -> bool {
+    !cot.find().is_some_and(|result: ContinuityIndicators| result.successful())
+}
+
+impl Circuits {
+    pub fn new(config: &Config) -> Self {
+        let mut lines = BTreeMap::new();
+        for (id, trunk) in (0..).map(TrunkId::new).zip(&config.trunks) {
+            let cics = trunk.circuits.iter().flat_map(|&(first, last)| first..=last);
+            lines.extend(cics.map(|cic| (Circuit::new(id, Cic::new(cic)), Line::default())));
+        }
+        let trunks = config.trunks.iter().map(|trunk| trunk.variant);
+        Self { trunks: trunks.collect(), lines, down: BTreeSet::new() }
+    }
+
+    pub fn commanded(&mut self, command: &Command) {
+        match command {
+            Command::TrunkDown { trunk } => self.down.insert(*trunk),
+            Command::TrunkUp { trunk } => self.down.remove(trunk),
+            _ => false,
+        };
+    }
+
+    /// Frees the circuits of a reset, or of blocking for a hardware failure, from either end.
+    fn take_group(&mut self, trunk: TrunkId, message: &Message) {
+        let Some(range) = message.find::<RangeAndStatus>() else {
+            return;
+        };
+        let is_hardware =
+            message.raw(ParameterCode::CIRCUIT_GROUP_SUPERVISION_MESSAGE_TYPE) == Some(&[1]);
+        for offset in 0..=range.range() {
+            let circuit = message.cic().checked_add(offset).map(|cic| Circuit::new(trunk, cic));
+            if let Some(line) = circuit.and_then(|circuit| self.lines.get_mut(&circuit)) {
+                line.is_blocked = false;
+                match message.message_type() {
+                    M::GRS => line.wire = Wire::Free,
+                    M::CGB if is_hardware && range.is_set(offset) => line.wire = Wire::Free,
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    pub fn received(&mut self, trunk: TrunkId, octets: &Bytes) {
+        let decoded = Message::decode(octets.clone(), self.trunks[trunk.index()]);
+        let (cic, kind) = match &decoded {
+            Ok(message) => (Some(message.cic()), Some(message.message_type())),
+            Err(error) => (error.cic, error.message_type),
+        };
+        if let Ok(message) = &decoded {
+            self.take_group(trunk, message);
+        }
+        let Some((line, kind)) =
+            cic.and_then(|cic| self.lines.get_mut(&Circuit::new(trunk, cic))).zip(kind)
+        else {
+            return;
+        };
+        line.is_blocked = kind == M::BLO && decoded.is_ok();
+        match (kind, decoded, line.wire) {
+            (M::REL, _, wire) | (M::RSC, Ok(_), wire) => {
+                line.owes_rlc = !self.down.contains(&trunk);
+                if wire != Wire::Clearing || kind == M::RSC {
+                    line.wire = Wire::Free;
+                }
+            }
+            (M::RLC, _, Wire::Clearing) | (M::UCIC, Ok(_), _) => line.wire = Wire::Free,
+            (M::IAM, iam, Wire::Free | Wire::Outgoing) => {
+                let nature = iam.ok().and_then(|iam| iam.find::<NatureOfConnectionIndicators>());
+                line.offered = Some(match nature.unwrap_or_default().continuity_check() {
+                    ContinuityCheck::REQUIRED | ContinuityCheck::PREVIOUS_CIRCUIT => {
+                        Backward::AwaitingCot
+                    }
+                    _ => Backward::None,
+                });
+            }
+            (M::COT, Ok(cot), Wire::Incoming(Backward::AwaitingCot)) => {
+                line.wire = if failed(&cot) { Wire::Free } else { Wire::Incoming(Backward::None) };
+            }
+            _ => {}
+        }
+    }
+
+    pub fn sent(&mut self, trunk: TrunkId, octets: &Bytes) {
+        let message =
+            Message::decode(octets.clone(), self.trunks[trunk.index()]).expect("our ISUP decodes");
+        assert!(octets.len() <= LONGEST_MESSAGE, "{message} is too long");
+        assert!(!self.down.contains(&trunk), "{message} on a trunk that is down");
+        if let Some(calling) = message.find::<CallingPartyNumber>() {
+            let is_withheld = calling.digits().as_str().contains(WITHHELD);
+            assert!(
+                !(is_withheld && calling.presentation().is_allowed()),
+                "{message} shows a withheld number"
+            );
+        }
+        self.take_group(trunk, &message);
+        match self.lines.get_mut(&Circuit::new(trunk, message.cic())) {
+            Some(line) => line.send(&message, self.trunks[trunk.index()]),
+            None => assert!(message.message_type() != M::IAM, "{message} on no circuit"),
+        }
+    }
+
+    pub fn after_step(&mut self, gateway: &Mgcf) {
+        let has_deadline = gateway.next_deadline().is_some();
+        for (circuit, line) in &mut self.lines {
+            assert!(!line.owes_rlc, "no RLC on {circuit:?}");
+            let usage = gateway.circuit_status(*circuit).unwrap().usage;
+            if let Some(backward) = line.offered.take() {
+                match usage {
+                    CircuitUse::Incoming => line.wire = Wire::Incoming(backward),
+                    CircuitUse::Idle if line.wire == Wire::Outgoing => line.wire = Wire::Free,
+                    _ => {}
+                }
+            }
+            let agrees = match usage {
+                CircuitUse::Incoming => matches!(line.wire, Wire::Incoming(_)),
+                CircuitUse::Outgoing => line.wire == Wire::Outgoing,
+                // What could not be said while the trunk was down is said afterwards.
+                _ if self.down.contains(&circuit.trunk) => continue,
+                CircuitUse::Idle | CircuitUse::Reserved => line.wire == Wire::Free,
+                _ => {
+                    assert!(has_deadline, "{circuit:?} is {usage:?} with no deadline");
+                    matches!(line.wire, Wire::Free | Wire::Clearing)
+                }
+            };
+            assert!(agrees, "{circuit:?} is {usage:?}, but its messages make it {:?}", line.wire);
+        }
+    }
+
+    pub fn finish(&self, gateway: &Mgcf) {
+        for circuit in self.lines.keys() {
+            assert_eq!(
+                gateway.circuit_status(*circuit).unwrap().usage,
+                CircuitUse::Idle,
+                "{circuit:?}"
+            );
+        }
+    }
+}
+
+impl Line {
+    fn send(&mut self, message: &Message, variant: Variant) {
+        use Backward as B;
+        let kind = message.message_type();
+        if matches!(kind, M::ACM | M::CON | M::ANM | M::INR | M::REL | M::RSC)
+            && let Some(backward) = self.offered.take()
+        {
+            self.wire = Wire::Incoming(backward);
+        }
+        self.is_blocked &= kind != M::RSC;
+        self.wire = match (kind, self.wire) {
+            (M::IAM, Wire::Free) if !self.is_blocked => Wire::Outgoing,
+            (M::ACM, Wire::Incoming(B::None)) => Wire::Incoming(B::AddressComplete),
+            (M::ANM, Wire::Incoming(B::None)) if variant == Variant::Ansi => {
+                Wire::Incoming(B::Answered)
+            }
+            (M::CON, Wire::Incoming(B::None)) | (M::ANM, Wire::Incoming(B::AddressComplete)) => {
+                Wire::Incoming(B::Answered)
+            }
+            (M::COT, Wire::Outgoing | Wire::Free) if failed(message) => Wire::Free,
+            (M::REL | M::RSC, _) => Wire::Clearing,
+            (M::RLC, wire) if std::mem::take(&mut self.owes_rlc) => wire,
+            (M::SAM | M::COT | M::INF | M::CPG, wire @ Wire::Outgoing)
+            | (M::CPG, wire @ Wire::Incoming(B::AddressComplete | B::Answered))
+            | (M::INR, wire @ Wire::Incoming(_))
+            | (M::CCR, wire @ Wire::Free)
+            | (
+                M::IDR | M::IRS | M::LOP | M::FRJ | M::FAC | M::USR | M::SUS | M::RES | M::SGM,
+                wire @ (Wire::Outgoing | Wire::Incoming(_)),
+            )
+            | (M::BLO | M::BLA | M::UBL | M::UBA | M::CGB | M::CGBA | M::CGU | M::CGUA, wire)
+            | (
+                M::GRS | M::GRA | M::CQM | M::CQR | M::CFN | M::UPA | M::CRA | M::CVR | M::LPA,
+                wire,
+            ) => wire,
+            (_, wire) => {
+                panic!("{message} is illegal while {wire:?} (blocked: {})", self.is_blocked)
+            }
+        };
+    }
+}

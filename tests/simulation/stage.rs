@@ -1,0 +1,144 @@
+//! What the actors share: the clock, the agenda, chance and the counts.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use bytes::Bytes;
+use mgcf::{Input, TrunkId};
+
+use crate::chance::Chance;
+use crate::network::{Hop, Network};
+use crate::{exchange, host, peer};
+
+/// A number that its owner withholds. It must never reach a peer outside the trust domain.
+pub const WITHHELD: &str = "40666777888";
+/// Every whole called number ends so, which lets the called side ask for more digits.
+pub const LAST_DIGITS: &str = "99";
+
+/// Milliseconds after the answer: the parties use services, media is checked, they hang up.
+pub const SERVICES_END: u64 = 12_000;
+pub const MEDIA_CHECK: u64 = 35_000;
+/// How long a party waits that leaves it to the others to end the call.
+pub const PATIENCE: u64 = 900_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Weather {
+    /// Nothing goes wrong, so every call must succeed.
+    Calm,
+    /// Calls are refused, forked, cancelled and reset, but all keep to the protocols and nothing is lost.
+    Lively,
+    /// Anything goes.
+    Stormy,
+}
+
+pub enum Happening {
+    Gateway(Input),
+    SipArrives(Hop, Bytes),
+    IsupArrives(TrunkId, Bytes),
+    Peer(peer::Act),
+    Exchange(TrunkId, exchange::Act),
+    Host(host::Act),
+    ClockJumps(u64),
+}
+
+pub struct Stage {
+    /// Milliseconds.
+    pub now: u64,
+    pub weather: Weather,
+    pub chance: Chance,
+    pub network: Network,
+    pub tally: Tally,
+    agenda: BTreeMap<(u64, u64), Happening>,
+    serial: u64,
+}
+
+impl Stage {
+    pub fn new(weather: Weather, mut chance: Chance) -> Self {
+        Self {
+            now: 0,
+            weather,
+            network: Network::new(weather, &mut chance),
+            chance,
+            tally: Tally::default(),
+            agenda: BTreeMap::new(),
+            serial: 0,
+        }
+    }
+
+    pub fn after(&mut self, millis: u64, happening: Happening) {
+        self.serial += 1;
+        self.agenda.insert((self.now + millis, self.serial), happening);
+    }
+
+    pub fn next_time(&self) -> Option<u64> {
+        self.agenda.keys().next().map(|(at, _)| *at)
+    }
+
+    pub fn next_happening(&mut self) -> Option<Happening> {
+        self.agenda.pop_first().map(|(_, happening)| happening)
+    }
+
+    /// Whether to do something that is legal, but may cost the call.
+    pub fn upset(&mut self, percent: u64) -> bool {
+        self.weather >= Weather::Lively && self.chance.percent(percent)
+    }
+
+    /// Whether to do something wrong.
+    pub fn fault(&mut self, percent: u64) -> bool {
+        self.weather == Weather::Stormy && self.chance.percent(percent)
+    }
+
+    /// The pause before a party's next move in setting up a call.
+    pub fn pause(&mut self) -> u64 {
+        match self.weather {
+            Weather::Stormy => self.chance.spread(12_000),
+            _ if self.chance.percent(10) => self.chance.within(4_000..6_000),
+            _ => self.chance.within(300..1_500),
+        }
+    }
+
+    /// How long after the answer a party hangs up.
+    pub fn talk_time(&mut self) -> u64 {
+        if self.upset(35) {
+            self.chance.spread(SERVICES_END)
+        } else if self.chance.percent(35) {
+            PATIENCE
+        } else {
+            // Few values, so that the two sides' releases often cross.
+            MEDIA_CHECK + self.chance.pick(&[15_000, 15_020, 100_000])
+        }
+    }
+
+    /// A whole national number.
+    pub fn called_number(&mut self) -> String {
+        let area = self.chance.pick(&[30, 40, 89]);
+        format!("{area}{}1{LAST_DIGITS}", self.chance.within(1_000..10_000))
+    }
+}
+
+/// How often each thing happened.
+#[derive(Default)]
+pub struct Tally(BTreeMap<&'static str, u64>);
+
+impl Tally {
+    pub fn count(&mut self, what: &'static str) {
+        *self.0.entry(what).or_default() += 1;
+    }
+
+    pub fn get(&self, what: &str) -> u64 {
+        self.0.get(what).copied().unwrap_or_default()
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        for (what, count) in &other.0 {
+            *self.0.entry(what).or_default() += count;
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines = self.0.iter();
+        lines.try_for_each(|(what, count)| writeln!(f, "{count:>12} {what}"))
+    }
+}

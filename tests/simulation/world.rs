@@ -1,0 +1,216 @@
+//! One run: a scenario, and the loop that plays it.
+
+use std::fs;
+
+use mgcf::{Config, Input, Mgcf, Output, Time, TrunkId};
+use serde_json::Value;
+
+use crate::chance::Chance;
+use crate::exchange::{self, Exchange};
+use crate::host::{self, Host};
+use crate::network::{Hop, Towards};
+use crate::peer::{self, Peers};
+use crate::rules::Rules;
+use crate::stage::{Happening, Stage, Tally, Weather};
+use crate::{configuration, trace};
+
+/// A run with more steps goes round in circles.
+const MOST_STEPS: usize = 100_000;
+/// Any call or procedure has ended after this long, unless nobody is left to end it.
+const HORIZON: u64 = 4_000_000;
+
+pub struct World {
+    seed: u64,
+    configuration: String,
+    gateway: Mgcf,
+    stage: Stage,
+    peers: Peers,
+    exchanges: Vec<Exchange>,
+    host: Host,
+    rules: Rules,
+    inputs: Vec<(u64, Input)>,
+    outputs: Vec<(u64, Output)>,
+    placed: u64,
+    /// How far the clock has jumped in all.
+    jumped: u64,
+}
+
+fn gateway_seed(seed: u64) -> [u8; 32] {
+    std::array::from_fn(|index| seed.to_le_bytes()[index % 8])
+}
+
+impl World {
+    pub fn new(seed: u64) -> Self {
+        use Weather::{Calm, Lively, Stormy};
+        let mut chance = Chance::new(seed);
+        let mut stage = Stage::new(chance.pick(&[Calm, Lively, Stormy, Stormy]), chance);
+        let configuration = configuration::generate(&mut stage);
+        let config: Config = toml::from_str(&configuration).unwrap();
+        let trunks = (0..).map(TrunkId::new).zip(&config.trunks);
+        Self {
+            seed,
+            peers: Peers::new(&config),
+            exchanges: trunks.map(|(id, trunk)| Exchange::new(id, trunk)).collect(),
+            host: Host::default(),
+            rules: Rules::new(&config, stage.weather),
+            gateway: Mgcf::new(config, gateway_seed(seed)).unwrap(),
+            configuration,
+            stage,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            placed: 0,
+            jumped: 0,
+        }
+    }
+
+    pub fn run(&mut self) {
+        self.plan();
+        self.play();
+        // A storm can swallow both parties' goodbyes, and no gateway can know of that.
+        if self.stage.weather == Weather::Stormy {
+            for circuit in self.rules.answered_circuits(&self.gateway) {
+                self.stage.tally.count("answered calls whose every release was lost");
+                self.exchanges[circuit.trunk.index()].release(&mut self.stage, circuit.cic);
+            }
+            self.play();
+        }
+        self.rules.finish(&self.gateway, self.placed);
+        self.exchanges.iter().for_each(Exchange::finish);
+    }
+
+    /// Puts the calls and the mishaps on the agenda. All else follows from them.
+    fn plan(&mut self) {
+        let stage = &mut self.stage;
+        let span = stage.chance.pick(&[200, 5_000, 60_000]);
+        let trunk =
+            |stage: &mut Stage| TrunkId::new(stage.chance.index(self.exchanges.len()) as u16);
+        self.placed = match stage.weather {
+            Weather::Calm => stage.chance.within(1..16),
+            _ => stage.chance.pick(&[1, 4, 16, 40]),
+        };
+        for _ in 0..self.placed {
+            let call = match stage.chance.percent(50) {
+                true => Happening::Peer(peer::Act::Call),
+                false => Happening::Exchange(trunk(stage), exchange::Act::Call),
+            };
+            let at = stage.chance.within(0..span);
+            stage.after(at, call);
+        }
+        while stage.upset(80) {
+            let mishap = match stage.chance.within(0..10) {
+                0 if stage.fault(100) => Happening::Peer(peer::Act::Restart),
+                1 if stage.fault(100) => Happening::ClockJumps(stage.chance.spread(600_000)),
+                2 => Happening::Exchange(trunk(stage), exchange::Act::Restart),
+                3 | 4 if stage.fault(100) => {
+                    Happening::Exchange(trunk(stage), exchange::Act::Babble)
+                }
+                3..7 => Happening::Exchange(trunk(stage), exchange::Act::Supervise),
+                _ => Happening::Host(host::Act::Command),
+            };
+            let at = stage.chance.within(0..span) + stage.chance.spread(30_000);
+            stage.after(at, mishap);
+        }
+    }
+
+    /// Runs until the agenda is empty and the gateway's timers have run.
+    fn play(&mut self) {
+        let mut last_happening = self.stage.now;
+        loop {
+            assert!(self.inputs.len() < MOST_STEPS, "the run does not end");
+            let deadline = self.gateway.next_deadline().map(Time::as_millis);
+            let next = self.stage.next_time();
+            let Some(at) = deadline.into_iter().chain(next).min() else {
+                return;
+            };
+            if at > last_happening + HORIZON || at > self.jumped + 2 * HORIZON {
+                return;
+            }
+            self.stage.now = self.stage.now.max(at);
+            if deadline.is_some_and(|deadline| deadline <= self.stage.now) {
+                self.step(Input::Timeout);
+            } else if let Some(happening) = self.stage.next_happening() {
+                last_happening = self.stage.now;
+                self.happen(happening);
+            }
+        }
+    }
+
+    fn happen(&mut self, happening: Happening) {
+        let stage = &mut self.stage;
+        match happening {
+            Happening::Gateway(input) => self.step(input),
+            Happening::SipArrives(hop, message) => self.peers.receive(stage, hop, message),
+            Happening::IsupArrives(trunk, message) => {
+                self.exchanges[trunk.index()].receive(stage, message)
+            }
+            Happening::Peer(act) => self.peers.act(stage, act),
+            Happening::Exchange(trunk, act) => self.exchanges[trunk.index()].act(stage, act),
+            Happening::Host(host::Act::CheckMedia(path)) => {
+                self.rules.check_media(stage, &self.gateway, path)
+            }
+            Happening::Host(host::Act::Command) => self.host.command(stage, self.gateway.config()),
+            Happening::ClockJumps(millis) => {
+                stage.tally.count("clock jumps");
+                stage.now += millis;
+                self.jumped += millis;
+            }
+        }
+    }
+
+    /// Gives the gateway one input, checks the rules, and passes its outputs on.
+    fn step(&mut self, input: Input) {
+        let now = self.stage.now;
+        self.between_steps();
+        self.stage.tally.count("steps");
+        self.inputs.push((now, input.clone()));
+        self.rules.input(now, &input);
+        self.gateway.handle(Time::from_millis(now), input);
+        while let Some(output) = self.gateway.poll_output() {
+            self.outputs.push((now, output.clone()));
+            self.rules.output(&mut self.stage, &output);
+            match &output {
+                Output::Sip { to, transport, message, .. } => {
+                    let hop = Hop { address: *to, transport: *transport };
+                    self.stage.send_sip(Towards::Neighbour, hop, message);
+                }
+                Output::Isup { trunk, message, .. } => {
+                    self.stage.send_isup(Towards::Neighbour, *trunk, message)
+                }
+                _ => self.host.take(&mut self.stage, self.gateway.config(), &output),
+            }
+        }
+        self.rules.after_step(&self.gateway, now, self.jumped);
+    }
+
+    /// The place for whatever must change no output, such as replacing the gateway by a copy.
+    fn between_steps(&mut self) {
+        assert!(self.gateway.poll_output().is_none());
+    }
+
+    pub fn tally(&self) -> &Tally {
+        &self.stage.tally
+    }
+
+    /// All that the gateway has put out.
+    pub fn transcript(&self) -> Vec<Value> {
+        let outputs = self.outputs.iter();
+        outputs.map(|(at, output)| trace::output(*at, output)).collect()
+    }
+
+    /// Writes the run so far to files, and says how to run it again.
+    pub fn describe_failure(&self) -> String {
+        let Self { seed, stage, .. } = self;
+        let path = format!("{}/simulation-{seed}", env!("CARGO_TARGET_TMPDIR"));
+        let inputs = self.inputs.iter().map(|(at, input)| trace::input(*at, input));
+        let lines = [trace::header(gateway_seed(*seed))].into_iter().chain(inputs);
+        let lines: String = lines.map(|line| format!("{line}\n")).collect();
+        fs::write(format!("{path}.jsonl"), lines).unwrap();
+        fs::write(format!("{path}.toml"), &self.configuration).unwrap();
+        format!(
+            "seed {seed} ({:?}, {} calls) failed at {} ms. To see it again:\n  \
+             MGCF_SIM_SEED={seed} MGCF_SIM_CALLS=1 cargo test --test simulation no_rule\n  \
+             cargo run --example replay -- --config {path}.toml {path}.jsonl",
+            stage.weather, self.placed, stage.now
+        )
+    }
+}
