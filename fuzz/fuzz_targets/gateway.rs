@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use libfuzzer_sys::fuzz_target;
-use mgcf::config::Continuity;
+use mgcf::config::{Continuity, Encapsulation, OverlapMethod};
 use mgcf::isup::{self, Cause, Cic, MessageType, Variant};
 use mgcf::media::{MediaCommand, MediaReport};
 use mgcf::sip::{self, Transport};
@@ -44,6 +44,13 @@ fn config(bits: u16) -> Config {
     config.peers[0].trusted = !bit(1);
     config.media.fixed_ports = !bit(2);
     let options = &mut config.options;
+    if bit(5) && !bit(1) {
+        options.encapsulation = if bit(6) { Encapsulation::SipT } else { Encapsulation::SipI };
+    }
+    if bit(13) {
+        options.overlap_method = OverlapMethod::Info;
+    }
+    options.follow_redirects = bit(14);
     options.continuity = match (bit(3), bit(4)) {
         (true, _) => Continuity::Check,
         (_, true) => Continuity::Announce,

@@ -94,7 +94,9 @@ fn timers(stage: &mut Stage, lines: &mut Vec<String>) {
 }
 
 fn options(stage: &mut Stage, percent: u64, except: &[&str], lines: &mut Vec<String>) {
-    for (key, default) in fields(&format!("{:?}", Options::default())) {
+    let defaults = format!("{:?}", Options::default());
+    // Encapsulation depends on the peer's trust.
+    for (key, default) in fields(&defaults).filter(|(key, _)| *key != "encapsulation") {
         let values = match CHOICES.iter().find(|(name, _)| *name == key) {
             Some((_, values)) => *values,
             None if matches!(default, "true" | "false") => &["true", "false"],
@@ -137,12 +139,16 @@ fn trunk(stage: &mut Stage, index: u64, lines: &mut Vec<String>) {
 }
 
 fn peer(stage: &mut Stage, index: u64, lines: &mut Vec<String>) {
+    let trusted = stage.chance.percent(60);
+    let encapsulation =
+        if trusted { stage.chance.pick(&["off", "off", "sip_i", "sip_t"]) } else { "off" };
     lines.extend([
         format!("\n[[peer]]\nname = 'peer-{index}'"),
         format!("address = '192.0.2.{}:5070'", index + 1),
         format!("transport = '{}'", stage.chance.pick(&["udp", "udp", "tcp"])),
         format!("large_requests_over_tcp = {}", stage.chance.percent(30)),
-        format!("trusted = {}", stage.chance.percent(60)),
+        format!("trusted = {trusted}"),
+        format!("options.encapsulation = '{encapsulation}'"),
         prefixes(stage, index),
     ]);
     options(stage, 8, NOT_FOR_PEERS, lines);

@@ -1,6 +1,6 @@
 //! The exchange at the far end of a trunk. It keeps its own state of each circuit (Q.764).
 
-mod messages;
+pub mod messages;
 mod supervision;
 
 use bytes::Bytes;

@@ -75,7 +75,7 @@ impl Party {
             self.request(
                 stage,
                 Method::Info,
-                Content::with_body("application/x-session-info", digits),
+                Content::with_body("application/session-info", digits),
             );
             return None;
         }

@@ -1,11 +1,13 @@
 //! The headers and bodies of every service, and how they are written.
 
 use bytes::Bytes;
+use mgcf::isup::{self, Variant};
 use mgcf::sdp::Session;
 use mgcf::sip::{Message, Method};
 use mgcf::xml::{ConferenceInfo, Cug, Mcid, Pstn};
 
 use super::Move;
+use crate::exchange::messages;
 use crate::stage::{Stage, WITHHELD};
 
 const IN_INVITE: &[&str] = &[
@@ -38,6 +40,9 @@ const IN_RESPONSE: &[&str] = &[
      <sip:+49305550133@ims.example;user=phone;cause=302?Privacy=history>;index=1.1",
 ];
 
+const ISUP: &str =
+    "application/ISUP;version=itu-t92+\r\nContent-Disposition: signal;handling=optional";
+
 const PROGRESS: &str = "<PSTN><ProgressIndicator><ProgressOctet3><CodingStandard>00</CodingStandard>\
     <Location>0010</Location></ProgressOctet3><ProgressOctet4><ProgressDescription>0001000\
     </ProgressDescription></ProgressOctet4></ProgressIndicator></PSTN>";
@@ -68,6 +73,17 @@ impl Content {
             if stage.chance.percent(15) {
                 self.header(lines);
             }
+        }
+    }
+
+    /// Perhaps adds the ISUP message of a SIP-I peer, or in a storm any message at all.
+    fn some_isup(&mut self, stage: &mut Stage, fitting: impl FnOnce(&mut Stage) -> isup::Message) {
+        if stage.upset(20) {
+            let message =
+                if stage.fault(20) { messages::any(stage, Variant::Itu) } else { fitting(stage) };
+            self.parts.extend(
+                message.encode_without_cic(Variant::Itu).map(|octets| (ISUP, octets.into())),
+            );
         }
     }
 
@@ -128,6 +144,7 @@ pub fn invite(stage: &mut Stage) -> (&'static str, Content) {
     if stage.upset(5) {
         content.parts.push((Cug::MEDIA_TYPE, CUG.into()));
     }
+    content.some_isup(stage, |stage| messages::forward(stage, Variant::Itu).0);
     (from, content)
 }
 
@@ -146,6 +163,12 @@ pub fn response(stage: &mut Stage, status: u16) -> Content {
         _ => {}
     }
     content.some_headers(stage, IN_RESPONSE);
+    if status < 300 {
+        content.some_isup(stage, |stage| {
+            let mut backward = messages::backward(stage, Variant::Itu);
+            backward.remove(if status == 200 { backward.len() - 1 } else { 0 })
+        });
+    }
     if stage.chance.percent(10) {
         content.parts.push((Pstn::MEDIA_TYPE, PROGRESS.into()));
     }
@@ -159,6 +182,7 @@ pub fn ending(stage: &mut Stage) -> Content {
         content.header(&format!("Reason: Q.850;cause={}", stage.chance.octet()));
     }
     content.some_headers(stage, &["User-to-User: 04627965;encoding=hex"]);
+    content.some_isup(stage, messages::rel);
     content
 }
 
@@ -186,6 +210,11 @@ pub fn service(stage: &mut Stage) -> Vec<Move> {
         4 => vec![Move::ChangeMedia],
         5 => vec![Move::AskForOffer],
         6 => vec![Move::Hold(true), Move::AskForOffer, Move::Hold(false)],
+        7 if stage.fault(70) => {
+            let mut content = Content::default();
+            content.some_isup(stage, |stage| messages::service(stage).remove(0));
+            vec![Move::Request(Method::Info, content)]
+        }
         7 => vec![mcid_request()],
         8 => request(Method::Update, "Supported: timer\r\nSession-Expires: 120;refresher=uas"),
         9 => request(Method::Refer, "Refer-To: <tel:+49305550177>"),

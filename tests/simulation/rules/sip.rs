@@ -6,12 +6,15 @@ use std::net::{IpAddr, SocketAddr};
 
 use bytes::Bytes;
 use mgcf::config::Limits;
+use mgcf::isup::{self, Variant};
 use mgcf::sdp::Session;
 use mgcf::sip::{Message, Method, Status};
 use mgcf::xml::{Cug, Mcid, Pstn};
 use mgcf::{Config, Mgcf};
 
 use crate::stage::WITHHELD;
+
+const ISUP: &str = "application/ISUP";
 
 /// SIP's T4: no transaction is forgotten sooner after its final response.
 const T4: u64 = 5_000;
@@ -112,7 +115,7 @@ impl Sip {
         if self.untrusted.contains(&to.ip()) {
             let leak = memchr::memmem::find(octets, WITHHELD.as_bytes());
             assert!(
-                leak.is_none(),
+                leak.is_none() && message.part(ISUP).is_none(),
                 "a withheld number leaves the trust domain:\n{}",
                 text(&message)
             );
@@ -227,6 +230,15 @@ impl Sip {
                 Pstn::MEDIA_TYPE => Pstn::parse(body).is_ok(),
                 Cug::MEDIA_TYPE => Cug::parse(body).is_ok(),
                 Mcid::MEDIA_TYPE => Mcid::parse(body).is_ok(),
+                "application/session-info" => body.starts_with(b"SubsequentDigit"),
+                _ if part.is(ISUP) => {
+                    let is_ansi = part
+                        .content_type()
+                        .param("version")
+                        .is_some_and(|it| it.starts_with("ansi"));
+                    let variant = if is_ansi { Variant::Ansi } else { Variant::Itu };
+                    isup::Message::decode_without_cic(body.clone(), variant).is_ok()
+                }
                 _ => false,
             };
             assert!(decodes, "a body does not decode:\n{}", text(message));
