@@ -1,12 +1,12 @@
 //! Reads a body into a small tree of local names.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use quick_xml::{
-    NsReader, Reader, XmlVersion,
+    Reader, XmlVersion,
     escape::resolve_xml_entity,
     events::{BytesRef, BytesStart, Event},
-    name::ResolveResult,
 };
 
 use super::{Error, MAX_DEPTH, MAX_LENGTH};
@@ -14,17 +14,50 @@ use super::{Error, MAX_DEPTH, MAX_LENGTH};
 /// An element with its unescaped text, and those children that are in no foreign namespace.
 pub(super) struct Element {
     name: Box<str>,
-    namespace: Namespace,
     attributes: Vec<(Box<str>, Box<str>)>,
     text: String,
     children: Vec<Element>,
 }
 
 /// An extension may reuse one of our local names in its own namespace.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Namespace {
     Own,
     Foreign,
+}
+
+/// The namespace declarations in force. Each is judged once, where it stands: a search and a
+/// comparison for each element, as in quick-xml's own resolver, would make the cost quadratic.
+#[derive(Default)]
+struct Scope {
+    /// The root's namespace. If it has none, nothing is foreign.
+    own: Option<Box<str>>,
+    by_prefix: BTreeMap<Box<str>, Vec<Namespace>>,
+}
+
+impl Scope {
+    /// Takes an element's declarations, and tells the namespace of its `prefix`.
+    fn enter(&mut self, element: &Element, prefix: &str, is_root: bool) -> Namespace {
+        if is_root {
+            let own = element.declarations().filter(|(declared, _)| *declared == prefix).last();
+            self.own = own.filter(|(_, name)| !name.is_empty()).map(|(_, name)| name.into());
+        }
+        for (declared, name) in element.declarations() {
+            let is_own = name.is_empty() || self.own.as_deref().is_none_or(|own| own == name);
+            let namespace = if is_own { Namespace::Own } else { Namespace::Foreign };
+            self.by_prefix.entry(declared.into()).or_default().push(namespace);
+        }
+        let innermost = self.by_prefix.get(prefix).and_then(|nested| nested.last());
+        innermost.copied().unwrap_or(Namespace::Own)
+    }
+
+    fn leave(&mut self, element: &Element) {
+        for (declared, _) in element.declarations() {
+            if let Some(nested) = self.by_prefix.get_mut(declared) {
+                nested.pop();
+            }
+        }
+    }
 }
 
 impl Element {
@@ -34,7 +67,7 @@ impl Element {
             return Err(Error::TooLong { length: body.len() });
         }
         let text = decode(body);
-        let mut reader = NsReader::from_str(text.trim_start_matches('\u{feff}'));
+        let mut reader = Reader::from_str(text.trim_start_matches('\u{feff}'));
         reader.config_mut().expand_empty_elements = true;
         let found = document(&mut reader)?;
         if *found.name != *root {
@@ -80,7 +113,15 @@ impl Element {
         self.optional(element, read)?.ok_or(Error::Missing { element })
     }
 
-    fn open(start: &BytesStart, namespace: Namespace) -> Option<Self> {
+    /// The prefixes that it declares, with their namespaces. That of the default one is empty.
+    fn declarations(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.attributes.iter().filter_map(|(key, name)| match key.strip_prefix("xmlns")? {
+            "" => Some(("", &**name)),
+            rest => Some((rest.strip_prefix(':')?, &**name)),
+        })
+    }
+
+    fn open(start: &BytesStart) -> Option<Self> {
         let mut attributes = Vec::new();
         for attribute in start.attributes().with_checks(false) {
             let attribute = attribute.ok()?;
@@ -89,7 +130,6 @@ impl Element {
         }
         Some(Self {
             name: start.local_name().into_inner().into(),
-            namespace,
             attributes,
             text: String::new(),
             children: Vec::new(),
@@ -111,42 +151,37 @@ fn decode(body: &[u8]) -> Cow<'_, str> {
 }
 
 /// Reads up to the end of the root element.
-fn document(reader: &mut NsReader<&[u8]>) -> Result<Element, Error> {
-    let mut open: Vec<Element> = Vec::new();
-    let mut own_namespace: Option<Box<str>> = None;
+fn document(reader: &mut Reader<&[u8]>) -> Result<Element, Error> {
+    let mut open: Vec<(Element, Namespace)> = Vec::new();
+    let mut scope = Scope::default();
     loop {
         let offset = reader.buffer_position();
         let malformed = Error::Malformed { offset };
-        let (resolved, event) = reader.read_resolved_event().map_err(|_| malformed)?;
+        let event = reader.read_event().map_err(|_| malformed)?;
         match (event, open.last_mut()) {
-            (Event::Start(start), parent) => {
-                let mut namespace = Namespace::Own;
-                if let ResolveResult::Bound(bound) = resolved {
-                    let bound = bound.into_inner();
-                    if parent.is_none() {
-                        own_namespace = Some(bound.into());
-                    } else if own_namespace.as_deref().is_some_and(|own| own != bound) {
-                        namespace = Namespace::Foreign;
-                    }
-                }
+            (Event::Start(start), _) => {
                 if open.len() == MAX_DEPTH {
                     return Err(Error::TooDeep);
                 }
-                open.push(Element::open(&start, namespace).ok_or(malformed)?);
+                let element = Element::open(&start).ok_or(malformed)?;
+                let prefix = start.name().prefix().map_or("", |prefix| prefix.into_inner());
+                let namespace = scope.enter(&element, prefix, open.is_empty());
+                open.push((element, namespace));
             }
             (Event::End(_), _) => {
-                let closed = open.pop().ok_or(malformed)?;
+                let (closed, namespace) = open.pop().ok_or(malformed)?;
+                scope.leave(&closed);
                 match open.last_mut() {
                     None => return Ok(closed),
-                    Some(parent) if closed.namespace == Namespace::Own => {
+                    Some((parent, _)) if namespace == Namespace::Own => {
                         parent.children.push(closed);
                     }
                     Some(_) => {}
                 }
             }
-            (Event::Text(text), Some(element)) => element.text.push_str(&text),
-            (Event::CData(text), Some(element)) => element.text.push_str(&text),
-            (Event::GeneralRef(name), Some(element)) => {
+            (Event::Text(text), Some((element, _))) => element.text.push_str(&text),
+            (Event::CData(text), Some((element, _))) => element.text.push_str(&text),
+            (Event::GeneralRef(name), Some((element, _))) => {
                 element.text.push(character(&name).ok_or(malformed)?);
             }
             (Event::DocType(_), _) => return Err(Error::Dtd),
