@@ -6,7 +6,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
 use bytes::Bytes;
-use mgcf::sip::{Frame, Framer, Transport};
+use mgcf::sip::{Frame, Framer, Limits, Transport};
 use mgcf::{Command, Config, Input, Time};
 use mio::net::{TcpListener, UdpSocket};
 use mio::{Interest, Registry, Token};
@@ -47,6 +47,7 @@ pub struct Sockets {
     streams: HashMap<Token, Stream>,
     by_remote: HashMap<SocketAddr, Token>,
     peers: Vec<IpAddr>,
+    limits: Limits,
 }
 
 impl Sockets {
@@ -73,12 +74,14 @@ impl Sockets {
             last_token: token,
             streams: HashMap::new(),
             by_remote: HashMap::new(),
+            limits: config.limits.sip(),
             peers: addresses(config),
         })
     }
 
     pub fn set_peers(&mut self, config: &Config) {
         self.peers = addresses(config);
+        self.limits = config.limits.sip();
     }
 
     pub fn address(&self) -> SocketAddr {
@@ -217,7 +220,12 @@ impl Sockets {
         self.by_remote.insert(connection.remote, token);
         self.streams.insert(
             token,
-            Stream { connection, framer: Framer::new(), heard: context.now, next_ping },
+            Stream {
+                connection,
+                framer: Framer::with_limits(self.limits),
+                heard: context.now,
+                next_ping,
+            },
         );
     }
 
