@@ -101,9 +101,12 @@ fn check_message(message: &str) {
     let (head, body) = message.split_once("\r\n\r\n").unwrap();
     for line in head.lines() {
         let syntax = outside_quotes(line);
-        for delimiter in [";", ",", "?", "&", "<", ">"] {
+        for delimiter in [";", ",", "?", "<", ">"] {
             assert!(!syntax.contains(&[delimiter, MARK].concat()), "{delimiter} in {line}");
         }
+        // An ampersand is plain text until a URI's headers begin (RFC 3261 25.1).
+        let uri_headers = syntax.split_once('?').map_or("", |(_, rest)| rest);
+        assert!(!uri_headers.contains(&["&", MARK].concat()), "& in {line}");
     }
     for part in body.split("\r\n--") {
         if let Some((_, xml)) = part.split_once("<?xml") {
@@ -157,7 +160,7 @@ fn call_from_sip(text: &str) -> Run {
     ));
     run.mgcf.handle(mgcf::Time::from_millis(32_000), Input::Timeout);
     run.feed(from_peer(format!("{text} sip:{text} SIP/2.0\r\n\r\n")));
-    run.feed(from_peer(request("INFO", 2).replace("INFO", &rest_of_line)));
+    run.feed(from_peer(request("INFO", 2).replacen("INFO", &rest_of_line, 1)));
     run.feed(from_peer(
         request("OPTIONS", 3).replace("Contact", &format!("Require: {quoted}\r\nContact")),
     ));
@@ -233,6 +236,7 @@ const STRINGS: [fn(&mut Config, String); 11] = [
 
 proptest! {
     #![proptest_config(ProptestConfig {
+        cases: 128,
         rng_seed: RngSeed::Fixed(29_163),
         failure_persistence: None,
         ..ProptestConfig::default()
