@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 
 use crate::common::config::ConfigFile;
 use crate::common::trace::Line;
+use crate::ladder::{Format, Ladder};
 use crate::player::Player;
+use crate::rung::Numbers;
 use crate::{Style, run};
 
 const UNANSWERED: &str = include_str!("unanswered.jsonl");
@@ -22,9 +24,7 @@ fn print(config: Config, trace: &[u8], style: Style) -> String {
 
 fn answers_with(config: Config, trace: impl AsRef<[u8]>) -> Vec<Value> {
     let text = print(config, trace.as_ref(), Style::Json);
-    text.lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect()
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 fn answers(trace: impl AsRef<[u8]>) -> Vec<Value> {
@@ -34,14 +34,12 @@ fn answers(trace: impl AsRef<[u8]>) -> Vec<Value> {
 /// The time and the value of each entry that has `key`.
 fn entries<'a>(answer: &'a Value, key: &str) -> Vec<(u64, &'a str)> {
     let out = answer["out"].as_array().unwrap().iter();
-    out.filter_map(|entry| Some((entry["at"].as_u64()?, entry[key].as_str()?)))
-        .collect()
+    out.filter_map(|entry| Some((entry["at"].as_u64()?, entry[key].as_str()?))).collect()
 }
 
 fn load(octets: impl AsRef<[u8]>) -> Result<Config, String> {
     let file = ConfigFile::from_octets("a.toml", octets.as_ref());
-    file.and_then(|file| file.config())
-        .map_err(|mistake| mistake.to_string())
+    file.and_then(|file| file.config()).map_err(|mistake| mistake.to_string())
 }
 
 /// `text` as editors save it.
@@ -60,34 +58,19 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
 #[test]
 fn each_line_gets_one_answer_with_the_load() {
     let answers = answers(UNANSWERED);
-    assert_eq!(
-        answers[0],
-        json!({"out": [], "calls": 0, "busy_circuits": 0})
-    );
-    let busy: Vec<_> = answers
-        .iter()
-        .map(|answer| &answer["busy_circuits"])
-        .collect();
+    assert_eq!(answers[0], json!({"out": [], "calls": 0, "busy_circuits": 0}));
+    let busy: Vec<_> = answers.iter().map(|answer| &answer["busy_circuits"]).collect();
     assert_eq!(busy, [0, 1, 1, 1, 0, 0]);
-    assert_eq!(
-        (&answers[1]["calls"], &answers[5]["calls"]),
-        (&json!(1), &json!(0))
-    );
-    assert!(
-        entries(&answers[1], "sip")[0]
-            .1
-            .starts_with("SIP/2.0 100 Trying\r\n")
-    );
+    assert_eq!((&answers[1]["calls"], &answers[5]["calls"]), (&json!(1), &json!(0)));
+    assert!(entries(&answers[1], "sip")[0].1.starts_with("SIP/2.0 100 Trying\r\n"));
     assert!(entries(&answers[1], "isup")[0].1.starts_with("010001"));
 }
 
 #[test]
 fn timers_fire_at_their_own_times() {
     let answers = answers(UNANSWERED);
-    let sent: Vec<_> = entries(&answers[3], "isup")
-        .iter()
-        .map(|(at, hex)| (*at, &hex[..6]))
-        .collect();
+    let sent: Vec<_> =
+        entries(&answers[3], "isup").iter().map(|(at, hex)| (*at, &hex[..6])).collect();
     // REL when T9 (90 s) has run from the ACM, and again after T1 (15 s).
     assert_eq!(sent, [(90_040, "01000c"), (105_040, "01000c")]);
 }
@@ -105,23 +88,11 @@ fn a_bad_line_names_its_fault_and_changes_nothing() {
         (br#"{"at": 18446744073709551615}"#, "at: must be less"),
         (br#"{"at": 9, "isup": "01001"}"#, "isup: bad hex"),
         (br#"{"at": 9, "sip_hex": "zz"}"#, "sip_hex: bad hex"),
-        (
-            br#"{"at": 9, "isup": "010012", "trunk": 1}"#,
-            "trunk: no such",
-        ),
-        (
-            br#"{"at": 9, "sip": "", "transport": "sctp"}"#,
-            "transport: ",
-        ),
-        (
-            br#"{"at": 9, "sip": "", "isup": ""}"#,
-            "a line holds only one",
-        ),
+        (br#"{"at": 9, "isup": "010012", "trunk": 1}"#, "trunk: no such"),
+        (br#"{"at": 9, "sip": "", "transport": "sctp"}"#, "transport: "),
+        (br#"{"at": 9, "sip": "", "isup": ""}"#, "a line holds only one"),
         (br#"{"at": 9, "command": {"do": "dance"}}"#, "command.do: "),
-        (
-            br#"{"version": 1}"#,
-            "version and seed belong in the first line",
-        ),
+        (br#"{"version": 1}"#, "version and seed belong in the first line"),
     ];
     for (line, expected) in cases {
         let answers = answers([RSC.as_bytes(), line, RSC.as_bytes()].join(&b'\n'));
@@ -133,10 +104,7 @@ fn a_bad_line_names_its_fault_and_changes_nothing() {
 
 #[test]
 fn a_bad_header_is_refused_and_the_run_goes_on() {
-    for (header, key) in [
-        (r#"{"version": 2}"#, "version: "),
-        (r#"{"seed": "07"}"#, "seed: "),
-    ] {
+    for (header, key) in [(r#"{"version": 2}"#, "version: "), (r#"{"seed": "07"}"#, "seed: ")] {
         let answers = answers(format!("{header}\n{RSC}"));
         assert!(answers[0]["error"].as_str().unwrap().starts_with(key));
         assert_eq!(entries(&answers[1], "isup"), [(5, "01001000")]);
@@ -172,19 +140,10 @@ fn every_kind_of_input_is_recorded_as_the_format_says_and_read_back() {
     };
     let circuit = Circuit::new(trunk, Cic::new(3));
     let cases = [
+        (sip(b"a\r\n"), json!({"at": 9, "sip": "a\r\n", "from": "[::1]:5070", "transport": "tcp"})),
+        (sip(b"\xff"), json!({"at": 9, "sip_hex": "ff", "from": "[::1]:5070", "transport": "tcp"})),
         (
-            sip(b"a\r\n"),
-            json!({"at": 9, "sip": "a\r\n", "from": "[::1]:5070", "transport": "tcp"}),
-        ),
-        (
-            sip(b"\xff"),
-            json!({"at": 9, "sip_hex": "ff", "from": "[::1]:5070", "transport": "tcp"}),
-        ),
-        (
-            Input::Isup {
-                trunk,
-                message: vec![1, 0, 0x12].into(),
-            },
+            Input::Isup { trunk, message: vec![1, 0, 0x12].into() },
             json!({"at": 9, "isup": "010012", "trunk": 0}),
         ),
         (
@@ -192,10 +151,7 @@ fn every_kind_of_input_is_recorded_as_the_format_says_and_read_back() {
             json!({"at": 9, "command": {"do": "trunk_up", "trunk": 0}}),
         ),
         (
-            Input::Media(MediaReport::Continuity {
-                circuit,
-                passed: true,
-            }),
+            Input::Media(MediaReport::Continuity { circuit, passed: true }),
             json!({"at": 9, "media": {"report": "continuity", "circuit": {"trunk": 0, "cic": 3}, "passed": true}}),
         ),
         (Input::Timeout, json!({"at": 9})),
@@ -210,25 +166,42 @@ fn every_kind_of_input_is_recorded_as_the_format_says_and_read_back() {
 
 #[test]
 fn the_ladder_shows_the_messages_in_order_and_no_whole_number() {
-    let ladder = print(Config::default(), UNANSWERED.as_bytes(), Style::Ladder);
+    let ladder = print(Config::default(), UNANSWERED.as_bytes(), Style::Ladder(Ladder::default()));
     let mut rest = ladder.as_str();
-    for label in [
-        "- INVITE -",
-        "- IAM (CIC 1) -",
-        "- 180 (INVITE) -",
-        "- REL",
-        "- RLC",
-        "busy circuits: 0",
-    ] {
-        rest = rest
-            .split_once(label)
-            .unwrap_or_else(|| panic!("no {label} in\n{ladder}"))
-            .1;
+    for label in
+        ["- INVITE -", "- IAM (CIC 1) -", "- 180 (INVITE) -", "- REL", "- RLC", "busy circuits: 0"]
+    {
+        rest = rest.split_once(label).unwrap_or_else(|| panic!("no {label} in\n{ladder}")).1;
     }
-    assert!(
-        !ladder.contains("30123456") && !ladder.contains("40555123"),
-        "{ladder}"
-    );
+    assert!(!ladder.contains("30123456") && !ladder.contains("40555123"), "{ladder}");
+}
+
+#[test]
+fn a_mermaid_diagram_shows_numbers_only_on_request() {
+    let draw = |numbers| {
+        let style = Style::Ladder(Ladder { format: Format::Mermaid, numbers });
+        print(Config::default(), UNANSWERED.as_bytes(), style)
+    };
+    let masked = draw(Numbers::Masked);
+    assert!(masked.starts_with("sequenceDiagram\n    participant SIP\n"));
+    assert!(masked.contains("\n    ISUP->>MGCF: 0.040 ACM (CIC 1)\n"), "{masked}");
+    assert!(!masked.contains("30123456") && !masked.contains("40555123"), "{masked}");
+    assert!(draw(Numbers::Revealed).contains("SIP->>MGCF: 0.000 INVITE to +4930123456 from "));
+}
+
+#[test]
+fn a_peers_text_stays_text_in_a_ladder() {
+    let user = "a%3Bend%0A%23%25%25%3Cb%3E%1B";
+    let invite = format!("INVITE sip:{user}@a SIP/2.0\r\nTo: <sip:a>\r\n\r\n");
+    let trace = json!({"at": 0, "sip": invite}).to_string();
+    let draw = |format| {
+        let style = Style::Ladder(Ladder { format, numbers: Numbers::Revealed });
+        print(Config::default(), trace.as_bytes(), style)
+    };
+    let (text, mermaid) = (draw(Format::Text), draw(Format::Mermaid));
+    assert!(text.contains("| to a;end\\n#%%<b>\\u{1b}\n"), "{text}");
+    let codes = "INVITE to a#59;end#92;n#35;#37;#37;#60;b#62;#92;u#123;1b#125;\n";
+    assert!(mermaid.contains(codes), "{mermaid}");
 }
 
 #[test]
@@ -249,40 +222,22 @@ fn a_configuration_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn the_sample_configuration_spells_out_the_defaults() {
-    assert_eq!(
-        load(include_str!("../gateway/gateway.toml")).unwrap(),
-        Config::default()
-    );
+    assert_eq!(load(include_str!("../gateway/gateway.toml")).unwrap(), Config::default());
 }
 
 #[test]
 fn a_mistake_is_named_by_line_and_key() {
     let cases = [
         ("\nhots = 'a'\n", "line 2: hots: unknown field"),
-        (
-            "[timers]\nt1 = 1\nt7 = 'long'\n",
-            "line 3: timers.t7: invalid type",
-        ),
+        ("[timers]\nt1 = 1\nt7 = 'long'\n", "line 3: timers.t7: invalid type"),
         ("[timers]\n\nt7 = 0\n", "line 3: timers.t7: must not be 0"),
         ("\nhost = mgcf.example\n", "line 2: host: "),
         ("host = 'a'\nhost = 'b'\n", "line 2: host: duplicate key"),
-        (
-            "[[peer]]\n[[peer]]\naddress = 'here'\n",
-            "line 3: peer[1].address: ",
-        ),
-        (
-            "[[trunk]]\n[[trunk]]\n\ncircuits = [[9, 1]]\n",
-            "line 4: trunk[1].circuits: ",
-        ),
-        (
-            "[[trunk]]\noptions.hop_factor = 0\n",
-            "line 2: trunk[0].options.hop_factor: ",
-        ),
+        ("[[peer]]\n[[peer]]\naddress = 'here'\n", "line 3: peer[1].address: "),
+        ("[[trunk]]\n[[trunk]]\n\ncircuits = [[9, 1]]\n", "line 4: trunk[1].circuits: "),
+        ("[[trunk]]\noptions.hop_factor = 0\n", "line 2: trunk[0].options.hop_factor: "),
         // The key at fault has its default, so its table is named.
-        (
-            "\n[numbering]\nmax_digits = 2\n",
-            "line 2: numbering.min_digits: ",
-        ),
+        ("\n[numbering]\nmax_digits = 2\n", "line 2: numbering.min_digits: "),
     ];
     for (text, expected) in cases {
         for form in saved_forms(text) {
@@ -290,11 +245,7 @@ fn a_mistake_is_named_by_line_and_key() {
             assert!(error.starts_with(&format!("a.toml: {expected}")), "{error}");
         }
     }
-    assert!(
-        load(b"\n# K\xf6ln\n")
-            .unwrap_err()
-            .starts_with("a.toml: line 2: not UTF-8")
-    );
+    assert!(load(b"\n# K\xf6ln\n").unwrap_err().starts_with("a.toml: line 2: not UTF-8"));
 }
 
 /// `tests/snapshot/fixtures.rs` wrote it: twelve calls that their parties clear, eight of them answered.

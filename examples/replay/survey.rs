@@ -1,0 +1,49 @@
+//! Draws what each call of a capture would become.
+
+use std::io::{self, Write};
+
+use mgcf::Config;
+
+use crate::capture::{Call, Capture};
+use crate::ladder::Ladder;
+use crate::stand_in;
+
+/// Draws every call in `file`, or `only` the one with that number. What could not be read is
+/// returned as an error, after the calls that could.
+pub fn run(
+    file: &[u8],
+    config: Option<&Config>,
+    only: Option<usize>,
+    ladder: Ladder,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let trunk = config.and_then(|config| config.trunks.first());
+    let Capture { calls, mut faults } =
+        Capture::read(file, trunk.map(|trunk| trunk.variant).unwrap_or_default());
+    if let Some(number) = only.filter(|number| !(1..=calls.len()).contains(number)) {
+        faults.push(format!("there is no call {number}"));
+    }
+    ladder.heading(out)?;
+    for (number, call) in (1..).zip(&calls).filter(|(n, _)| only.is_none_or(|only| only == *n)) {
+        ladder.remark(out, &format!("captured call {number}, {}", origin(call)))?;
+        let played = stand_in::play(call, config).map_err(io::Error::other)?;
+        ladder.draw(out, &played.steps, &played.config)?;
+        if played.is_unfinished {
+            ladder.remark(out, "the capture does not show the end of this call")?;
+        }
+    }
+    ladder.remark(out, &format!("calls in the capture: {}", calls.len()))?;
+    out.flush()?;
+    if faults.is_empty() { Ok(()) } else { Err(io::Error::other(faults.join("; "))) }
+}
+
+fn origin(call: &Call) -> String {
+    match call {
+        Call::Isup(call) => {
+            format!("frame {}: ISUP from point code {}", call.start.frame, call.caller)
+        }
+        Call::Sip(call) => {
+            format!("frame {}: SIP from {}", call.start.frame, call.caller)
+        }
+    }
+}
