@@ -4,7 +4,7 @@ from pathlib import Path
 
 import play_isup
 import play_sip
-from support import SHARED, needed
+from support import SHARED, expect, needed
 
 CAPTURES = SHARED / "data" / "captures"
 
@@ -14,6 +14,12 @@ ISUP = {
     "isup_m3ua_mgcp.pcap": [],
     "isup_load_generator.pcap": ["mtp2.capture_contains_frame_check_sequence:TRUE"],
 }
+
+FRENCH_SIP_I = """\
+numbering.country_code = '33'
+options.international = true
+peer = [{ trusted = true, options.encapsulation = 'sip_i' }]
+"""
 
 # The capture, a name for one hop of its call, that hop's packets, and the called side's settings.
 SIP = [
@@ -35,7 +41,12 @@ SIP = [
         "count(sip.Via.branch) == 2",
         "media.codecs = ['AMR-WB', 'telephone-event']\noptions.reliable_provisionals = false",
     ),
+    # Between these two hops a redirect server is asked, for which no gateway could stand in.
+    ("sip-i-spirou.pcapng", "wcs", "ip.addr == 10.32.40.6", FRENCH_SIP_I),
+    ("sip-i-spirou.pcapng", "alcatel", "ip.addr == 10.33.67.251 && !icmp", FRENCH_SIP_I),
 ]
+
+BICC = "bicc-m3ua.pcap"
 
 
 def isup_captures(folder: Path) -> None:
@@ -47,6 +58,7 @@ def isup_captures(folder: Path) -> None:
 
 def sip_captures(folder: Path) -> None:
     """Each captured call from SIP reaches ISUP with its numbers, answer and cause."""
-    needed(CAPTURES)
+    present = {file.name for file in needed(CAPTURES).iterdir()}
     for name, caller, hop, config in SIP:
         play_sip.play(CAPTURES / name, folder / caller, hop, config)
+    expect("captures that nothing plays", present - {*ISUP, *(row[0] for row in SIP)}, {BICC})
