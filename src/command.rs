@@ -9,7 +9,7 @@ use crate::isup::{Cause, Cic};
 use crate::sip::Transport;
 
 /// An order from the host or its operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "do", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Command {

@@ -29,6 +29,8 @@ mod time;
 mod ua;
 pub mod xml;
 
+pub use bytes::Bytes;
+
 pub use crate::circuit::{CircuitStatus, CircuitUse};
 pub use crate::command::{Command, Procedure};
 pub use crate::config::{Config, ConfigError};
@@ -37,3 +39,8 @@ pub use crate::gateway::{CallStatus, Counters, Input, Mgcf, Output, RestoreError
 pub use crate::id::{CallId, Circuit, PeerId, TrunkId};
 pub use crate::number::{Number, Scope};
 pub use crate::time::Time;
+
+/// The README's code is tested too.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -62,7 +62,7 @@ pub enum MediaCommand {
 }
 
 /// What the media gateway reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "report", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum MediaReport {

@@ -116,8 +116,8 @@ impl Line {
                 line.isup = Some(hex::encode(message));
                 line.trunk = u16::try_from(trunk.index()).ok().map(Trunk::Index);
             }
-            Input::Media(report) => line.media = Some(*report),
-            Input::Command(command) => line.command = Some(*command),
+            Input::Media(report) => line.media = Some(report.clone()),
+            Input::Command(command) => line.command = Some(command.clone()),
             _ => {}
         }
         line

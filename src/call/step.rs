@@ -115,7 +115,7 @@ impl<'a> Step<'a> {
     pub(super) fn pass_isup(&mut self, message: isup::Message) {
         self.call.address_complete |=
             matches!(message.message_type(), MessageType::ACM | MessageType::CON);
-        let translated = map::variant::pass_to_trunk(message, self.settings);
+        let translated = map::variant::to_trunk(message, self.settings);
         self.actions.extend(translated.map(Action::Isup));
     }
 

@@ -18,7 +18,7 @@ use crate::isup::{Digits, NatureOfAddress};
 #[non_exhaustive]
 pub struct NumberRule {
     /// The numbers that it is for.
-    pub party: Party,
+    pub party: Affected,
     /// It fits only a number of this nature.
     pub nature: Option<Nature>,
     /// It fits only a number that begins with these digits.
@@ -35,7 +35,7 @@ pub struct NumberRule {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum Party {
+pub enum Affected {
     /// The called number.
     #[default]
     Called,
@@ -78,11 +78,11 @@ impl NumberRule {
     /// The rewritten number, if the rule fits.
     pub(crate) fn apply(
         &self,
-        party: Party,
+        party: Affected,
         nature: NatureOfAddress,
         digits: &Digits,
     ) -> Option<(NatureOfAddress, Digits)> {
-        let fits = (self.party == party || self.party == Party::All)
+        let fits = (self.party == party || self.party == Affected::All)
             && self.nature.is_none_or(|wanted| wanted.code() == nature)
             && digits.as_str().starts_with(self.prefix.as_str());
         let rest = digits.as_str().get(self.strip..).filter(|_| fits)?;

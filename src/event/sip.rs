@@ -144,6 +144,7 @@ pub enum SipFault {
 /// What the latest probe of a peer found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum PeerState {
     /// It answered.
     Up,

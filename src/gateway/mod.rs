@@ -41,6 +41,21 @@ use crate::ua::UserAgent;
 
 /// A whole gateway: raw messages and the time go in; raw messages, media commands and events
 /// come out. The same configuration, seed and inputs always give the same outputs.
+///
+/// ```
+/// use mgcf::{Config, Input, Mgcf, Output, Time, TrunkId};
+///
+/// let mut mgcf = Mgcf::new(Config::default(), [7; 32])?;
+/// let iam = b"\x01\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f";
+/// mgcf.handle(Time::ZERO, Input::Isup { trunk: TrunkId::FIRST, message: iam[..].into() });
+///
+/// assert!(matches!(mgcf.poll_output(), Some(Output::Media { .. })));
+/// let Some(Output::Sip { message, .. }) = mgcf.poll_output() else { panic!("no INVITE") };
+/// assert!(message.starts_with(b"INVITE sip:+49301234@"));
+/// // With no response, the INVITE is repeated after 500 ms.
+/// assert_eq!(mgcf.next_deadline(), Some(Time::from_millis(500)));
+/// # Ok::<(), mgcf::ConfigError>(())
+/// ```
 pub struct Mgcf {
     config: Config,
     /// The latest time that the host has given, on our own clock.

@@ -17,24 +17,24 @@ pub mod bearer;
 pub(crate) mod call_completion;
 pub mod category;
 pub mod cause;
-pub mod closed_user_group;
+pub(crate) mod closed_user_group;
 pub(crate) mod compatibility;
 pub(crate) mod conference;
-pub mod connected;
+pub(crate) mod connected;
 pub mod diversion;
 pub(crate) mod encapsulation;
 pub mod hops;
 pub mod identity;
-pub mod mcid;
+pub(crate) mod mcid;
 pub mod number;
 pub mod party;
-pub mod portability;
+pub(crate) mod portability;
 pub mod priority;
 pub(crate) mod progress;
-pub mod subaddress;
+pub(crate) mod subaddress;
 pub(crate) mod unrecognized;
-pub mod user_to_user;
-pub mod variant;
+pub(crate) mod user_to_user;
+pub(crate) mod variant;
 
 /// The right-hand value of the first row that has `left`.
 fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {

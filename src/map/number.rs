@@ -1,6 +1,6 @@
 //! Telephone numbers between URIs and ISUP (TP101027 to TP101031, TP301017 to TP301022).
 
-use crate::config::{NumberRule, Numbering, Party, Settings};
+use crate::config::{NumberRule, Numbering, Affected, Settings};
 use crate::event::CallFault;
 use crate::isup::{Digits, DigitsError, NatureOfAddress};
 use crate::number::{Number, Scope};
@@ -130,7 +130,7 @@ pub fn from_isup(
     digits: &Digits,
     settings: &Settings<'_>,
 ) -> Result<Number, NumberError> {
-    let (nature, digits) = incoming(Party::Others, nature, digits, settings);
+    let (nature, digits) = incoming(Affected::Others, nature, digits, settings);
     read(nature, digits, &settings.config.numbering)
 }
 
@@ -143,13 +143,13 @@ pub fn called_from_isup(
     digits: &Digits,
     settings: &Settings<'_>,
 ) -> Result<Number, NumberError> {
-    let (nature, digits) = incoming(Party::Called, nature, digits, settings);
+    let (nature, digits) = incoming(Affected::Called, nature, digits, settings);
     read(nature, digits, &settings.config.numbering)
 }
 
 /// A number from the exchange, after the trunk's rules.
 pub(crate) fn incoming(
-    party: Party,
+    party: Affected,
     nature: NatureOfAddress,
     digits: &Digits,
     settings: &Settings<'_>,
@@ -160,7 +160,7 @@ pub(crate) fn incoming(
 
 fn rewrite(
     rules: Option<&Vec<NumberRule>>,
-    party: Party,
+    party: Affected,
     (nature, digits): (NatureOfAddress, Digits),
 ) -> (NatureOfAddress, Digits) {
     // No rule makes a number where there is none.
@@ -185,13 +185,13 @@ fn read(nature: NatureOfAddress, digits: Digits, plan: &Numbering) -> Result<Num
 /// the next exchange.
 pub fn to_isup(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) {
     let rules = settings.trunk.map(|trunk| &trunk.outgoing);
-    rewrite(rules, Party::Others, write(number, settings))
+    rewrite(rules, Affected::Others, write(number, settings))
 }
 
 /// The same for the called number.
 pub fn called_to_isup(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) {
     let rules = settings.trunk.map(|trunk| &trunk.outgoing);
-    rewrite(rules, Party::Called, write(number, settings))
+    rewrite(rules, Affected::Called, write(number, settings))
 }
 
 /// Whether the numbering plan allows a called number from SIP to be this long (TP109001).

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
-use crate::config::Party;
+use crate::config::Affected;
 use crate::event::CallFault;
 use crate::isup::{CalledPartyNumber, Cause, Digits, Message, NatureOfAddress, SubsequentNumber};
 use crate::map::priority::{self, Priority};
@@ -65,7 +65,7 @@ impl Address {
         let is_urgent = is_emergency && called.as_ref().map(Number::scope) == Some(Scope::Local);
         step.call.called = called;
         let (_, digits) =
-            map::number::incoming(Party::Called, self.nature, &self.digits, step.settings);
+            map::number::incoming(Affected::Called, self.nature, &self.digits, step.settings);
         self.is_routable = is_emergency || digits.len() >= plan.min_digits;
         self.is_complete =
             is_urgent || more.ends_with_st() || digits.len() >= plan.full_length(digits.as_str());

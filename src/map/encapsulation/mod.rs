@@ -92,7 +92,7 @@ pub(crate) fn to_part(mut message: Message, settings: &Settings<'_>) -> Option<P
     leave_circuit(&mut message);
     let is_required = settings.encapsulation() == Encapsulation::SipI || depends_on_isup(&message);
     let octets =
-        variant::pass_to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
+        variant::to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
     let disposition = if is_required { REQUIRED } else { OPTIONAL };
     Some(Part::from_static(content_type(settings.variant), disposition, octets))
 }

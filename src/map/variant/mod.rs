@@ -24,13 +24,7 @@ pub fn from_trunk(mut message: Message, settings: &Settings<'_>) -> Message {
 }
 
 /// A message in the terms of Q.763, as it goes to the trunk. `None` if the variant has no such.
-pub fn to_trunk(mut message: Message, settings: &Settings<'_>) -> Option<Message> {
-    add_instructions(&mut message, settings);
-    pass_to_trunk(message, settings)
-}
-
-/// The same for a message of another exchange's, whose compatibility information is its own affair.
-pub(crate) fn pass_to_trunk(message: Message, settings: &Settings<'_>) -> Option<Message> {
+pub fn to_trunk(message: Message, settings: &Settings<'_>) -> Option<Message> {
     match settings.variant {
         Variant::Itu => Some(message),
         Variant::Ansi => ansi::send::translate(message, settings),
