@@ -19,7 +19,9 @@ async fn gateway(mut mgcf: Mgcf, socket: UdpSocket, (isup_out, mut isup_in): Lin
     loop {
         let deadline = mgcf.next_deadline().map(|at| start + at.since(Time::ZERO));
         let input = tokio::select! {
-            Ok((length, from)) = socket.recv_from(&mut buffer) => {
+            received = socket.recv_from(&mut buffer) => {
+                // An error tells of an earlier datagram that found no listener.
+                let Ok((length, from)) = received else { continue };
                 Input::Sip { from, transport: Udp, message: buffer[..length].to_vec().into() }
             }
             message = isup_in.recv() => match message {

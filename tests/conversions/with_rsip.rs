@@ -130,7 +130,7 @@ fn captured_messages_come_back_whole_unless_sent_to_an_ipv6_address() {
             assert_eq!(theirs, Err(RsipError::RequestUri));
             continue;
         }
-        let back = Message::try_from(&theirs.expect(path.to_str().unwrap())).unwrap();
+        let back = Message::try_from(&theirs.unwrap()).unwrap();
         assert!(back.all_headers().eq(ours.all_headers()), "{path:?}");
         assert_eq!((back.status(), back.body()), (ours.status(), ours.body()));
         crossed += 1;
