@@ -18,8 +18,8 @@ import check_captures
 import check_gateway
 import check_kamailio
 import check_libss7
-import check_sofia
 import check_restart
+import check_sofia
 from support import HERE, TARGET, CheckError, SkipError
 
 EXAMPLES = ("gateway", "replay", "sip_fields")
