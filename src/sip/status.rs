@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::de::{Error, Unexpected};
+use serde::de::{Error, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// A response code from 100 to 699, registered or not.
@@ -169,10 +169,37 @@ impl From<Status> for u16 {
 
 impl<'de> Deserialize<'de> for Status {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let code = u16::deserialize(deserializer)?;
-        let unexpected = Unexpected::Unsigned(code.into());
-        Self::new(code)
-            .ok_or_else(|| D::Error::invalid_value(unexpected, &"a SIP status from 100 to 699"))
+        if deserializer.is_human_readable() {
+            deserializer.deserialize_any(StatusVisitor)
+        } else {
+            deserializer.deserialize_u16(StatusVisitor)
+        }
+    }
+}
+
+/// Reads a status from its code, or from its code as text (the form of a table's key).
+struct StatusVisitor;
+
+impl Visitor<'_> for StatusVisitor {
+    type Value = Status;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a SIP status from 100 to 699")
+    }
+
+    fn visit_u64<E: Error>(self, code: u64) -> Result<Status, E> {
+        let status = u16::try_from(code).ok().and_then(Status::new);
+        status.ok_or_else(|| E::invalid_value(Unexpected::Unsigned(code), &self))
+    }
+
+    fn visit_i64<E: Error>(self, code: i64) -> Result<Status, E> {
+        let status = u16::try_from(code).ok().and_then(Status::new);
+        status.ok_or_else(|| E::invalid_value(Unexpected::Signed(code), &self))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Status, E> {
+        let status = text.parse().ok().and_then(Status::new);
+        status.ok_or_else(|| E::invalid_value(Unexpected::Str(text), &self))
     }
 }
 
