@@ -30,7 +30,7 @@ prop_compose! {
     fn peer()(
         is_trusted: bool,
         [tel, anonymous, abroad]: [bool; 3],
-        form in select(&["rfc4244", "rfc7044", "diversion"][..]),
+        form in select(&["rfc4244", "rfc7044", "rfc5806"][..]),
     ) -> Peer {
         let configuration = format!(
             "[options]\ntel_uris = {tel}\nanonymous_from = {anonymous}\ninternational = {abroad}\n\

@@ -143,7 +143,7 @@ pub struct Numbering {
     pub national_prefix: String,
     /// What callers dial before a country code; empty if there is no such prefix.
     pub international_prefix: String,
-    /// The fewest digits of a called number.
+    /// The fewest digits of a called number, counted as they stand in ISUP.
     pub min_digits: usize,
     /// The most digits of a called number. A number from ISUP that has as many is complete.
     pub max_digits: usize,

@@ -55,7 +55,7 @@ options! {
     session_expires: u32 = 0,
     /// What an IAM of ours says about continuity.
     continuity: Continuity = Continuity::Off,
-    /// Read and send P-Early-Media (RFC 5009).
+    /// Read and send P-Early-Media (RFC 5009), and send a 183 when the exchange plays something.
     early_media: bool = true,
     /// Send the ACM together with the INVITE, without waiting for the called side or Ti/w2.
     early_acm: bool = false,
@@ -64,20 +64,21 @@ options! {
     overlap_to_sip: bool = false,
     /// How those later digits go to the peer.
     overlap_method: OverlapMethod = OverlapMethod::Invites,
+    /// Turn further digits from SIP, in INVITE or INFO, into SAM.
+    overlap_from_sip: bool = false,
     /// Follow a 300, 301 or 302 to those of its Contacts that are at configured peers, by address
     /// or by domain. The INVITE is built afresh, with the trust and options of the new peer.
     follow_redirects: bool = false,
-    /// Turn further digits from SIP, in INVITE or INFO, into SAM.
-    overlap_from_sip: bool = false,
     /// End the called number of our IAM with the end-of-pulsing digit, unless more may follow.
     end_of_pulsing: bool = true,
     /// The next exchange is abroad, so every number is sent in its international form.
     international: bool = false,
     /// Write numbers as tel URIs instead of SIP URIs with `user=phone`.
     tel_uris: bool = false,
-    /// Ask with INR for a calling number that the IAM lacks. A peer cannot set it.
+    /// Ask with INR when the IAM has no calling number that the network vouches for.
+    /// A peer cannot set it.
     request_calling_number: bool = false,
-    /// Refuse a call from ISUP that has no calling number. A peer cannot set it.
+    /// Refuse a call from ISUP that has no such number, with cause 21. A peer cannot set it.
     require_calling_number: bool = false,
     /// Map the hop counter to and from Max-Forwards.
     hop_counter: bool = true,
@@ -116,7 +117,7 @@ options! {
     connected_line: bool = true,
     /// Map subaddresses to and from `isub` (RFC 4715).
     subaddress: bool = true,
-    /// Map call diversion to and from History-Info.
+    /// Map call diversion to and from History-Info or Diversion.
     diversion: bool = true,
     /// How we tell a peer of diversions. Every form is read.
     diversion_form: DiversionForm = DiversionForm::Rfc4244,
@@ -133,7 +134,7 @@ options! {
     three_party: bool = true,
     /// Map the conference event package (RFC 4575) to ISUP notifications.
     conference_events: bool = true,
-    /// Subscribe to that package when the peer's Contact has `isfocus`.
+    /// With `conference_events`, subscribe to that package when the peer's Contact has `isfocus`.
     conference_subscription: bool = false,
     /// Hold the SIP side while the ISUP user has suspended the call.
     terminal_portability: bool = true,
@@ -202,7 +203,7 @@ pub enum DiversionForm {
     /// The same with `mp`, which names the entry that diverted.
     Rfc7044,
     /// The Diversion header (RFC 5806).
-    Diversion,
+    Rfc5806,
 }
 
 /// How digits that come after the first INVITE go to a SIP peer.

@@ -36,15 +36,15 @@ fn millis<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Err
 timers! {
     /// REL sent: repeat it.
     t1 = 15_000,
-    /// SUS from the user: release.
+    /// SUS from the user, no RES: release.
     t2 = 180_000,
     /// First REL sent: reset the circuit and raise an alarm.
     t5 = 300_000,
-    /// SUS from the network: release.
+    /// SUS from the network, no RES: release.
     t6 = 120_000,
     /// Latest IAM or SAM sent, no ACM: release.
     t7 = 20_000,
-    /// IAM that announces a COT: release.
+    /// IAM that announces a COT, no COT: release.
     t8 = 10_000,
     /// ACM received, no answer: release.
     t9 = 90_000,
@@ -73,7 +73,7 @@ timers! {
     /// IDR sent: report that no identity came.
     t39 = 4_000,
     /// CRA sent on an ANSI trunk, no IAM: reset the circuit.
-    reservation = 20_000,
+    circuit_reservation = 20_000,
     /// Latest digit, at least the minimum: the number is complete.
     tiw1 = 4_000,
     /// INVITE sent, no ACM yet: send one.

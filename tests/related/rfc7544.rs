@@ -125,7 +125,7 @@ fn rfc7044_form_is_sent_by_option() {
 
 #[test]
 fn diversion_header_is_sent_by_option() {
-    invite_for("options.diversion_form = 'diversion'", diverted_iam(5))
+    invite_for("options.diversion_form = 'rfc5806'", diverted_iam(5))
         .lacks("History-Info")
         .has((
             "Diversion",
@@ -136,7 +136,7 @@ fn diversion_header_is_sent_by_option() {
 
 #[test]
 fn our_own_history_in_a_response_is_no_news() {
-    for (form, name) in [("rfc4244", "History-Info"), ("diversion", "Diversion")] {
+    for (form, name) in [("rfc4244", "History-Info"), ("rfc5806", "Diversion")] {
         let mut t = Ladder::new(&format!("options.diversion_form = '{form}'"));
         let invite = t.dial_from_isup(diverted_iam(3));
         t.send(response(180).with((name, invite.header(name))));

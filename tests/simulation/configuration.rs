@@ -13,7 +13,7 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("hop_factor", &["1", "3", "8"]),
     ("reset_status", &["480", "500", "503"]),
     ("law", &["'a'", "'mu'"]),
-    ("diversion_form", &["'rfc4244'", "'rfc7044'", "'diversion'"]),
+    ("diversion_form", &["'rfc4244'", "'rfc7044'", "'rfc5806'"]),
     ("fax_transport", &["'udptl'", "'tcptl'"]),
 ];
 

@@ -21,7 +21,7 @@ impl History {
             history.heed(party);
         }
         let (name, entries) = match settings.options.diversion_form {
-            DiversionForm::Diversion => {
+            DiversionForm::Rfc5806 => {
                 (HeaderName::DIVERSION, history.diversion_entries(settings))
             }
             _ => (HeaderName::HISTORY_INFO, history.history_entries(settings)),
