@@ -8,6 +8,7 @@
 //! |---|---|---|
 //! | `MGCF_SIM_SEED` | The first seed | 0 |
 //! | `MGCF_SIM_CALLS` | Seeds are run until the gateway has recorded this many calls | 2,000 |
+//! | `MGCF_SIM_RESTORES` | The same for the test of snapshots, in restores | 300 |
 //!
 //! ```sh
 //! MGCF_SIM_CALLS=1000000 cargo test --profile simulation --test simulation -- --nocapture
@@ -21,6 +22,7 @@ mod network;
 mod peer;
 mod rules;
 mod stage;
+mod standby;
 mod trace;
 mod world;
 
@@ -38,7 +40,10 @@ fn variable(name: &str, default: u64) -> u64 {
 
 /// The world after its run; `None` if a rule was broken.
 fn run(seed: u64) -> Option<World> {
-    let mut world = World::new(seed);
+    play(World::new(seed))
+}
+
+fn play(mut world: World) -> Option<World> {
     if catch_unwind(AssertUnwindSafe(|| world.run())).is_err() {
         eprintln!("{}", world.describe_failure());
         return None;
@@ -87,4 +92,26 @@ fn the_same_seed_gives_the_same_bytes() {
         let (first, second) = (run(seed).unwrap(), run(seed).unwrap());
         assert!(first.transcript() == second.transcript(), "seed {seed}");
     }
+}
+
+/// A fresh seed changes the gateway's random waits, and with them the rest of the scenario, so
+/// those runs are held to the rules. With the first seed, not one byte may differ.
+#[test]
+fn a_restored_gateway_changes_no_outcome() {
+    let kinds = ["restores from a full snapshot", "restores from increments"];
+    let (mut tally, mut seed) = (Tally::default(), variable("MGCF_SIM_SEED", 0));
+    while kinds.iter().map(|kind| tally.get(kind)).sum::<u64>() < variable("MGCF_SIM_RESTORES", 300)
+    {
+        let [same, fresh] = [true, false].map(|keeps_seed| {
+            play(World::new(seed).with_standby(keeps_seed)).expect("no rule is broken")
+        });
+        let (expected, actual) = (run(seed).unwrap().transcript(), same.transcript());
+        let difference = expected.iter().zip(&actual).find(|(one, other)| one != other);
+        assert_eq!((difference, expected.len()), (None, actual.len()), "seed {seed}");
+        tally.add(same.tally());
+        tally.add(fresh.tally());
+        seed += 1;
+    }
+    println!("up to seed {seed}\n{tally}");
+    assert!(kinds.iter().all(|kind| tally.get(kind) > 0));
 }

@@ -12,6 +12,7 @@ use crate::network::{Hop, Towards};
 use crate::peer::{self, Peers};
 use crate::rules::Rules;
 use crate::stage::{Happening, Stage, Tally, Weather};
+use crate::standby::Standby;
 use crate::{configuration, trace};
 
 /// A run with more steps goes round in circles.
@@ -23,6 +24,7 @@ pub struct World {
     seed: u64,
     configuration: String,
     gateway: Mgcf,
+    standby: Option<Standby>,
     stage: Stage,
     peers: Peers,
     exchanges: Vec<Exchange>,
@@ -54,6 +56,7 @@ impl World {
             host: Host::default(),
             rules: Rules::new(&config, stage.weather),
             gateway: Mgcf::new(config, gateway_seed(seed)).unwrap(),
+            standby: None,
             configuration,
             stage,
             inputs: Vec::new(),
@@ -61,6 +64,13 @@ impl World {
             placed: 0,
             jumped: 0,
         }
+    }
+
+    /// The same world, in which restored gateways take over: with the first seed, or fresh ones.
+    pub fn with_standby(mut self, keeps_seed: bool) -> Self {
+        let seed = keeps_seed.then(|| gateway_seed(self.seed));
+        self.standby = Some(Standby::new(Chance::new(!self.seed), seed));
+        self
     }
 
     pub fn run(&mut self) {
@@ -185,6 +195,10 @@ impl World {
     /// The place for whatever must change no output, such as replacing the gateway by a copy.
     fn between_steps(&mut self) {
         assert!(self.gateway.poll_output().is_none());
+        if let Some(standby) = &mut self.standby {
+            let now = Time::from_millis(self.stage.now);
+            standby.act(&mut self.gateway, now, &mut self.stage.tally);
+        }
     }
 
     pub fn tally(&self) -> &Tally {

@@ -15,17 +15,12 @@ mod tampering;
 
 use std::time::Duration;
 
-use mgcf::{Config, Mgcf, RestoreError, Time};
+use mgcf::{Config, Mgcf, Time};
 
 use crate::harness::Ladder;
 
 fn config(toml: &str) -> Config {
     toml::from_str(toml).unwrap()
-}
-
-/// Restores with the default configuration, on a clock that starts now.
-fn restore(snapshots: &[&[u8]]) -> Result<Mgcf, RestoreError> {
-    Mgcf::restore(Config::default(), [9; 32], Time::ZERO, Duration::ZERO, snapshots)
 }
 
 impl Ladder {

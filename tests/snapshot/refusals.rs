@@ -3,8 +3,7 @@
 use mgcf::{RestoreError, SnapshotFault};
 
 use crate::harness::*;
-use crate::restore;
-use crate::tampering::reseal;
+use crate::tampering::{reseal, restore};
 
 /// A full snapshot and two increments.
 fn log(caller: &str) -> [Vec<u8>; 3] {

@@ -7,7 +7,7 @@ use mgcf::isup::Cause;
 use mgcf::{Config, Input, Mgcf, Output, Time};
 
 use crate::harness::*;
-use crate::restore;
+use crate::tampering::restore;
 use crate::scenes::SCENES;
 
 fn outputs(mgcf: &mut Mgcf) -> Vec<Output> {

@@ -44,7 +44,8 @@ struct Place {
     value: &'static Value,
 }
 
-fn restore(snapshots: &[&[u8]]) -> Result<Mgcf, RestoreError> {
+/// Restores with the default configuration, on a clock that starts now.
+pub fn restore(snapshots: &[&[u8]]) -> Result<Mgcf, RestoreError> {
     Mgcf::restore(Config::default(), [9; 32], Time::ZERO, Duration::ZERO, snapshots)
 }
 

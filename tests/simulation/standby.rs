@@ -1,0 +1,48 @@
+//! Follows the gateway's snapshots, and takes its place at random steps.
+
+use mgcf::{Mgcf, Time};
+
+use crate::chance::Chance;
+use crate::stage::Tally;
+
+pub struct Standby {
+    /// Its own, so that the scenario is the same with and without a standby.
+    chance: Chance,
+    /// The seed of every restored gateway; `None` for a fresh one each time.
+    seed: Option<[u8; 32]>,
+    /// A full snapshot and the increments after it.
+    log: Vec<Vec<u8>>,
+    /// When the last of them was taken.
+    taken: Time,
+}
+
+impl Standby {
+    pub fn new(chance: Chance, seed: Option<[u8; 32]>) -> Self {
+        Self { chance, seed, log: Vec::new(), taken: Time::ZERO }
+    }
+
+    pub fn act(&mut self, gateway: &mut Mgcf, now: Time, tally: &mut Tally) {
+        let snapshot = match self.chance.within(0..100) {
+            0..3 => {
+                self.log.clear();
+                Some(gateway.snapshot(now))
+            }
+            3..50 => gateway.snapshot_changes(now),
+            50 => return gateway.reconfigure(gateway.config().clone()).unwrap(),
+            _ => return,
+        };
+        if let Some(snapshot) = snapshot {
+            self.log.push(snapshot);
+            self.taken = now;
+        }
+        if self.chance.percent(15) {
+            tally.count(match self.log.len() {
+                1 => "restores from a full snapshot",
+                _ => "restores from increments",
+            });
+            let seed = self.seed.unwrap_or_else(|| std::array::from_fn(|_| self.chance.octet()));
+            let (config, age) = (gateway.config().clone(), now.since(self.taken));
+            *gateway = Mgcf::restore(config, seed, now, age, self.log.drain(..)).unwrap();
+        }
+    }
+}
