@@ -37,7 +37,7 @@ pub(super) fn check_serial(serial: u64, highest: Option<u64>) -> Soundness {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Saved<'a> {
     /// How far the generator has come.
-    drawn: u64,
+    pub drawn: u64,
     legs: Numbered<'a, LegId, Leg>,
     servers: Numbered<'a, server::ServerId, server::Transaction>,
     clients: Numbered<'a, client::ClientId, client::Transaction>,

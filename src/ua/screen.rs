@@ -86,12 +86,21 @@ pub(super) fn refuse(cx: &mut Context<'_>, request: &Request, fault: SipFault) {
         SipFault::SessionIntervalTooSmall => content.header(HeaderName::MIN_SE, MIN_INTERVAL),
         // §14.2 asks for a random wait of up to 10 seconds.
         SipFault::Premature { .. } | SipFault::Overload { .. } => {
-            content.header(HeaderName::RETRY_AFTER, cx.stack.random(1, 10))
+            content.header(HeaderName::RETRY_AFTER, retry_after(cx, request))
         }
         _ => &mut content,
     };
     request.reply_with(cx, status(&fault), &content);
     cx.report(request.source, fault);
+}
+
+/// From 1 to 10 seconds. A stateless refusal takes them from its tag, so that it changes no state
+/// and is the same for each retransmission (§8.2.7).
+fn retry_after(cx: &mut Context<'_>, request: &Request) -> u32 {
+    match (request.transaction, request.tag) {
+        (None, Some(tag)) => 1 + (tag.0 % 10) as u32,
+        _ => cx.stack.random(1, 10),
+    }
 }
 
 fn status(fault: &SipFault) -> Status {

@@ -162,3 +162,31 @@ fn one_log_holds_across_a_restore_and_a_reconfiguration() {
     (0..4).for_each(|index| drop(t.call(index).clear_from_sip()));
     t.finish();
 }
+
+#[test]
+fn a_refusal_for_load_changes_nothing_that_a_snapshot_would_miss() {
+    let mut t = Ladder::new("limits.calls = 1");
+    t.answered_call_from_sip();
+    let log = [t.snapshot()];
+    let refused = t.call(1).send(invite());
+    let first = t.expect(503);
+    assert!(t.changes().is_none());
+    for _ in 0..8 {
+        t.send(&refused);
+        assert_eq!(t.expect(503).find("Retry-After"), first.find("Retry-After"));
+    }
+    t.take_over(1, &log);
+    t.call(0).clear_from_sip();
+    t.finish();
+}
+
+#[test]
+fn a_transaction_that_came_and_went_is_a_change() {
+    let mut t = Ladder::new("");
+    assert!(t.changes().is_some());
+    t.over(Transport::Tcp).send(OPTIONS);
+    t.expect(ok(OPTIONS));
+    assert_eq!(t.mgcf.sip_transactions(), 0);
+    assert!(t.changes().is_some() && t.changes().is_none());
+    t.finish();
+}

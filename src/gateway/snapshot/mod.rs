@@ -51,6 +51,9 @@ const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
 #[derive(Default)]
 pub(super) struct Chain {
     latest: Link,
+    /// How far the two generators had come. A call or a transaction that began and ended since
+    /// has left no other trace.
+    drawn: [u64; 2],
     /// Whether the next may be an increment.
     pub is_open: bool,
 }
@@ -94,7 +97,7 @@ impl Mgcf {
     }
 
     /// An increment: the calls, legs, transactions and circuits that have changed since the
-    /// previous snapshot or increment. `None` if there are none. It is as private as a
+    /// previous snapshot or increment. `None` if nothing has. It is as private as a
     /// [`snapshot`](Self::snapshot).
     ///
     /// The first after [`new`](Self::new), [`restore`](Self::restore) or
@@ -195,11 +198,12 @@ impl Mgcf {
         };
         let Body { layout, calls, ua, circuits, peers, .. } = &body;
         let is_empty = calls.is_empty() && ua.is_empty() && circuits.is_empty() && peers.is_empty();
-        if is_empty && layout.is_none() {
+        let drawn = [body.drawn, ua.drawn];
+        if is_empty && layout.is_none() && drawn == self.chain.drawn {
             return None;
         }
         let (octets, latest) = envelope::seal(&body, extent, self.chain.latest);
-        self.chain = Chain { latest, is_open: true };
+        self.chain = Chain { latest, drawn, is_open: true };
         Some(octets)
     }
 
