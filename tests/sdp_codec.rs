@@ -108,11 +108,7 @@ fn session_level_values_apply_unless_the_stream_has_its_own() {
     );
     assert_eq!(
         view(&session.streams[1]),
-        (
-            "[2001:db8::1]:4".parse().ok(),
-            Direction::Inactive,
-            Some(30)
-        )
+        ("[2001:db8::1]:4".parse().ok(), Direction::Inactive, Some(30))
     );
 }
 
@@ -126,12 +122,7 @@ fn nothing_is_sent_to_the_null_address() {
 
 #[test]
 fn an_unusable_address_does_not_fall_back_to_the_sessions() {
-    for line in [
-        "IN IP4 gw.example",
-        "IN IP4 224.2.1.1/127",
-        "IN IP6 ff15::1",
-        "TN RFC2543 +1",
-    ] {
+    for line in ["IN IP4 gw.example", "IN IP4 224.2.1.1/127", "IN IP6 ff15::1", "TN RFC2543 +1"] {
         let stream = read(&format!("m=audio 2 RTP/AVP 8\nc={line}"));
         assert_eq!(stream.connection, Connection::Unusable, "{line}");
     }
@@ -155,15 +146,9 @@ fn answers_take_the_directions_of_rfc_3264_section_6_1() {
 #[test]
 fn a_rejected_stream_keeps_its_media_type_its_protocol_and_a_format() {
     for (offer, answer) in [
-        (
-            "m=video 2 RTP/SAVPF 31 34\nb=AS:900",
-            "m=video 0 RTP/SAVPF 31\n",
-        ),
+        ("m=video 2 RTP/SAVPF 31 34\nb=AS:900", "m=video 0 RTP/SAVPF 31\n"),
         ("m=message 2 TCP/MSRP *", "m=message 0 TCP/MSRP *\n"),
-        (
-            "m=image 2 UDPTL T38\na=T38FaxVersion:0",
-            "m=image 0 udptl t38\n",
-        ),
+        ("m=image 2 UDPTL T38\na=T38FaxVersion:0", "m=image 0 udptl t38\n"),
         ("m=audio 0 RTP/AVP", "m=audio 0 RTP/AVP 0\n"),
     ] {
         assert_eq!(written(read(offer).rejected()), answer);
@@ -207,14 +192,8 @@ fn errors_name_their_cause() {
     for (body, error) in [
         ("", Error::Version),
         ("v=1\n", Error::Version),
-        (
-            "v=0\ns=-\nm=audio 65536 RTP/AVP 8",
-            Error::Malformed { line: 3 },
-        ),
-        (
-            "v=0\nm=audio 2 RTP/AVP 8\na=fmtp:8 x\ra=inactive",
-            Error::Malformed { line: 3 },
-        ),
+        ("v=0\ns=-\nm=audio 65536 RTP/AVP 8", Error::Malformed { line: 3 }),
+        ("v=0\nm=audio 2 RTP/AVP 8\na=fmtp:8 x\ra=inactive", Error::Malformed { line: 3 }),
         (&many, Error::TooManyStreams { count: 33 }),
         (&"\n".repeat(65_536), Error::TooLong { length: 65_536 }),
     ] {
@@ -239,14 +218,9 @@ fn the_sdp_of_real_equipment_is_read() {
 
         let lines = |lead: &'static str| body.lines().filter(move |line| line.starts_with(lead));
         assert_eq!(session.streams.len(), lines("m=").count(), "{path:?}");
-        assert!(
-            session.streams.iter().all(|s| s.destination().is_some()),
-            "{path:?}"
-        );
+        assert!(session.streams.iter().all(|s| s.destination().is_some()), "{path:?}");
         let again = String::from_utf8(session.to_bytes()).unwrap();
-        let kept = [
-            "m=", "c=", "b=", "a=fmtp", "a=ptime", "a=curr", "a=des", "a=conf",
-        ];
+        let kept = ["m=", "c=", "b=", "a=fmtp", "a=ptime", "a=curr", "a=des", "a=conf"];
         // Parameters of a payload type that no `m=` line lists describe nothing.
         let listed: Vec<_> = lines("m=").flat_map(|m| m.split(' ').skip(3)).collect();
         let is_stray = |line: &str| {
@@ -254,10 +228,7 @@ fn the_sdp_of_real_equipment_is_read() {
             fmtp.is_some_and(|(payload_type, _)| !listed.contains(&payload_type))
         };
         for line in kept.into_iter().flat_map(lines).filter(|l| !is_stray(l)) {
-            assert!(
-                again.lines().any(|ours| ours == line.trim()),
-                "{path:?}: {line}"
-            );
+            assert!(again.lines().any(|ours| ours == line.trim()), "{path:?}: {line}");
         }
         bodies += 1;
     }
@@ -266,10 +237,7 @@ fn the_sdp_of_real_equipment_is_read() {
 
 /// A peer's stream with these attributes.
 fn peer(attributes: &[&str]) -> Stream {
-    read(&format!(
-        "m=audio 2 RTP/AVP 8\na={}",
-        attributes.join("\na=")
-    ))
+    read(&format!("m=audio 2 RTP/AVP 8\na={}", attributes.join("\na=")))
 }
 
 /// Writes the table, checks its lines, and returns what the other end reads.
@@ -291,44 +259,23 @@ fn a_segmented_exchange_waits_for_both_sides() {
     let mut caller = StatusTable::segmented(Strength::Mandatory, Strength::None);
     let mut callee = StatusTable::default();
 
-    let lines = [
-        "curr:qos local none",
-        "curr:qos remote none",
-        LOCAL,
-        "des:qos none remote sendrecv",
-    ];
+    let lines =
+        ["curr:qos local none", "curr:qos remote none", LOCAL, "des:qos none remote sendrecv"];
     callee.receive(&send(&mut caller, &lines));
     callee.upgrade(Strength::Mandatory, Strength::None);
-    let lines = [
-        "curr:qos local none",
-        "curr:qos remote none",
-        LOCAL,
-        REMOTE,
-        CONFIRM,
-    ];
+    let lines = ["curr:qos local none", "curr:qos remote none", LOCAL, REMOTE, CONFIRM];
     caller.receive(&send(&mut callee, &lines));
     assert!(!caller.is_confirmation_due() && !callee.is_remote_met());
 
     caller.set_local_ready();
     assert!(caller.is_confirmation_due() && !caller.is_met());
-    let lines = [
-        "curr:qos local sendrecv",
-        "curr:qos remote none",
-        LOCAL,
-        REMOTE,
-        CONFIRM,
-    ];
+    let lines = ["curr:qos local sendrecv", "curr:qos remote none", LOCAL, REMOTE, CONFIRM];
     callee.receive(&send(&mut caller, &lines));
     assert!(!caller.is_confirmation_due());
     assert!(callee.is_remote_met() && !callee.is_met());
 
     callee.set_local_ready();
-    let lines = [
-        "curr:qos local sendrecv",
-        "curr:qos remote sendrecv",
-        LOCAL,
-        REMOTE,
-    ];
+    let lines = ["curr:qos local sendrecv", "curr:qos remote sendrecv", LOCAL, REMOTE];
     caller.receive(&send(&mut callee, &lines));
     assert!(caller.is_met() && callee.is_met());
     assert!(!caller.is_confirmation_due() && !callee.is_confirmation_due());
@@ -339,10 +286,7 @@ fn an_end_to_end_answerer_follows_rfc_3312_section_13_1() {
     const DESIRED: &str = "des:qos mandatory e2e sendrecv";
     let mut table = StatusTable::default();
     table.receive(&peer(&["curr:qos e2e none", DESIRED]));
-    send(
-        &mut table,
-        &["curr:qos e2e none", DESIRED, "conf:qos e2e recv"],
-    );
+    send(&mut table, &["curr:qos e2e none", DESIRED, "conf:qos e2e recv"]);
     table.set_local_ready();
     assert!(!table.is_met() && !table.is_confirmation_due());
     table.receive(&peer(&["curr:qos e2e send", DESIRED]));
@@ -372,10 +316,7 @@ fn tags_are_inverted_and_strengths_only_rise() {
 #[test]
 fn each_side_decides_its_own_current_status() {
     let mut table = StatusTable::segmented(Strength::Mandatory, Strength::Mandatory);
-    table.receive(&peer(&[
-        "curr:qos local sendrecv",
-        "curr:qos remote sendrecv",
-    ]));
+    table.receive(&peer(&["curr:qos local sendrecv", "curr:qos remote sendrecv"]));
     assert!(!table.is_met());
     table.set_local_ready();
     table.receive(&peer(&["curr:qos local sendrecv", "curr:qos remote none"]));
@@ -410,10 +351,7 @@ fn nothing_waits_for_a_stream_without_preconditions_or_with_port_0() {
 
 #[test]
 fn only_a_mandatory_precondition_of_unknown_type_is_refused() {
-    let harmless = peer(&[
-        "des:sec optional e2e sendrecv",
-        "des:qos mandatory e2e send",
-    ]);
+    let harmless = peer(&["des:sec optional e2e sendrecv", "des:qos mandatory e2e send"]);
     assert!(!harmless.has_unknown_mandatory_precondition());
     let offer = peer(&["curr:sec e2e none", "des:sec mandatory e2e recv"]);
     assert!(offer.has_unknown_mandatory_precondition());
@@ -428,21 +366,12 @@ fn any_direction() -> impl Strategy<Value = Direction> {
 }
 
 fn any_precondition() -> impl Strategy<Value = Precondition> {
-    let desired = [
-        Strength::None,
-        Strength::Optional,
-        Strength::Mandatory,
-        Strength::Failure,
-    ];
+    let desired = [Strength::None, Strength::Optional, Strength::Mandatory, Strength::Failure];
     let attribute = prop_oneof![
         select(vec![Attribute::Current, Attribute::Confirm]),
         select(desired.to_vec()).prop_map(Attribute::Desired),
     ];
-    let status_type = select(vec![
-        StatusType::Local,
-        StatusType::Remote,
-        StatusType::EndToEnd,
-    ]);
+    let status_type = select(vec![StatusType::Local, StatusType::Remote, StatusType::EndToEnd]);
     (attribute, status_type, any_direction()).prop_map(|(a, s, d)| Precondition::qos(a, s, d))
 }
 
@@ -491,6 +420,27 @@ proptest! {
     #[test]
     fn a_description_survives_a_round_trip(session in any_session()) {
         prop_assert_eq!(Session::parse(&session.to_bytes()), Ok(session));
+    }
+
+    #[test]
+    fn sdp_types_reads_the_same(session in any_session()) {
+        let body = session.to_bytes();
+        let (ours, theirs) = (Session::parse(&body)?, sdp_types::Session::parse(&body)?);
+        prop_assert_eq!(ours.id.to_string(), theirs.origin.sess_id);
+        prop_assert_eq!(ours.version, theirs.origin.sess_version);
+        prop_assert_eq!(ours.streams.len(), theirs.medias.len());
+        for (stream, media) in ours.streams.iter().zip(&theirs.medias) {
+            prop_assert_eq!(stream.kind.name(), &media.media);
+            prop_assert_eq!((stream.port, stream.protocol.name()), (media.port, &*media.proto));
+            prop_assert_eq!(stream.formats.len(), media.fmt.split(' ').count());
+            if let Some(ip) = stream.connection.ip() {
+                let line = media.connections.first().or(theirs.connection.as_ref()).unwrap();
+                prop_assert_eq!(&ip.to_string(), &line.connection_address);
+            }
+            let ptime = media.attributes.iter().find(|line| line.attribute == "ptime");
+            let ptime = ptime.and_then(|line| line.value.as_ref()?.parse().ok());
+            prop_assert_eq!(stream.ptime, ptime);
+        }
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Media formats and their RTP payload types (RFC 3551 section 6, RFC 8866 section 6.6).
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::{line::Lines, named};
@@ -119,9 +121,12 @@ impl Format {
     #[must_use]
     pub fn with_fmtp(mut self, parameters: &str) -> Self {
         // The host passes them on to its media gateway, perhaps in SDP of its own.
-        let printable = |c: &char| c.is_ascii_graphic() || *c == ' ';
-        let parameters: String = parameters.chars().filter(printable).collect();
-        let parameters = parameters.trim();
+        let is_unprintable = |c: char| !matches!(c, ' '..='~');
+        let parameters = match parameters.bytes().map(char::from).any(is_unprintable) {
+            true => Cow::Owned(parameters.replace(is_unprintable, "")),
+            false => Cow::Borrowed(parameters),
+        };
+        let parameters = parameters.trim_ascii();
         self.fmtp = (!parameters.is_empty()).then(|| parameters.into());
         self
     }
@@ -230,7 +235,7 @@ impl Format {
 
 /// Reads `name/rate[/channels]`. Some equipment leaves the rate out.
 fn resolve(rtpmap: &str) -> Option<(Encoding, u32)> {
-    let mut parts = rtpmap.splitn(3, '/').map(str::trim);
+    let mut parts = rtpmap.splitn(3, ['/']).map(str::trim_ascii);
     let encoding = named(&Encoding::OVER_RTP, |known| known.name(), parts.next()?)?;
     let clock_rate = match parts.next() {
         Some(rate) => rate.parse().ok()?,

@@ -1,8 +1,12 @@
-//! From text to the model. `sdp-types` reads the lines; the attributes are typed here.
+//! From text to the model, in one pass that copies only what the model keeps.
+//!
+//! Faults that should not cost a call pass: stray white space, a final NUL, an `m=` line without
+//! formats, and anything in a line that we don't use.
 
+use std::borrow::Cow;
 use std::net::{IpAddr, Ipv4Addr};
 
-use sdp_types::{Attribute, Media, NetType, ParserError};
+use smallvec::SmallVec;
 
 use super::{
     Bandwidth, Connection, Direction, Error, Format, MediaKind, Protocol, Session, Stream, named,
@@ -12,101 +16,158 @@ use super::{
 /// RTP has seven bits for the payload type.
 const PAYLOAD_TYPES: usize = 128;
 
+/// A line that we use.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    /// Counted from 1.
+    number: usize,
+    kind: u8,
+    value: &'a str,
+}
+
+impl Line<'_> {
+    fn malformed(self) -> Error {
+        Error::Malformed { line: self.number }
+    }
+}
+
 pub(super) fn session(body: &[u8]) -> Result<Session, Error> {
     if body.len() > Session::MAX_LENGTH {
         return Err(Error::TooLong { length: body.len() });
     }
-    let parsed = sdp_types::Session::parse(body)
-        .or_else(|_| sdp_types::Session::parse(&tidy(body)))
-        .map_err(error)?;
-    let count = parsed.medias.len();
+    let text = str::from_utf8(body).map_or_else(|_| String::from_utf8_lossy(body), Cow::Borrowed);
+    let mut lines = SmallVec::new();
+    split_lines(text.trim_end_matches('\0'), &mut lines)?;
+    let mut sections = lines.chunk_by(|_, next| next.kind != b'm');
+    let Some([Line { kind: b'v', value, .. }, head @ ..]) = sections.next() else {
+        return Err(Error::Version);
+    };
+    if *value != "0" {
+        return Err(Error::Version);
+    }
+    let count = sections.clone().count();
     if count > Session::MAX_STREAMS {
         return Err(Error::TooManyStreams { count });
     }
-    let shared = Shared {
-        connection: parsed.connection.as_ref().map(connection),
-        direction: direction(&parsed.attributes),
-        bandwidth: bandwidth(&parsed.bandwidths, Bandwidth::default()),
+
+    let mut session = match only(head, b'o')? {
+        Some(line) => origin(line.value).ok_or(line.malformed())?,
+        None => Session::new(0, 0, Ipv4Addr::UNSPECIFIED.into()),
     };
-    let origin = &parsed.origin;
-    Ok(Session {
-        id: session_id(&origin.sess_id),
-        version: origin.sess_version,
-        origin_address: ip(&origin.unicast_address).unwrap_or(Ipv4Addr::UNSPECIFIED.into()),
-        streams: parsed.medias.iter().map(|m| stream(m, &shared)).collect(),
-    })
+    only(head, b'c')?;
+    let shared = Shared::default().overridden_by(head)?;
+    session.streams.reserve_exact(count);
+    for (media, lines) in sections.filter_map(<[_]>::split_first) {
+        let own = shared.overridden_by(lines)?;
+        session.streams.push(stream(media.value, lines, own).ok_or(media.malformed())?);
+    }
+    Ok(session)
 }
 
-/// Mends faults that should not cost a call: stray white space or a final NUL, an `m=` line
-/// without formats, and anything in a line that we don't use. Lines keep their numbers.
-fn tidy(body: &[u8]) -> Vec<u8> {
-    let text = String::from_utf8_lossy(body);
-    let mut tidied = String::with_capacity(text.len());
-    for line in text.trim_end_matches('\0').lines() {
-        let is_used = match line.trim_start().split_once('=') {
-            Some(("b", value)) => value
-                .split_once(':')
-                .is_some_and(|(_, number)| number.trim_end().parse::<u64>().is_ok()),
-            Some(("s" | "i" | "u" | "e" | "p" | "t" | "r" | "z" | "k", _)) => false,
-            _ => true,
-        };
-        if is_used {
-            let line = line.trim_ascii();
-            let words: Vec<_> = line.split([' ', '\t']).filter(|w| !w.is_empty()).collect();
-            tidied.push_str(&words.join(" "));
-            if line.starts_with("m=") && words.len() == 3 {
-                tidied.push(' ');
+fn split_lines<'a>(text: &'a str, lines: &mut SmallVec<[Line<'a>; 32]>) -> Result<(), Error> {
+    let octets = text.as_bytes();
+    let (mut number, mut start, mut has_stray_octet) = (1, 0, false);
+    for at in memchr::memchr3_iter(b'\n', b'\r', 0, octets).chain([octets.len()]) {
+        let line = text.get(start..at).unwrap_or_default();
+        match octets.get(at..).unwrap_or_default() {
+            [b'\r', b'\n', ..] => continue,
+            [b'\r' | 0, ..] => {
+                has_stray_octet = true;
+                continue;
             }
+            _ => {}
         }
-        tidied.push('\n');
+        let line = line.trim_ascii();
+        let is_broken = has_stray_octet && line.contains(['\r', '\0']);
+        match line.as_bytes() {
+            [] | [b's' | b'i' | b'u' | b'e' | b'p' | b't' | b'r' | b'z' | b'k', b'=', ..] => {}
+            [b'b', b'=', ..] if is_broken => {}
+            [kind, b'=', ..] if !is_broken => {
+                lines.push(Line { number, kind: *kind, value: line.get(2..).unwrap_or_default() });
+            }
+            _ => return Err(Error::Malformed { line: number }),
+        }
+        (number, start, has_stray_octet) = (number + 1, at + 1, false);
     }
-    tidied.into_bytes()
+    Ok(())
 }
 
-pub(super) fn error(error: ParserError) -> Error {
-    match error {
-        ParserError::InvalidLineFormat(line, _)
-        | ParserError::InvalidFieldEncoding(line, _)
-        | ParserError::InvalidFieldFormat(line, _)
-        | ParserError::MissingField(line, _)
-        | ParserError::FieldTrailingData(line, _)
-        | ParserError::MultipleOrigins(line)
-        | ParserError::MultipleConnections(line) => Error::Malformed { line },
-        // The remaining faults lie in lines that `tidy` drops.
-        _ => Error::Version,
-    }
+/// The line of a kind that may come only once.
+fn only<'a>(lines: &[Line<'a>], kind: u8) -> Result<Option<Line<'a>>, Error> {
+    let mut found = lines.iter().copied().filter(|line| line.kind == kind);
+    let first = found.next();
+    found.next().map_or(Ok(first), |second| Err(second.malformed()))
 }
 
-/// The session-level values that a stream takes unless it has its own.
+/// The words of a line that has exactly `N`.
+fn fields<const N: usize>(value: &str) -> Option<[&str; N]> {
+    let mut words = value.split_ascii_whitespace();
+    let fields = std::array::from_fn(|_| words.next().unwrap_or_default());
+    (!fields.contains(&"") && words.next().is_none()).then_some(fields)
+}
+
+/// Splits at the first `separator`. The texts are too short for `str::split_once` to pay off.
+fn cut(text: &str, is_separator: impl Fn(u8) -> bool) -> Option<(&str, &str)> {
+    let at = text.bytes().position(is_separator)?;
+    Some((text.get(..at)?.trim_ascii_end(), text.get(at + 1..)?.trim_ascii_start()))
+}
+
+fn origin(value: &str) -> Option<Session> {
+    let [_user, id, version, _network, _family, address] = fields(value)?;
+    let address = ip(address).unwrap_or(Ipv4Addr::UNSPECIFIED.into());
+    Some(Session::new(session_id(id), version.parse().ok()?, address))
+}
+
+/// The values that a stream takes from the session unless it has its own.
+#[derive(Clone, Copy, Default)]
 struct Shared {
     connection: Option<Connection>,
-    direction: Option<Direction>,
+    direction: Direction,
     bandwidth: Bandwidth,
 }
 
-fn stream(media: &Media, shared: &Shared) -> Stream {
-    // A doubled space makes the protocol appear among the formats.
-    let fields = [&media.proto, &media.fmt].into_iter();
-    let mut words = fields.flat_map(|field| field.split_ascii_whitespace());
-    let protocol = Protocol::from_name(words.next().unwrap_or_default());
+impl Shared {
+    /// Of several connections the first counts, and of several directions the last.
+    fn overridden_by(mut self, lines: &[Line<'_>]) -> Result<Self, Error> {
+        let mut own = None;
+        for line in lines {
+            match line.kind {
+                b'c' => own = own.or(Some(connection(line.value).ok_or(line.malformed())?)),
+                b'b' => read_bandwidth(line.value, &mut self.bandwidth),
+                b'a' => self.direction = direction(line.value).unwrap_or(self.direction),
+                _ => {}
+            }
+        }
+        Ok(Self { connection: own.or(self.connection), ..self })
+    }
+}
+
+/// A name and its value.
+type Attribute<'a> = (&'a str, &'a str);
+
+fn stream(media: &str, lines: &[Line<'_>], values: Shared) -> Option<Stream> {
+    let mut words = media.split_ascii_whitespace();
+    let kind = MediaKind::from_name(words.next()?);
+    let port = port(words.next()?)?;
+    let protocol = Protocol::from_name(words.next()?);
+    let attributes = lines.iter().filter(|line| line.kind == b'a');
+    let attributes: SmallVec<[Attribute<'_>; 16]> =
+        attributes.filter_map(|line| cut(line.value.trim_ascii_start(), |c| c == b':')).collect();
     let formats = if protocol.is_rtp() {
-        rtp_formats(words, &media.attributes)
+        rtp_formats(words, &attributes)
     } else {
         words.take(PAYLOAD_TYPES).map(Format::from_token).collect()
     };
 
-    let mut stream = Stream::disabled(MediaKind::from_name(&media.media), protocol, formats);
-    if media.port != 0 {
-        stream.port = media.port;
-        let own = media.connections.first().map(connection);
-        stream.connection = own.or(shared.connection).unwrap_or(Connection::Unusable);
-        let own = direction(&media.attributes);
-        stream.direction = own.or(shared.direction).unwrap_or_default();
-        stream.bandwidth = bandwidth(&media.bandwidths, shared.bandwidth);
+    let mut stream = Stream::disabled(kind, protocol, formats);
+    if port != 0 {
+        stream.port = port;
+        stream.connection = values.connection.unwrap_or(Connection::Unusable);
+        (stream.direction, stream.bandwidth) = (values.direction, values.bandwidth);
     }
-    for (name, value) in values(&media.attributes) {
+    for &(name, value) in &attributes {
         if name.eq_ignore_ascii_case("ptime") {
-            let whole = value.split_once('.').map_or(value, |(whole, _)| whole);
+            let whole = cut(value, |c| c == b'.').map_or(value, |(whole, _)| whole);
             stream.ptime = whole.parse().ok().filter(|ptime| *ptime > 0);
         } else if let Some(precondition) = Precondition::read(name, value) {
             stream.preconditions.push(precondition);
@@ -114,91 +175,76 @@ fn stream(media: &Media, shared: &Shared) -> Stream {
             stream.t38.read(name, value);
         }
     }
-    stream
+    Some(stream)
 }
 
-/// The attributes that have a value.
-fn values(attributes: &[Attribute]) -> impl Iterator<Item = (&str, &str)> {
-    attributes.iter().filter_map(|attribute| {
-        let value = attribute.value.as_deref()?;
-        Some((attribute.attribute.trim(), value.trim()))
-    })
+/// Reads `port` or `port/count`.
+fn port(word: &str) -> Option<u16> {
+    let (port, count) = cut(word, |c| c == b'/').unwrap_or((word, "1"));
+    count.parse::<u16>().and(port.parse()).ok()
 }
 
 /// Each payload type once, with its attributes. A word that is no payload type is dropped.
-fn rtp_formats<'a>(words: impl Iterator<Item = &'a str>, attributes: &[Attribute]) -> Vec<Format> {
+fn rtp_formats<'a>(
+    words: impl Iterator<Item = &'a str>,
+    attributes: &[Attribute<'_>],
+) -> Vec<Format> {
     let rtpmaps = by_payload_type(attributes, "rtpmap");
     let fmtps = by_payload_type(attributes, "fmtp");
     let mut seen = [false; PAYLOAD_TYPES];
     let format = |word: &str| {
         let payload_type: u8 = word.parse().ok()?;
-        let index = usize::from(payload_type);
-        if std::mem::replace(seen.get_mut(index)?, true) {
+        if std::mem::replace(seen.get_mut(usize::from(payload_type))?, true) {
             return None;
         }
-        let format = Format::from_payload_type(payload_type, *rtpmaps.get(index)?);
-        Some(format.with_fmtp(fmtps.get(index)?.unwrap_or_default()))
+        let text = |texts: &[(u8, _)]| Some(texts.iter().find(|(of, _)| *of == payload_type)?.1);
+        let format = Format::from_payload_type(payload_type, text(&rtpmaps));
+        Some(format.with_fmtp(text(&fmtps).unwrap_or_default()))
     };
     words.filter_map(format).collect()
 }
 
-fn by_payload_type<'a>(
-    attributes: &'a [Attribute],
-    wanted: &str,
-) -> [Option<&'a str>; PAYLOAD_TYPES] {
-    let mut texts = [None; PAYLOAD_TYPES];
-    for (name, value) in values(attributes) {
-        if name.eq_ignore_ascii_case(wanted)
-            && let Some((number, text)) = value.split_once([' ', '\t'])
-            && let Ok(index) = number.parse::<usize>()
-            && let Some(slot) = texts.get_mut(index)
-        {
-            slot.get_or_insert(text.trim_start());
-        }
+fn by_payload_type<'a>(attributes: &[Attribute<'a>], wanted: &str) -> SmallVec<[(u8, &'a str); 8]> {
+    let values = attributes.iter().filter(|(name, _)| name.eq_ignore_ascii_case(wanted));
+    let read = |&(_, value): &Attribute<'a>| {
+        let (number, text) = cut(value, |c| c == b' ' || c == b'\t')?;
+        Some((number.parse().ok()?, text))
+    };
+    values.filter_map(read).collect()
+}
+
+fn direction(attribute: &str) -> Option<Direction> {
+    let name = cut(attribute, |c| c == b':').map_or(attribute, |(name, _)| name);
+    named(&Direction::ALL, |known| known.name(), name.trim_ascii_start())
+}
+
+fn read_bandwidth(value: &str, bandwidth: &mut Bandwidth) {
+    let Some((modifier, number)) = cut(value, |c| c == b':') else { return };
+    let Ok(number) = number.parse::<u64>() else { return };
+    let value = u32::try_from(number).ok();
+    let is = |known: &str| modifier.eq_ignore_ascii_case(known);
+    if is("AS") {
+        bandwidth.application = value;
+    } else if is("RS") {
+        bandwidth.rtcp_senders = value;
+    } else if is("RR") {
+        bandwidth.rtcp_receivers = value;
     }
-    texts
 }
 
-/// Of several direction attributes, the last counts.
-fn direction(attributes: &[Attribute]) -> Option<Direction> {
-    let mut names = attributes.iter().rev().map(|a| a.attribute.trim());
-    names.find_map(|name| named(&Direction::ALL, |known| known.name(), name))
-}
-
-fn bandwidth(lines: &[sdp_types::Bandwidth], mut bandwidth: Bandwidth) -> Bandwidth {
-    for line in lines {
-        let value = u32::try_from(line.bandwidth).ok();
-        let is = |modifier: &str| line.bwtype.eq_ignore_ascii_case(modifier);
-        if is("AS") {
-            bandwidth.application = value;
-        } else if is("RS") {
-            bandwidth.rtcp_senders = value;
-        } else if is("RR") {
-            bandwidth.rtcp_receivers = value;
-        }
-    }
-    bandwidth
-}
-
-fn connection(line: &sdp_types::Connection) -> Connection {
-    let is_internet = line
-        .nettype
-        .as_str()
-        .eq_ignore_ascii_case(NetType::In.as_str());
-    ip(&line.connection_address)
-        .filter(|ip| is_internet && !ip.is_multicast())
-        .map_or(Connection::Unusable, Connection::Ip)
+fn connection(value: &str) -> Option<Connection> {
+    let [network, _family, address] = fields(value)?;
+    let ip = ip(address).filter(|ip| network.eq_ignore_ascii_case("IN") && !ip.is_multicast());
+    Some(ip.map_or(Connection::Unusable, Connection::Ip))
 }
 
 /// Some equipment puts an IPv6 address in brackets, as in a URI.
 fn ip(text: &str) -> Option<IpAddr> {
-    text.trim_matches(['[', ']', '\t']).parse().ok()
+    text.trim_matches(['[', ']']).parse().ok()
 }
 
 /// The grammar sets no limit to the digits, and some equipment sends letters.
 fn session_id(text: &str) -> u64 {
-    text.bytes().fold(0, |id: u64, octet| {
-        id.wrapping_mul(10)
-            .wrapping_add(octet.wrapping_sub(b'0').into())
-    })
+    text.bytes()
+        .fold(0, |id: u64, octet| id.wrapping_mul(10).wrapping_add(octet.wrapping_sub(b'0').into()))
 }

@@ -167,7 +167,7 @@ impl Protocol {
     /// Whether formats are payload types, as they are in every profile of RTP.
     pub(super) fn is_rtp(&self) -> bool {
         let mut layers = self.name().split('/');
-        layers.any(|layer| layer.eq_ignore_ascii_case("RTP"))
+        *self == Self::RtpAvp || layers.any(|layer| layer.eq_ignore_ascii_case("RTP"))
     }
 }
 

@@ -97,7 +97,9 @@ impl TryFrom<&Session> for SessionDescription {
     type Error = SdpRsError;
 
     fn try_from(session: &Session) -> Result<Self, SdpRsError> {
-        let written = sdp_types::Session::parse(&session.to_bytes()).map_err(super::read::error)?;
+        let written = sdp_types::Session::parse(&session.to_bytes());
+        // Only a stream has fields that a host can fill with any text.
+        let written = written.map_err(|_| SdpRsError::Field { line: 'm' })?;
         let active = lines::Active { start: 0, stop: 0 };
         let times = vec![sdp_rs::Time { active, repeat: Vec::new(), zone: None }];
         Ok(Self {
