@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::index::Index;
+use super::syntax::{Charset, cut};
 use super::{BodyError, HeaderName, Parameterized};
 
 const MAX_PART_HEADERS: usize = 32;
@@ -75,6 +76,9 @@ impl Part {
 
     /// Whether the media type is this one, in any case and whatever its parameters.
     pub fn is(&self, media_type: &str) -> bool {
+        if is_bare_leaf_type(&self.content_type) {
+            return self.content_type.eq_ignore_ascii_case(media_type.as_bytes());
+        }
         let (kind, subtype) = self.kind_and_subtype();
         media_type.split_once('/').is_some_and(|wanted| {
             kind.eq_ignore_ascii_case(wanted.0) && subtype.eq_ignore_ascii_case(wanted.1)
@@ -112,7 +116,7 @@ impl Part {
 
     /// RFC 3261 §25.1 allows white space around the slash.
     fn kind_and_subtype(&self) -> (&str, &str) {
-        let (kind, subtype) = self.content_type().value().split_once('/').unwrap_or_default();
+        let (kind, subtype) = cut(self.content_type().value(), b'/').unwrap_or_default();
         (kind.trim_ascii(), subtype.trim_ascii())
     }
 }
@@ -124,6 +128,13 @@ impl fmt::Debug for Part {
             .field("body_len", &self.body.len())
             .finish_non_exhaustive()
     }
+}
+
+/// Whether a Content-Type is just `kind/subtype`, and not multipart. That needs no parsing.
+pub(super) fn is_bare_leaf_type(value: &[u8]) -> bool {
+    static BARE: Charset = Charset::alphanumeric_and("/-.+");
+    let is_multipart = |kind: &[u8; 9]| kind.eq_ignore_ascii_case(b"multipart");
+    BARE.prefix_len(value) == value.len() && !value.first_chunk().is_some_and(is_multipart)
 }
 
 fn parameterized(value: &[u8]) -> Parameterized<'_> {
@@ -248,7 +259,7 @@ impl Delimiter {
 }
 
 fn read_part(octets: Bytes, enclosing: Handling) -> Result<Part, BodyError> {
-    let scan = Index::scan(octets.clone(), 0, MAX_PART_HEADERS);
+    let scan = Index::scan(&octets, 0, MAX_PART_HEADERS);
     let only_headers = octets.last().is_none_or(|&octet| octet == b'\n');
     let body_start = scan.body_start.or(only_headers.then_some(octets.len()));
     let body_start = body_start.filter(|_| scan.fault.is_none()).ok_or(BodyError::PartHeaders)?;

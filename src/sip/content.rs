@@ -105,6 +105,11 @@ impl Content {
         self.fields().map(|(name, value)| (name.into(), value))
     }
 
+    /// The headers as they stand in a message.
+    pub(super) fn lines(&self) -> &str {
+        &self.lines
+    }
+
     /// Every part, in order.
     pub fn parts(&self) -> &[Part] {
         &self.parts

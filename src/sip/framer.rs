@@ -68,9 +68,9 @@ impl Framer {
     pub fn push(&mut self, octets: &[u8]) -> Result<(), FrameError> {
         match self.state {
             State::Failed(error) => Err(error),
-            _ if self.buffer.len() > self.max_size => Err(FrameError::Backlog {
-                waiting: self.buffer.len(),
-            }),
+            _ if self.buffer.len() > self.max_size => {
+                Err(FrameError::Backlog { waiting: self.buffer.len() })
+            }
             _ => {
                 self.buffer.extend_from_slice(octets);
                 Ok(())
@@ -115,14 +115,10 @@ impl Framer {
                     Some(_) => State::Head { searched: 0 },
                 },
                 State::Head { searched } => match self.head_size(searched)? {
-                    Some(head_size) => State::Body {
-                        size: self.message_size(head_size)?,
-                    },
+                    Some(head_size) => State::Body { size: self.message_size(head_size)? },
                     None => {
                         // The last two octets may begin the empty line.
-                        self.state = State::Head {
-                            searched: self.buffer.len().saturating_sub(2),
-                        };
+                        self.state = State::Head { searched: self.buffer.len().saturating_sub(2) };
                         return Ok(None);
                     }
                 },
@@ -140,29 +136,22 @@ impl Framer {
             [b'\n', b'\r', b'\n', ..] => Some(searched + at + 3),
             _ => None,
         });
-        self.within_limit(size.unwrap_or(self.buffer.len()))
-            .map(|_| size)
+        self.within_limit(size.unwrap_or(self.buffer.len())).map(|_| size)
     }
 
     /// Malformed header lines are left to the parser: they earn a 400 and need not cost the connection.
     fn message_size(&self, head_size: usize) -> Result<usize, FrameError> {
         let head = Bytes::copy_from_slice(self.buffer.get(..head_size).unwrap_or_default());
         let line_end = memchr::memchr(b'\n', &head).unwrap_or_default();
-        head.get(..line_end)
-            .and_then(StartLine::read)
-            .ok_or(FrameError::NotSip)?;
-        let length = Index::scan(head, line_end + 1, usize::MAX)
-            .index
-            .content_length();
+        head.get(..line_end).and_then(StartLine::read).ok_or(FrameError::NotSip)?;
+        let length = Index::scan(&head, line_end + 1, usize::MAX).index.content_length();
         let length = length.ok().flatten().ok_or(FrameError::ContentLength)?;
         self.within_limit(head_size.saturating_add(length))
     }
 
     fn within_limit(&self, size: usize) -> Result<usize, FrameError> {
         if size > self.max_size {
-            Err(FrameError::TooLarge {
-                limit: self.max_size,
-            })
+            Err(FrameError::TooLarge { limit: self.max_size })
         } else {
             Ok(size)
         }

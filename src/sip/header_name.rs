@@ -10,6 +10,32 @@ pub struct HeaderName<'a> {
     text: &'a str,
     /// The compact form, in lower case.
     compact: Option<u8>,
+    fingerprint: Fingerprint,
+}
+
+/// A hash of a name's long form, whatever its case. It settles most comparisons.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Fingerprint(u32);
+
+impl Fingerprint {
+    const fn of(name: &[u8]) -> Self {
+        let ([first, .., last] | [first @ last]) = name else { return Self(0) };
+        let traits = [name.len() as u8, first.to_ascii_lowercase(), last.to_ascii_lowercase(), 0];
+        // Fibonacci hashing, so that the top bits depend on all the others.
+        Self(u32::from_le_bytes(traits).wrapping_mul(0x9e37_79b9))
+    }
+
+    /// Of a name in either form.
+    #[inline]
+    pub(super) fn of_written(name: &[u8]) -> Self {
+        let long = if let [letter] = name { HeaderName::from_compact(*letter) } else { None };
+        long.map_or(Self::of(name), HeaderName::fingerprint)
+    }
+
+    /// One of 64 bits.
+    pub(super) const fn bit(self) -> u64 {
+        1 << (self.0 >> 26)
+    }
 }
 
 macro_rules! header_names {
@@ -19,7 +45,7 @@ macro_rules! header_names {
         impl HeaderName<'static> {
             $(
                 #[doc = concat!("`", $text, "` (RFC ", $rfc, ").")]
-                pub const $name: Self = Self { text: $text, compact: header_names!(@compact $($letter)?) };
+                pub const $name: Self = Self::with_forms($text, header_names!(@compact $($letter)?));
             )*
 
             fn from_compact(letter: u8) -> Option<Self> {
@@ -111,7 +137,15 @@ impl<'a> HeaderName<'a> {
         {
             return name;
         }
-        Self { text, compact: HeaderName::compact_form(text) }
+        Self::with_forms(text, HeaderName::compact_form(text))
+    }
+
+    const fn with_forms(text: &'a str, compact: Option<u8>) -> Self {
+        Self { text, compact, fingerprint: Fingerprint::of(text.as_bytes()) }
+    }
+
+    pub(super) const fn fingerprint(self) -> Fingerprint {
+        self.fingerprint
     }
 
     /// The long form.
@@ -119,12 +153,16 @@ impl<'a> HeaderName<'a> {
         self.text
     }
 
-    /// Whether `written` spells this name. The lengths alone settle most comparisons.
+    /// Whether `written` spells this name.
     #[inline]
     pub(super) fn matches(self, written: &[u8]) -> bool {
         match written {
             [letter] if self.compact == Some(letter.to_ascii_lowercase()) => true,
-            _ => written.eq_ignore_ascii_case(self.text.as_bytes()),
+            // The usual spelling is the quicker to compare.
+            _ => {
+                written == self.text.as_bytes()
+                    || written.eq_ignore_ascii_case(self.text.as_bytes())
+            }
         }
     }
 }
@@ -136,8 +174,9 @@ impl<'a> From<&'a str> for HeaderName<'a> {
 }
 
 impl PartialEq for HeaderName<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.text.eq_ignore_ascii_case(other.text)
+        self.fingerprint == other.fingerprint && self.text.eq_ignore_ascii_case(other.text)
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::net::{IpAddr, SocketAddr};
 
-use super::syntax::{Charset, TOKEN, is_token_char, push_escaped};
+use super::syntax::{Charset, TOKEN, has_octet, is_token_char, push_escaped};
 use super::{
     HeaderName, Method, NameAddr, NameAddrBuf, Parameterized, Transport, Uri, UriBuf, Via,
 };
@@ -31,33 +31,16 @@ pub trait HeaderValue {
 /// The line that a [`HeaderValue`] is written to. Nothing written can end the line.
 pub struct ValueWriter<'a>(&'a mut String);
 
-impl<'a> ValueWriter<'a> {
-    pub(super) fn new(line: &'a mut String) -> Self {
-        Self(line)
-    }
-
+impl ValueWriter<'_> {
     /// Appends a value.
     pub fn push(&mut self, value: impl HeaderValue) {
         value.write_to(self);
     }
 
-    /// Appends `text` with a space for each control character but the tab.
+    /// [`push_value`] blanks the control characters, once for all the pieces.
+    #[inline]
     fn push_text(&mut self, text: &str) {
-        let is_control = |octet: u8| octet.is_ascii_control() & (octet != b'\t');
-        if text
-            .bytes()
-            .fold(false, |found, octet| found | is_control(octet))
-        {
-            self.0.extend(text.chars().map(|c| {
-                if u8::try_from(c).is_ok_and(is_control) {
-                    ' '
-                } else {
-                    c
-                }
-            }));
-        } else {
-            self.0.push_str(text);
-        }
+        self.0.push_str(text);
     }
 
     /// Appends `text` with an underscore for each character that a token cannot hold. A hyphen could complete a
@@ -66,14 +49,28 @@ impl<'a> ValueWriter<'a> {
         if TOKEN.spells(text) {
             self.0.push_str(text);
         } else {
-            self.0
-                .extend(text.chars().map(|c| if is_token_char(c) { c } else { '_' }));
+            self.0.extend(text.chars().map(|c| if is_token_char(c) { c } else { '_' }));
         }
     }
+}
 
-    /// Appends a whole URI, escaping whatever would end it.
-    pub(super) fn push_uri(&mut self, uri: &str) {
-        push_escaped(self.0, uri, &URI);
+/// Appends a whole URI, escaping whatever would end it.
+pub(super) fn push_uri(out: &mut String, uri: &str) {
+    push_escaped(out, uri, &URI);
+}
+
+/// Appends `value` with a space for each control character but the tab.
+pub(super) fn push_value(out: &mut String, value: impl HeaderValue) {
+    let start = out.len();
+    value.write_to(&mut ValueWriter(out));
+    blank_controls(out, start);
+}
+
+fn blank_controls(out: &mut String, start: usize) {
+    let is_control = |octet: u8| ((octet < b' ') & (octet != b'\t')) | (octet == 0x7f);
+    if has_octet(out.get(start..).unwrap_or_default(), is_control) {
+        let written = out.split_off(start);
+        out.push_str(&written.replace(|c| u8::try_from(c).is_ok_and(is_control), " "));
     }
 }
 
@@ -86,13 +83,18 @@ impl Write for ValueWriter<'_> {
 
 /// Appends the line `name: value`.
 pub(super) fn push_header(out: &mut String, name: HeaderName<'_>, value: impl HeaderValue) {
-    ValueWriter(out).push_token(name.as_str());
-    out.push_str(": ");
-    ValueWriter(out).push(value);
+    push_name(out, name);
+    push_value(out, value);
     out.push_str("\r\n");
 }
 
+fn push_name(out: &mut String, name: HeaderName<'_>) {
+    ValueWriter(out).push_token(name.as_str());
+    out.push_str(": ");
+}
+
 /// Whether an application may write this header. Those that frame the body come from the body alone.
+#[inline]
 pub(super) fn is_writable(name: HeaderName<'_>) -> bool {
     !name.as_str().is_empty()
         && name != HeaderName::CONTENT_LENGTH
@@ -146,6 +148,7 @@ impl HeaderValue for Param<'_> {
 }
 
 impl HeaderValue for str {
+    #[inline]
     fn write_to(&self, out: &mut ValueWriter<'_>) {
         out.push_text(self);
     }
@@ -210,18 +213,42 @@ macro_rules! written_by_display {
     )*};
 }
 
-written_by_display!(
-    u8,
-    u16,
-    u32,
-    u64,
-    usize,
-    i32,
-    char,
-    IpAddr,
-    SocketAddr,
-    fmt::Arguments<'_>
-);
+written_by_display!(i32, char, fmt::Arguments<'_>);
+
+// Every message has numbers and addresses, and `Display` takes several times as long for them.
+
+macro_rules! written_as_number {
+    ($($type:ty),*) => {$(
+        impl HeaderValue for $type {
+            fn write_to(&self, out: &mut ValueWriter<'_>) {
+                out.push_text(itoa::Buffer::new().format(*self));
+            }
+        }
+    )*};
+}
+
+written_as_number!(u8, u16, u32, u64, usize);
+
+impl HeaderValue for IpAddr {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        match self {
+            Self::V4(address) => {
+                let [a, b, c, d] = address.octets();
+                out.push((a, ".", b, ".", c, ".", d));
+            }
+            Self::V6(address) => out.push(format_args!("{address}")),
+        }
+    }
+}
+
+impl HeaderValue for SocketAddr {
+    fn write_to(&self, out: &mut ValueWriter<'_>) {
+        match self {
+            Self::V4(_) => out.push((self.ip(), ":", self.port())),
+            Self::V6(address) => out.push(format_args!("{address}")),
+        }
+    }
+}
 
 macro_rules! written_in_sequence {
     () => {};

@@ -1,5 +1,6 @@
 //! A parsed message and its accessors.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use bytes::Bytes;
@@ -108,7 +109,12 @@ impl Message {
 
     /// Whether an element of the list `name` is `token`, in any case and whatever its parameters.
     pub fn has_token<'n>(&self, name: impl Into<HeaderName<'n>>, token: &str) -> bool {
-        self.list(name).any(|element| Parameterized::parse(element).is(token))
+        let is_token = |element: &str| match element.len().cmp(&token.len()) {
+            Ordering::Less => false,
+            Ordering::Equal => element.eq_ignore_ascii_case(token),
+            Ordering::Greater => Parameterized::parse(element).is(token),
+        };
+        self.list(name).any(is_token)
     }
 
     /// The well-formed addresses in the list `name`, such as Contact, Record-Route or History-Info.
@@ -198,6 +204,10 @@ impl Message {
 
     /// The first leaf of this media type, such as `application/sdp`. A malformed body has none.
     pub fn part(&self, media_type: &str) -> Option<Bytes> {
+        let whole = self.header(HeaderName::CONTENT_TYPE).filter(|_| !self.body.is_empty())?;
+        if body::is_bare_leaf_type(whole.as_bytes()) {
+            return whole.eq_ignore_ascii_case(media_type).then(|| self.body.clone());
+        }
         let part = self.parts().ok()?.into_iter().find(|part| part.is(media_type))?;
         Some(part.into_body())
     }

@@ -67,6 +67,7 @@ pub use privacy::Privacy;
 pub use reason::{Reason, ReasonProtocol};
 pub use sequence::{CSeq, RAck};
 pub use status::Status;
+pub(crate) use syntax::{cut, split};
 pub use syntax::{split_list, unescape};
 pub use transport::Transport;
 pub use uri::{Scheme, TelephoneSubscriber, Uri};

@@ -5,8 +5,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::header_value::{push_uri, push_value};
 use super::syntax::{MASK, cut, cut_unquoted, unquote};
-use super::{Param, Params, Quoted, Uri, ValueWriter};
+use super::{Param, Params, Quoted, Uri};
 
 /// A view of a display name, a URI and header parameters. `Debug` and `Display` show only the masked URI.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,49 +22,29 @@ impl<'a> NameAddr<'a> {
     /// Reads one address. Without angle brackets, the parameters belong to the header and not to the URI.
     pub fn parse(text: &'a str) -> Option<Self> {
         let text = text.trim_ascii();
-        let (display_name, uri, params) = match cut_unquoted(text, b'<') {
+        let bracketed = text.strip_prefix('<').map(|rest| ("", rest));
+        let (display_name, uri, params) = match bracketed.or_else(|| cut_unquoted(text, b'<')) {
             Some((display_name, rest)) => {
                 let (uri, params) = cut(rest, b'>')?;
-                (
-                    display_name.trim_ascii_end(),
-                    uri,
-                    params.trim_ascii_start(),
-                )
+                (display_name.trim_ascii_end(), uri, params.trim_ascii_start())
             }
             None => {
                 // A semicolon before the `@` can only be part of the user.
                 let host = cut_unquoted(text, b'@').map_or(0, |(user, _)| user.len());
-                let end = text
-                    .get(host..)?
-                    .find(';')
-                    .map_or(text.len(), |at| host + at);
+                let end = text.get(host..)?.find(';').map_or(text.len(), |at| host + at);
                 let (uri, params) = text.split_at_checked(end)?;
                 ("", uri, params)
             }
         };
-        let params = if params.is_empty() {
-            params
-        } else {
-            params.strip_prefix(';')?
-        };
-        Some(Self {
-            text,
-            display_name,
-            uri: Uri::parse(uri.trim_ascii())?,
-            params,
-        })
+        let params = if params.is_empty() { params } else { params.strip_prefix(';')? };
+        Some(Self { text, display_name, uri: Uri::parse(uri.trim_ascii())?, params })
     }
 
     /// Reads an element of P-Asserted-Identity. That header has no parameters (RFC 3325 §9.1), so even without angle
     /// brackets they belong to the URI.
     pub fn parse_identity(text: &'a str) -> Option<Self> {
         let text = text.trim_ascii();
-        let bare = Uri::parse(text).map(|uri| Self {
-            text,
-            display_name: "",
-            uri,
-            params: "",
-        });
+        let bare = Uri::parse(text).map(|uri| Self { text, display_name: "", uri, params: "" });
         bare.or_else(|| Self::parse(text))
     }
 
@@ -121,7 +102,7 @@ impl NameAddrBuf {
     pub fn new(uri: impl AsRef<str>) -> Self {
         let mut text = String::with_capacity(uri.as_ref().len() + 32);
         text.push('<');
-        ValueWriter::new(&mut text).push_uri(uri.as_ref());
+        push_uri(&mut text, uri.as_ref());
         text.push('>');
         Self(text)
     }
@@ -130,13 +111,13 @@ impl NameAddrBuf {
     pub fn display_name(self, name: &str) -> Self {
         let (_, rest) = cut_unquoted(&self.0, b'<').unwrap_or_default();
         let mut text = String::with_capacity(name.len() + self.0.capacity());
-        ValueWriter::new(&mut text).push((Quoted(name), " <", rest));
+        push_value(&mut text, (Quoted(name), " <", rest));
         Self(text)
     }
 
     /// Adds a header parameter, quoting a value that is not a token.
     pub fn param(mut self, name: &str, value: Option<&str>) -> Self {
-        ValueWriter::new(&mut self.0).push(Param(name, value));
+        push_value(&mut self.0, Param(name, value));
         self
     }
 

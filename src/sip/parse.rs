@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::body::BodyLimits;
 use super::index::{Index, MAX_INDEXED, Scan, Span};
-use super::syntax::{TOKEN, cut, decimal};
+use super::syntax::{TOKEN, cut, decimal, has_octet};
 use super::{Message, Method, ParseError, ParseErrorKind, Status};
 
 /// How much a peer may send in one message.
@@ -78,8 +78,7 @@ impl StartLine {
             uri: Span::new(first.len(), first.len() + 1 + uri.len()),
         };
         let uri = uri.trim_ascii();
-        let malformed =
-            uri.is_empty() || uri.bytes().fold(false, |found, octet| found | (octet <= b' '));
+        let malformed = uri.is_empty() || has_octet(uri, |octet| octet <= b' ');
         let fault = version_fault(version_number(version)?);
         Some((request, fault.or(malformed.then_some(ParseErrorKind::StartLine))))
     }
@@ -125,7 +124,7 @@ impl Message {
 
         let body_limits =
             BodyLimits { parts: limits.max_parts, depth: limits.max_depth.min(Limits::DEEPEST) };
-        let scan = Index::scan(input.clone(), line_end + 1, limits.max_headers);
+        let scan = Index::scan(&input, line_end + 1, limits.max_headers);
         let body = line_fault
             .map_or_else(|| locate_body(&scan, input.len()), |kind| Err((kind, 0)))
             .map_err(|(kind, offset)| (kind, skipped + offset));

@@ -25,11 +25,19 @@ impl Charset {
         Self(members)
     }
 
+    #[inline]
     pub(super) fn contains(&self, octet: u8) -> bool {
         self.0[usize::from(octet)]
     }
 
+    /// The members that `text` begins with, and the rest.
+    #[inline]
+    pub(super) fn split<'a>(&self, text: &'a str) -> (&'a str, &'a str) {
+        text.split_at_checked(self.prefix_len(text.as_bytes())).unwrap_or(("", text))
+    }
+
     /// The number of members that `octets` begins with.
+    #[inline]
     pub(super) fn prefix_len(&self, octets: &[u8]) -> usize {
         let outsider = octets.iter().position(|&octet| !self.contains(octet));
         outsider.unwrap_or(octets.len())
@@ -47,15 +55,42 @@ pub(super) fn is_token_char(c: char) -> bool {
     u8::try_from(c).is_ok_and(|octet| TOKEN.contains(octet))
 }
 
+/// Whether `text` has such an octet. It tests whole blocks, which compiles to vector instructions.
+#[inline]
+pub(super) fn has_octet(text: &str, is_sought: impl Fn(u8) -> bool) -> bool {
+    let any = |block: &[u8]| block.iter().fold(false, |found, &octet| found | is_sought(octet));
+    let octets = text.as_bytes();
+    match octets.last_chunk::<16>() {
+        Some(last) => any(last) || octets.as_chunks::<16>().0.iter().any(|block| any(block)),
+        None => any(octets),
+    }
+}
+
 /// Reads `1*DIGIT`. Unlike `str::parse`, it refuses a sign.
 pub(super) fn decimal<T: FromStr>(text: &str) -> Option<T> {
     text.parse().ok().filter(|_| !text.starts_with('+'))
 }
 
 /// Splits at the first `separator`, an ASCII character, and drops it.
-pub(super) fn cut(text: &str, separator: u8) -> Option<(&str, &str)> {
-    let at = memchr::memchr(separator, text.as_bytes())?;
+#[inline]
+pub(crate) fn cut(text: &str, separator: u8) -> Option<(&str, &str)> {
+    // Below the size of a vector, `memchr` loops too, but only after two calls.
+    let at = match text.len() {
+        ..16 => text.bytes().position(|octet| octet == separator),
+        _ => memchr::memchr(separator, text.as_bytes()),
+    }?;
     Some((text.get(..at)?, text.get(at + 1..)?))
+}
+
+/// The pieces between the separators. On header values it is quicker than `str::split`.
+pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let pieces = cut(rest?, separator);
+        let piece = pieces.map_or(rest, |(piece, _)| Some(piece));
+        rest = pieces.map(|(_, rest)| rest);
+        piece
+    })
 }
 
 /// Like [`cut`], but passes over quoted strings and `<..>`.
@@ -63,7 +98,13 @@ pub(super) fn cut_unquoted(text: &str, separator: u8) -> Option<(&str, &str)> {
     let octets = text.as_bytes();
     let mut at = 0;
     loop {
-        at += memchr::memchr3(separator, b'"', b'<', octets.get(at..)?)?;
+        let rest = octets.get(at..)?;
+        at += match rest.len() {
+            ..16 => {
+                rest.iter().position(|&octet| octet == separator || matches!(octet, b'"' | b'<'))
+            }
+            _ => memchr::memchr3(separator, b'"', b'<', rest),
+        }?;
         let (&found, rest) = octets.get(at..)?.split_first()?;
         if found == separator {
             return Some((text.get(..at)?, text.get(at + 1..)?));
@@ -129,7 +170,7 @@ pub(super) fn unquote(text: &str) -> Cow<'_, str> {
 
 /// Resolves the `%XX` escapes of a URI component. A stray `%` stays, and what is not UTF-8 becomes U+FFFD.
 pub fn unescape(text: &str) -> Cow<'_, str> {
-    if !text.contains('%') {
+    if !has_octet(text, |octet| octet == b'%') {
         return Cow::Borrowed(text);
     }
     let nibble = |digit: &u8| char::from(*digit).to_digit(16).map(|value| value as u8);

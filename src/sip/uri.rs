@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::syntax::{Charset, MASK, cut, unescape};
+use super::syntax::{Charset, MASK, cut, has_octet, unescape};
 use super::{HostPort, Params};
 
 static SCHEME: Charset = Charset::alphanumeric_and("+-.");
@@ -37,34 +37,18 @@ pub struct Uri<'a> {
 impl<'a> Uri<'a> {
     /// Reads a URI without angle brackets.
     pub fn parse(text: &'a str) -> Option<Self> {
-        let ends_uri = |octet| (octet <= b' ') | matches!(octet, b'<' | b'>' | b'"' | 0x7f);
-        let (name, rest) = cut(text, b':')?;
-        let is_scheme = SCHEME.spells(name) && name.starts_with(|c: char| c.is_ascii_alphabetic());
-        if !is_scheme
-            || rest.is_empty()
-            || rest
-                .bytes()
-                .fold(false, |found, octet| found | ends_uri(octet))
-        {
+        // Without `||` or `matches!`, whose branches would keep it from vector instructions.
+        let ends_uri = |c| (c <= b' ') | (c == b'<') | (c == b'>') | (c == b'"') | (c == 0x7f);
+        let (name, rest) = SCHEME.split(text);
+        let rest = rest.strip_prefix(':')?;
+        let is_scheme = name.starts_with(|c: char| c.is_ascii_alphabetic());
+        if !is_scheme || rest.is_empty() || has_octet(rest, ends_uri) {
             return None;
         }
-        let known = [
-            ("sip", Scheme::Sip),
-            ("tel", Scheme::Tel),
-            ("sips", Scheme::Sips),
-        ];
-        let known = known
-            .into_iter()
-            .find(|(known, _)| name.eq_ignore_ascii_case(known));
+        let known = [("sip", Scheme::Sip), ("tel", Scheme::Tel), ("sips", Scheme::Sips)];
+        let known = known.into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known));
         let scheme = known.map_or(Scheme::Other, |(_, scheme)| scheme);
-        let uri = Self {
-            text,
-            scheme,
-            user: "",
-            host_port: None,
-            params: "",
-            headers: "",
-        };
+        let uri = Self { text, scheme, user: "", host_port: None, params: "", headers: "" };
         match scheme {
             Scheme::Sip | Scheme::Sips => {
                 // The user part may hold `;` and `?`, so the `@` is looked for first.
@@ -84,12 +68,7 @@ impl<'a> Uri<'a> {
                 // RFC 3966 has no headers, but peers put them on tel URIs in History-Info.
                 let (user, headers) = head_and_tail(rest, b'?');
                 let (number, params) = head_and_tail(user, b';');
-                (!number.is_empty()).then_some(Self {
-                    user,
-                    params,
-                    headers,
-                    ..uri
-                })
+                (!number.is_empty()).then_some(Self { user, params, headers, ..uri })
             }
             Scheme::Other => Some(uri),
         }
@@ -102,15 +81,8 @@ impl<'a> Uri<'a> {
 
     /// The text without its `?headers`, which a Request-URI may not have (RFC 3261 §19.1.1).
     pub fn without_headers(self) -> Self {
-        let text = self
-            .text
-            .strip_suffix(self.headers)
-            .and_then(|text| text.strip_suffix('?'));
-        Self {
-            text: text.unwrap_or(self.text),
-            headers: "",
-            ..self
-        }
+        let text = self.text.strip_suffix(self.headers).and_then(|text| text.strip_suffix('?'));
+        Self { text: text.unwrap_or(self.text), headers: "", ..self }
     }
 
     /// The kind of URI.
@@ -149,9 +121,7 @@ impl<'a> Uri<'a> {
     /// Whether this is a tel URI or has `user=phone`.
     pub fn is_phone(self) -> bool {
         self.scheme == Scheme::Tel
-            || self
-                .param("user")
-                .is_some_and(|user| user.eq_ignore_ascii_case("phone"))
+            || self.param("user").is_some_and(|user| user.eq_ignore_ascii_case("phone"))
     }
 
     /// The host and port of a SIP URI.
@@ -190,6 +160,7 @@ impl<'a> Uri<'a> {
     }
 }
 
+#[inline]
 fn head_and_tail(text: &str, separator: u8) -> (&str, &str) {
     cut(text, separator).unwrap_or((text, ""))
 }
@@ -249,7 +220,6 @@ impl<'a> TelephoneSubscriber<'a> {
 
 impl fmt::Debug for TelephoneSubscriber<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("TelephoneSubscriber")
-            .finish_non_exhaustive()
+        f.debug_struct("TelephoneSubscriber").finish_non_exhaustive()
     }
 }

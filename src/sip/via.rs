@@ -3,7 +3,7 @@
 use std::fmt;
 use std::net::IpAddr;
 
-use nom::bytes::complete::{tag_no_case, take_while1};
+use nom::bytes::complete::{tag, tag_no_case, take_while1};
 use nom::character::complete::{char, space0, space1};
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
@@ -31,12 +31,7 @@ impl<'a> Via<'a> {
         let (rest, transport) = sent_protocol(text).ok()?;
         let (sent_by, params) = cut(rest, b';').unwrap_or((rest, ""));
         let sent_by = HostPort::parse(sent_by.trim_ascii_end())?;
-        Some(Self {
-            text,
-            transport,
-            sent_by,
-            params: Params::of_header(params),
-        })
+        Some(Self { text, transport, sent_by, params: Params::of_header(params) })
     }
 
     /// The transport, if it is one of ours.
@@ -56,9 +51,7 @@ impl<'a> Via<'a> {
 
     /// The `branch` parameter, unless it is absent or empty.
     pub fn branch(self) -> Option<&'a str> {
-        self.params
-            .raw("branch")
-            .filter(|branch| !branch.is_empty())
+        self.params.raw("branch").filter(|branch| !branch.is_empty())
     }
 
     /// Whether there is an `rport` parameter, with or without a value.
@@ -91,12 +84,9 @@ impl<'a> Via<'a> {
 fn sent_protocol(text: &str) -> IResult<&str, &str> {
     let slash = || (space0, char('/'), space0);
     let token = || take_while1(is_token_char);
-    delimited(
-        (tag_no_case("SIP"), slash(), token(), slash()),
-        token(),
-        space1,
-    )
-    .parse(text)
+    let usual = tag("SIP/2.0/").and(space0).map(drop);
+    let any = (tag_no_case("SIP"), slash(), token(), slash()).map(drop);
+    delimited(usual.or(any), token(), space1).parse(text)
 }
 
 impl fmt::Debug for Via<'_> {

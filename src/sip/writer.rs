@@ -6,11 +6,11 @@ use std::fmt;
 use bytes::Bytes;
 use memchr::memmem;
 
-use super::header_value::{is_writable, push_header};
-use super::{Content, HeaderName, HeaderValue, Method, Part, Status, ValueWriter};
+use super::header_value::{is_writable, push_header, push_uri, push_value};
+use super::{Content, HeaderName, HeaderValue, Method, Part, Status};
 
 /// Room for most messages without growing.
-const USUAL_SIZE: usize = 768;
+const USUAL_SIZE: usize = 1024;
 const BOUNDARY_PREFIX: &str = "boundary-";
 const BOUNDARY_DIGITS: usize = 8;
 
@@ -28,7 +28,7 @@ impl Writer {
     pub fn request(method: Method, uri: impl AsRef<str>) -> Self {
         let mut head = String::with_capacity(USUAL_SIZE);
         head.extend([method.as_str(), " "]);
-        ValueWriter::new(&mut head).push_uri(uri.as_ref());
+        push_uri(&mut head, uri.as_ref());
         head.push_str(" SIP/2.0\r\n");
         Self { head }
     }
@@ -41,7 +41,7 @@ impl Writer {
     /// Begins a response with a reason phrase of the caller's.
     pub fn response_with_phrase(status: Status, phrase: &str) -> Self {
         let mut head = String::with_capacity(USUAL_SIZE);
-        ValueWriter::new(&mut head).push(("SIP/2.0 ", status.code(), " ", phrase));
+        push_value(&mut head, ("SIP/2.0 ", status.code(), " ", phrase));
         head.push_str("\r\n");
         Self { head }
     }
@@ -61,9 +61,7 @@ impl Writer {
 
     /// Adds `content` and ends the message. One part is the body itself; several make a `multipart/mixed` body.
     pub fn finish(mut self, content: &Content) -> Bytes {
-        for (name, value) in content.headers() {
-            self.header(name, value);
-        }
+        self.head.push_str(content.lines());
         match content.parts() {
             [] => self.end_with(&[]),
             [part] => {
@@ -92,9 +90,7 @@ impl Writer {
 
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer")
-            .field("len", &self.head.len())
-            .finish_non_exhaustive()
+        f.debug_struct("Writer").field("len", &self.head.len()).finish_non_exhaustive()
     }
 }
 
@@ -126,27 +122,17 @@ fn multipart(parts: &[Part], boundary: &str) -> Vec<u8> {
 /// holds many candidates cannot make the search quadratic.
 fn unused_boundary(parts: &[Part]) -> String {
     let texts = parts.iter().flat_map(|part| {
-        let disposition = part
-            .disposition()
-            .map_or("", |disposition| disposition.as_str());
-        [
-            part.content_type().as_str().as_bytes(),
-            disposition.as_bytes(),
-            part.body(),
-        ]
+        let disposition = part.disposition().map_or("", |disposition| disposition.as_str());
+        [part.content_type().as_str().as_bytes(), disposition.as_bytes(), part.body()]
     });
     let used: BTreeSet<u32> = texts
         .flat_map(|text| {
             memmem::find_iter(text, BOUNDARY_PREFIX).filter_map(|at| {
-                let digits = text
-                    .get(at + BOUNDARY_PREFIX.len()..)?
-                    .get(..BOUNDARY_DIGITS)?;
+                let digits = text.get(at + BOUNDARY_PREFIX.len()..)?.get(..BOUNDARY_DIGITS)?;
                 u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
             })
         })
         .collect();
-    let number = (0..=u32::MAX)
-        .find(|number| !used.contains(number))
-        .unwrap_or_default();
+    let number = (0..=u32::MAX).find(|number| !used.contains(number)).unwrap_or_default();
     format!("{BOUNDARY_PREFIX}{number:0BOUNDARY_DIGITS$x}")
 }

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 
 use crate::config::Config;
-use crate::sip::{Content, HeaderName, Message, Transport, Writer};
+use crate::sip::{Content, HeaderName, Message, Transport, Writer, split};
 
 pub(super) const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, PRACK, UPDATE, INFO, NOTIFY";
 
@@ -26,7 +26,7 @@ const SDP: &str = "application/sdp";
 
 /// The elements of one of the lists above.
 pub(super) fn elements(list: &'static str) -> impl Iterator<Item = &'static str> {
-    list.split(',').map(str::trim_ascii_start)
+    split(list, b',').map(str::trim_ascii_start)
 }
 
 /// Whether the sender supports or requires an extension.

@@ -9,7 +9,7 @@ use super::fork::Fork;
 use super::hop::Hop;
 use super::offer::Exchange;
 use super::token::Token;
-use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
+use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri, cut, split};
 
 /// Tells a leg's dialogs apart.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,14 +51,17 @@ impl<'a> Texts<'a> {
     }
 
     fn unpack(buffer: &'a str) -> Self {
-        let mut lines = buffer.splitn(6, '\n');
-        let [call_id, remote_tag, local, remote, target, routes] =
-            std::array::from_fn(|_| lines.next().unwrap_or_default());
+        let mut routes = buffer;
+        let [call_id, remote_tag, local, remote, target] = std::array::from_fn(|_| {
+            let line;
+            (line, routes) = cut(routes, b'\n').unwrap_or((routes, ""));
+            line
+        });
         Self { call_id, local, remote, remote_tag, target, routes }
     }
 
     fn first_route(self) -> Option<Uri<'a>> {
-        Some(NameAddr::parse(self.routes.lines().next()?)?.uri())
+        Some(NameAddr::parse(split(self.routes, b'\n').next()?)?.uri())
     }
 
     fn next_hop(self, origin: Hop) -> Hop {

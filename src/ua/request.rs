@@ -11,6 +11,7 @@ use super::token::Token;
 use crate::event::SipFault;
 use crate::sip::{
     CSeq, Content, HeaderName, HeaderValue, Message, NameAddr, Status, ValueWriter, Via, Writer,
+    cut, split,
 };
 
 /// The headers that place a request in its transaction and its dialog.
@@ -130,11 +131,12 @@ struct Received<'a> {
 
 impl HeaderValue for Received<'_> {
     fn write_to(&self, out: &mut ValueWriter<'_>) {
-        let mut pieces = self.via.as_str().split(';');
+        let is_at_source = self.via.sent_by().ip().is_some_and(|ip| self.source.is_at(ip));
+        let mut pieces = split(self.via.as_str(), b';');
         out.push(pieces.next());
         let mut has_rport = false;
         for piece in pieces {
-            let name = piece.split('=').next().unwrap_or_default().trim_ascii();
+            let name = cut(piece, b'=').map_or(piece, |(name, _)| name).trim_ascii();
             if name.eq_ignore_ascii_case("rport") {
                 has_rport = true;
                 out.push((";rport=", self.source.address.port()));
@@ -142,7 +144,7 @@ impl HeaderValue for Received<'_> {
                 out.push((";", piece));
             }
         }
-        if has_rport || !self.via.sent_by().ip().is_some_and(|ip| self.source.is_at(ip)) {
+        if has_rport || !is_at_source {
             out.push((";received=", self.source.ip()));
         }
     }
