@@ -52,7 +52,7 @@ impl Number {
         prefix.is_empty()
             || prefix
                 .strip_prefix(self.sign())
-                .is_some_and(|rest| self.digits.as_str().starts_with(rest))
+                .is_some_and(|rest| self.digits.as_bytes().starts_with(rest.as_bytes()))
     }
 
     fn sign(&self) -> &'static str {
@@ -66,11 +66,7 @@ impl Number {
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = self.digits.as_str();
-        let shown = if digits.len() >= 2 * Self::SHOWN {
-            Self::SHOWN
-        } else {
-            0
-        };
+        let shown = if digits.len() >= 2 * Self::SHOWN { Self::SHOWN } else { 0 };
         let (head, _) = digits.split_at(shown);
         write!(f, "{}{head:*<width$}", self.sign(), width = digits.len())
     }
@@ -145,7 +141,9 @@ pub(crate) mod unmasked {
         value.to_plain().serialize(to)
     }
 
-    pub(crate) fn deserialize<'de, T: Masked, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
+    pub(crate) fn deserialize<'de, T: Masked, D: Deserializer<'de>>(
+        from: D,
+    ) -> Result<T, D::Error> {
         T::Plain::deserialize(from).map(T::from_plain)
     }
 }

@@ -4,6 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
+const SIGNALS: &[u8; 16] = b"0123456789ABCDEF";
 const ST: u8 = b'F';
 
 /// Up to [`CAPACITY`](Self::CAPACITY) address signals, stored inline.
@@ -42,10 +43,7 @@ impl Digits {
 
     /// No signals.
     pub const fn new() -> Self {
-        Self {
-            text: [0; Self::CAPACITY],
-            len: 0,
-        }
+        Self { text: [0; Self::CAPACITY], len: 0 }
     }
 
     /// Reads `0` to `9` and `A` to `F`, in either case.
@@ -60,7 +58,7 @@ impl Digits {
         str::from_utf8(self.as_bytes()).unwrap_or_default()
     }
 
-    fn as_bytes(&self) -> &[u8] {
+    pub(crate) fn as_bytes(&self) -> &[u8] {
         self.text.get(..self.len()).unwrap_or_default()
     }
 
@@ -89,10 +87,7 @@ impl Digits {
     pub fn without_st(mut self) -> Self {
         if self.ends_with_st() {
             self.len -= 1;
-            self.text
-                .iter_mut()
-                .skip(self.len.into())
-                .for_each(|signal| *signal = 0);
+            self.text.iter_mut().skip(self.len.into()).for_each(|signal| *signal = 0);
         }
         self
     }
@@ -123,34 +118,26 @@ impl Digits {
     }
 
     /// Reads two signals an octet, low half first. With `odd`, the last half is filler.
+    #[inline]
     pub(super) fn unpack(octets: &[u8], odd: bool) -> Result<Self, DigitsError> {
         let len = (octets.len() * 2).saturating_sub(odd.into());
         if len > Self::CAPACITY {
             return Err(DigitsError::TooMany);
         }
         let mut text = [0; Self::CAPACITY];
-        let signals = octets
-            .iter()
-            .flat_map(|octet| [octet & 0x0f, octet >> 4])
-            .take(len);
-        for (slot, signal) in text.iter_mut().zip(signals) {
-            *slot = if signal < 10 {
-                b'0' + signal
-            } else {
-                b'A' + signal - 10
-            };
+        for (pair, octet) in text.as_chunks_mut().0.iter_mut().zip(octets) {
+            *pair = [octet & 0x0f, octet >> 4].map(|signal| SIGNALS[usize::from(signal)]);
         }
-        Ok(Self {
-            text,
-            len: len as u8,
-        })
+        if let Some(filler) = text.get_mut(len) {
+            *filler = 0;
+        }
+        Ok(Self { text, len: len as u8 })
     }
 
     /// Writes two signals an octet, with a filler after an odd number of them.
     pub(super) fn pack(&self, out: &mut Vec<u8>) {
         let signal = |text: Option<&u8>| {
-            text.and_then(|text| char::from(*text).to_digit(16))
-                .unwrap_or(0) as u8
+            text.and_then(|text| char::from(*text).to_digit(16)).unwrap_or(0) as u8
         };
         let pairs = self.as_bytes().chunks(2);
         out.extend(pairs.map(|pair| signal(pair.first()) | signal(pair.get(1)) << 4));

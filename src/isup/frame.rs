@@ -1,9 +1,5 @@
 //! The framing of a message body: fixed part, pointers, variable part, optional part (Q.763 1.4).
 
-use nom::bytes::complete::take;
-use nom::multi::length_data;
-use nom::number::complete::u8 as octet;
-use nom::{IResult, Parser};
 use smallvec::SmallVec;
 
 use super::layout::Layout;
@@ -21,7 +17,14 @@ pub(super) struct Broken {
     pub offset: usize,
 }
 
+impl Broken {
+    const fn new(fault: FormatFault, parameter: Option<ParameterCode>, offset: usize) -> Self {
+        Self { fault, parameter, offset }
+    }
+}
+
 type Step<T> = Result<T, Broken>;
+type Found<'a> = Step<Option<RawParameter<'a>>>;
 
 /// Walks the parameters of a received body.
 #[derive(Clone)]
@@ -36,33 +39,61 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(body: &'a [u8], layout: Layout) -> Self {
-        Self {
-            body,
-            layout,
-            at: 0,
-            in_optional_part: false,
-        }
+        Self { body, layout, at: 0, in_optional_part: false }
     }
 
     /// Proves every pointer and length.
-    pub fn check(mut self) -> Step<()> {
-        while self.read()?.is_some() {}
-        Ok(())
+    #[inline]
+    pub fn check(self) -> Step<()> {
+        self.search(|_| false).map(drop)
     }
 
-    fn read(&mut self) -> Step<Option<RawParameter<'a>>> {
-        if let Some((&(code, length), rest)) = self.layout.fixed.split_first() {
-            self.layout.fixed = rest;
-            let octets = self.parse(self.at, take(length), FormatFault::Truncated, Some(code))?;
-            self.at += octets.len();
-            return Ok(Some(RawParameter::new(code, octets)));
+    /// The first parameter that `is_wanted`. A loop for each part is quicker than the iterator.
+    #[inline]
+    pub fn search(mut self, is_wanted: impl Fn(ParameterCode) -> bool) -> Found<'a> {
+        while let Some(raw) = self.read_fixed()? {
+            if is_wanted(raw.code) {
+                return Ok(Some(raw));
+            }
         }
-        if let Some((&code, rest)) = self.layout.variable.split_first() {
-            let start = self.follow_pointer(Some(code))?;
-            self.layout.variable = rest;
-            self.at += 1;
-            return self.content(start, code).map(Some);
+        while let Some(raw) = self.read_variable()? {
+            if is_wanted(raw.code) {
+                return Ok(Some(raw));
+            }
         }
+        while let Some(raw) = self.read_optional()? {
+            if is_wanted(raw.code) {
+                return Ok(Some(raw));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn read_fixed(&mut self) -> Found<'a> {
+        let Some((&(code, length), rest)) = self.layout.fixed.split_first() else {
+            return Ok(None);
+        };
+        let octets = self.body.get(self.at..self.at + usize::from(length));
+        let octets = octets.ok_or(Broken::new(FormatFault::Truncated, Some(code), self.at))?;
+        self.layout.fixed = rest;
+        self.at += octets.len();
+        Ok(Some(RawParameter::new(code, octets)))
+    }
+
+    #[inline(always)]
+    fn read_variable(&mut self) -> Found<'a> {
+        let Some((&code, rest)) = self.layout.variable.split_first() else {
+            return Ok(None);
+        };
+        let start = self.follow_pointer(Some(code))?;
+        self.layout.variable = rest;
+        self.at += 1;
+        self.content(start, code).map(Some)
+    }
+
+    #[inline(always)]
+    fn read_optional(&mut self) -> Found<'a> {
         if self.layout.optional {
             if self.body.get(self.at) == Some(&0) {
                 return Ok(None);
@@ -70,12 +101,7 @@ impl<'a> Reader<'a> {
             self.at = self.follow_pointer(None)?;
             (self.layout.optional, self.in_optional_part) = (false, true);
         }
-        match self
-            .body
-            .get(self.at)
-            .copied()
-            .map(ParameterCode::from_bits)
-        {
+        match self.body.get(self.at).copied().map(ParameterCode::from_bits) {
             Some(code) if self.in_optional_part && code != END => {
                 let parameter = self.content(self.at + 1, code)?;
                 self.at += 2 + parameter.octets.len();
@@ -86,37 +112,24 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     fn follow_pointer(&self, parameter: Option<ParameterCode>) -> Step<usize> {
-        let pointer = usize::from(self.parse(self.at, octet, FormatFault::Truncated, parameter)?);
+        let broken = |fault| Broken::new(fault, parameter, self.at);
+        let pointer = usize::from(*self.body.get(self.at).ok_or(broken(FormatFault::Truncated))?);
         let pointers_left = self.layout.variable.len() + usize::from(self.layout.optional);
         if pointer < pointers_left || self.at + pointer >= self.body.len() {
-            return Err(Broken {
-                fault: FormatFault::Pointer,
-                parameter,
-                offset: self.at,
-            });
+            return Err(broken(FormatFault::Pointer));
         }
         Ok(self.at + pointer)
     }
 
+    /// The parameter whose length octet stands at `offset`.
+    #[inline]
     fn content(&self, offset: usize, code: ParameterCode) -> Step<RawParameter<'a>> {
-        let octets = self.parse(offset, length_data(octet), FormatFault::Length, Some(code))?;
+        let split = self.body.get(offset..).and_then(<[u8]>::split_first);
+        let octets = split.and_then(|(&length, rest)| rest.get(..usize::from(length)));
+        let octets = octets.ok_or(Broken::new(FormatFault::Length, Some(code), offset))?;
         Ok(RawParameter::new(code, octets))
-    }
-
-    fn parse<T>(
-        &self,
-        offset: usize,
-        mut parser: impl Parser<&'a [u8], Output = T, Error = ()>,
-        fault: FormatFault,
-        parameter: Option<ParameterCode>,
-    ) -> Step<T> {
-        let parsed: IResult<_, _, ()> = parser.parse(self.body.get(offset..).unwrap_or_default());
-        parsed.map(|(_, value)| value).map_err(|_| Broken {
-            fault,
-            parameter,
-            offset,
-        })
     }
 }
 
@@ -124,7 +137,12 @@ impl<'a> Iterator for Reader<'a> {
     type Item = RawParameter<'a>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.read().ok().flatten()
+        let read = match self.layout {
+            Layout { fixed: [_, ..], .. } => self.read_fixed(),
+            Layout { variable: [_, ..], .. } => self.read_variable(),
+            _ => self.read_optional(),
+        };
+        read.ok().flatten()
     }
 }
 
@@ -135,12 +153,8 @@ pub(super) fn write<'a>(
     layout: Layout,
     out: &mut Buffer,
 ) -> Result<(), EncodeError> {
-    let mandatory = |code| {
-        parameters
-            .clone()
-            .find(|raw| raw.code == code)
-            .ok_or(EncodeError::Missing(code))
-    };
+    let mandatory =
+        |code| parameters.clone().find(|raw| raw.code == code).ok_or(EncodeError::Missing(code));
     for &(code, length) in layout.fixed {
         let raw = mandatory(code)?;
         if raw.octets.len() != usize::from(length) {
@@ -192,8 +206,5 @@ fn write_content(raw: RawParameter<'_>, out: &mut Buffer) -> Result<(), EncodeEr
 }
 
 fn wrong_length(raw: RawParameter<'_>) -> EncodeError {
-    EncodeError::Length {
-        parameter: raw.code,
-        length: raw.octets.len(),
-    }
+    EncodeError::Length { parameter: raw.code, length: raw.octets.len() }
 }

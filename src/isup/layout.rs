@@ -68,6 +68,7 @@ impl Variant {
     }
 
     /// The layout in which `body` has come.
+    #[inline]
     pub(super) fn received_layout(self, message_type: MessageType, body: &[u8]) -> Layout {
         let mut layout = self.layout(message_type);
         if self == Self::Ansi && ansi::lacks_optional_pointer(message_type, body) {
@@ -100,6 +101,7 @@ macro_rules! layouts {
 pub(super) use layouts;
 
 /// Q.763 tables 21 to 53.
+#[inline]
 pub(super) fn itu(message_type: MessageType) -> Option<Layout> {
     layouts! { message_type;
         IAM => [

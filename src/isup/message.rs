@@ -94,6 +94,7 @@ impl Message {
         Self::decode_from_type(octets, variant, None)
     }
 
+    #[inline]
     fn decode_from_type(
         mut octets: Bytes,
         variant: Variant,
@@ -195,10 +196,7 @@ impl Message {
     pub fn parameters(&self) -> impl Iterator<Item = RawParameter<'_>> + Clone {
         let nothing = Reader::new(&[], Layout::EMPTY);
         let (received, built) = match &self.body {
-            Body::Framed(octets) => (
-                Reader::new(octets, self.variant.received_layout(self.message_type, octets)),
-                Entries::default(),
-            ),
+            Body::Framed(octets) => (self.reader(octets), Entries::default()),
             Body::Opaque(_) => (nothing, Entries::default()),
             Body::Built(list) => (nothing, list.iter()),
         };
@@ -207,7 +205,16 @@ impl Message {
 
     /// The content of the first parameter with this code.
     pub fn raw(&self, code: ParameterCode) -> Option<&[u8]> {
-        self.contents(code).next()
+        let found = match &self.body {
+            Body::Framed(octets) => self.reader(octets).search(|other| other == code).ok()?,
+            Body::Opaque(_) => None,
+            Body::Built(list) => list.iter().find(|raw| raw.code == code),
+        };
+        found.map(|raw| raw.octets)
+    }
+
+    fn reader<'a>(&self, octets: &'a [u8]) -> Reader<'a> {
+        Reader::new(octets, self.variant.received_layout(self.message_type, octets))
     }
 
     fn contents(&self, code: ParameterCode) -> impl Iterator<Item = &[u8]> {

@@ -83,6 +83,7 @@ code_list! {
 }
 
 /// Reads `N` octets of indicators and the signals after them.
+#[inline]
 pub(super) fn read<const N: usize>(octets: &[u8]) -> Result<(u16, Digits), ParameterFault> {
     let (indicators, signals) = split::<N>(octets)?;
     let bits = join(&indicators);
@@ -128,6 +129,7 @@ macro_rules! signals {
         impl Parameter for $name {
             const CODE: ParameterCode = ParameterCode::$code;
 
+            #[inline]
             fn decode(octets: &[u8]) -> Result<Self, ParameterFault> {
                 read::<$length>(octets).map(|(bits, digits)| Self { bits, digits })
             }
