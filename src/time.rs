@@ -93,11 +93,15 @@ impl<T: Copy + Eq> Running<T> {
 
 /// The next deadline of each of many owners. A tree grows without a pause, unlike a heap.
 #[derive(Clone, Debug)]
-pub(crate) struct Schedule<K>(BTreeSet<(Time, K)>);
+pub(crate) struct Schedule<K> {
+    entries: BTreeSet<(Time, K)>,
+    /// A copy of the first entry, which every input asks for.
+    first: Option<(Time, K)>,
+}
 
 impl<K> Default for Schedule<K> {
     fn default() -> Self {
-        Self(BTreeSet::new())
+        Self { entries: BTreeSet::new(), first: None }
     }
 }
 
@@ -108,15 +112,19 @@ impl<K: Copy + Ord> Schedule<K> {
             return;
         }
         if let Some(at) = old {
-            self.0.remove(&(at, owner));
+            self.entries.remove(&(at, owner));
+            if self.first == Some((at, owner)) {
+                self.first = self.entries.first().copied();
+            }
         }
         if let Some(at) = new {
-            self.0.insert((at, owner));
+            self.entries.insert((at, owner));
+            self.first = self.first.filter(|first| *first < (at, owner)).or(Some((at, owner)));
         }
     }
 
     /// The earliest deadline and its owner. It stays until [`Self::update`] moves it.
     pub(crate) fn first(&self) -> Option<(Time, K)> {
-        self.0.first().copied()
+        self.first
     }
 }
