@@ -62,6 +62,18 @@ impl Circuit {
 #[serde(transparent)]
 pub struct CallId(pub(crate) u64);
 
+impl CallId {
+    /// The call whose [`value`](Self::value) this is. A gateway ignores one that it does not have.
+    pub const fn new(value: u64) -> Self {
+        Self(value)
+    }
+
+    /// The identifier as a number, for a host that keeps it outside Rust.
+    pub const fn value(self) -> u64 {
+        self.0
+    }
+}
+
 impl fmt::Display for CallId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)

@@ -13,6 +13,8 @@ mod circuit;
 mod command;
 pub mod config;
 pub mod event;
+#[cfg(feature = "toml")]
+pub mod file;
 mod gateway;
 mod id;
 pub mod isup;

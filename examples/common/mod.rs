@@ -6,7 +6,6 @@
 )]
 
 pub mod config;
-pub mod text;
 pub mod trace;
 
 use mgcf::{Input, Mgcf, Time};

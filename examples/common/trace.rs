@@ -126,7 +126,7 @@ impl Line {
     /// Reads one line. Like every error here, this one begins with the key at fault, if any.
     pub fn parse(octets: &[u8]) -> Result<Self, String> {
         let text = std::str::from_utf8(octets).map_err(|_| "not UTF-8")?;
-        let text = text.trim_start_matches(super::text::BOM).trim();
+        let text = text.trim_start_matches('\u{feff}').trim();
         let object: serde_json::Map<_, _> =
             serde_json::from_str(text).map_err(|error| format!("no JSON object: {error}"))?;
         serde_path_to_error::deserialize(serde_json::Value::Object(object))

@@ -36,9 +36,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Parser;
+use mgcf::file::FileError;
 use signal_hook::{consts, flag};
 
-use crate::common::config::{ConfigFile, Mistake};
 use crate::host::Host;
 use crate::settings::Settings;
 
@@ -76,8 +76,8 @@ struct Files {
 }
 
 impl Arguments {
-    fn settings(&self) -> Result<Settings, Mistake> {
-        Settings::read(&ConfigFile::open(self.config.as_deref())?)
+    fn settings(&self) -> Result<Settings, FileError> {
+        Settings::read(&common::config::open(self.config.as_deref())?)
     }
 }
 

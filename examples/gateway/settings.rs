@@ -2,10 +2,10 @@
 
 use std::net::SocketAddr;
 
+use mgcf::file::{ConfigFile, FileError};
 use mgcf::{Config, TrunkId};
 use serde::Deserialize;
 
-use crate::common::config::{ConfigFile, Mistake};
 use crate::common::trace::Trunk;
 
 /// Everything that the configuration file says.
@@ -70,21 +70,19 @@ impl Route {
 
 impl Settings {
     /// Reads and checks the whole file.
-    pub fn read(file: &ConfigFile) -> Result<Self, Mistake> {
+    pub fn read(file: &ConfigFile) -> Result<Self, FileError> {
         let config = file.config()?;
         if config.host_routing {
-            return Err(file.mistake("host_routing", "this program routes by prefixes only"));
+            return Err(file.error("host_routing", "this program routes by prefixes only"));
         }
         if !config.media.fixed_ports {
-            return Err(
-                file.mistake("media.fixed_ports", "this program has no media gateway to ask")
-            );
+            return Err(file.error("media.fixed_ports", "this program has no media gateway to ask"));
         }
         let table: GatewayTable = file.gateway()?;
         let mut links: Vec<LinkSettings> = Vec::new();
         for (index, entry) in table.m3ua.iter().enumerate() {
             let link = entry.check(&config, &links).map_err(|(key, problem)| {
-                file.mistake(&format!("gateway.m3ua[{index}].{key}"), problem)
+                file.error(&format!("gateway.m3ua[{index}].{key}"), problem)
             })?;
             links.push(link);
         }
@@ -93,7 +91,7 @@ impl Settings {
         if let Some(index) = (0..config.trunks.len()).find(|index| !is_linked(index))
             && !links.is_empty()
         {
-            return Err(file.mistake(&format!("trunk[{index}]"), "has no [[gateway.m3ua]]"));
+            return Err(file.error(&format!("trunk[{index}]"), "has no [[gateway.m3ua]]"));
         }
         links.sort_by_key(|link| link.trunk);
         Ok(Self { listen: table.listen.unwrap_or(config.sip_address), config, links })

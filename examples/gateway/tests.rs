@@ -1,11 +1,11 @@
 //! The `[gateway]` table, M3UA against the octets of RFC 4666, and SIP on a real connection.
 //! Whole calls are checked against other programs, in `interop/`.
 
+use mgcf::file::ConfigFile;
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
 use crate::association::{Action, Association};
-use crate::common::config::ConfigFile;
 use crate::host::Host;
 use crate::settings::{Role, Route, Settings};
 

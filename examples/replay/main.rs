@@ -33,8 +33,6 @@ use std::process::ExitCode;
 use clap::Parser;
 use mgcf::Config;
 
-use crate::common::config::ConfigFile;
-use crate::common::text;
 use crate::ladder::{Format, Ladder};
 use crate::player::Player;
 use crate::rung::Numbers;
@@ -90,14 +88,14 @@ enum Style {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let config = match ConfigFile::open(arguments.config.as_deref()).and_then(|file| file.config())
-    {
-        Ok(config) => config,
-        Err(mistake) => {
-            eprintln!("replay: {mistake}");
-            return ExitCode::from(2);
-        }
-    };
+    let config =
+        match common::config::open(arguments.config.as_deref()).and_then(|file| file.config()) {
+            Ok(config) => config,
+            Err(mistake) => {
+                eprintln!("replay: {mistake}");
+                return ExitCode::from(2);
+            }
+        };
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let path = arguments.trace.clone().filter(|path| path.as_os_str() != "-");
     let result = match &path {
@@ -175,10 +173,12 @@ fn run(
 
 /// UTF-16 comes from a saved file, not from a dialogue, so it can be converted as a whole.
 fn as_utf8<'a>(mut trace: impl BufRead + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
-    if !text::is_utf16(trace.fill_buf()?) {
+    if !mgcf::file::is_utf16(trace.fill_buf()?) {
         return Ok(Box::new(trace));
     }
     let mut octets = Vec::new();
     trace.read_to_end(&mut octets)?;
-    Ok(Box::new(io::Cursor::new(text::decode(&octets).map_err(io::Error::other)?)))
+    Ok(Box::new(io::Cursor::new(
+        mgcf::file::decode("the trace", &octets).map_err(io::Error::other)?,
+    )))
 }

@@ -1,12 +1,12 @@
 //! The trace format, and the configuration file.
 
+use mgcf::file::ConfigFile;
 use mgcf::isup::Cic;
 use mgcf::media::MediaReport;
 use mgcf::sip::Transport;
 use mgcf::{Circuit, Command, Config, Input, Time, TrunkId};
 use serde_json::{Value, json};
 
-use crate::common::config::ConfigFile;
 use crate::common::trace::Line;
 use crate::ladder::{Format, Ladder};
 use crate::player::Player;

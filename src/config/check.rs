@@ -19,6 +19,11 @@ impl ConfigError {
         &self.key
     }
 
+    /// What is wrong with it.
+    pub fn problem(&self) -> &str {
+        self.problem
+    }
+
     pub(crate) fn new(key: impl Into<String>, problem: &'static str) -> Self {
         Self { key: key.into(), problem }
     }

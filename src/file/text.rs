@@ -1,16 +1,10 @@
 //! Text files as editors save them: UTF-8 or UTF-16, with or without a byte-order mark.
 
-/// The byte-order mark.
-pub const BOM: char = '\u{feff}';
+use super::FileError;
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
 
 type CodeUnit = fn([u8; 2]) -> u16;
-
-/// A file that is no Unicode text.
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: not UTF-8 or UTF-16 text; save the file as UTF-8")]
-pub struct NotText {
-    line: usize,
-}
 
 /// Whether a file that starts with these octets is UTF-16.
 pub fn is_utf16(start: &[u8]) -> bool {
@@ -26,32 +20,32 @@ fn utf16_order(start: &[u8]) -> Option<CodeUnit> {
     }
 }
 
-/// The text of a file, without its byte-order mark.
-pub fn decode(octets: &[u8]) -> Result<String, NotText> {
+/// The text of the file called `name`, without its byte-order mark.
+///
+/// # Errors
+/// If it is neither UTF-8 nor UTF-16, or holds a NUL.
+pub fn decode(name: &str, octets: &[u8]) -> Result<String, FileError> {
     let (text, complete) = match utf16_order(octets) {
         Some(unit) => {
-            let units = octets.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
+            let units = octets.as_chunks().0.iter().copied().map(unit);
             let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
             let complete = 2 * text.encode_utf16().count() == octets.len();
             (text, complete)
         }
         None => {
-            let text = octets
-                .utf8_chunks()
-                .next()
-                .map_or("", |chunk| chunk.valid());
+            let text = octets.utf8_chunks().next().map_or("", |chunk| chunk.valid());
             (text.to_owned(), text.len() == octets.len())
         }
     };
     if complete && !text.contains('\0') {
-        Ok(text.trim_start_matches(BOM).to_owned())
-    } else {
-        let line = line_at(&text, text.find('\0').unwrap_or(text.len()));
-        Err(NotText { line })
+        return Ok(text.trim_start_matches(BYTE_ORDER_MARK).to_owned());
     }
+    let line = line_at(&text, text.find('\0').unwrap_or(text.len()));
+    let error = FileError::new(name, "not UTF-8 or UTF-16 text; save the file as UTF-8");
+    Err(error.at(Some(line), None))
 }
 
 /// The number of the line that holds the octet at `offset`, counted from 1.
-pub fn line_at(text: &str, offset: usize) -> usize {
+pub(super) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|c| *c == b'\n').count()
 }

@@ -1,0 +1,170 @@
+//! What the host can order.
+
+use mgcf::isup::Cause;
+use mgcf::{CallId, Command, Input, Procedure};
+
+use crate::address::{MgcfAddress, MgcfTransport};
+use crate::gateway::{MgcfGateway, handle};
+use crate::status::{MgcfStatus, Outcome, in_range};
+
+/// A circuit supervision procedure of Q.764.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum MgcfProcedure {
+    /// RSC or GRS. Calls on the circuits end.
+    Reset = 1,
+    /// BLO, or CGB for maintenance. Calls on the circuits go on.
+    Block = 2,
+    /// UBL, or CGU for maintenance.
+    Unblock = 3,
+    /// CGB for a hardware failure. Calls on the circuits end.
+    BlockForHardware = 4,
+    /// CGU after a hardware failure.
+    UnblockForHardware = 5,
+    /// CQM. The answer comes as an event.
+    Query = 6,
+    /// CCR, and a continuity check, on each idle circuit.
+    CheckContinuity = 7,
+}
+
+/// Runs an MgcfProcedure on the circuits from `first_cic` to `last_cic`, which is not lower.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_supervise(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    procedure: u32,
+    trunk: u32,
+    first_cic: u32,
+    last_cic: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |gateway| {
+        let procedure = read_procedure(procedure)?;
+        let first = gateway.circuit(trunk, first_cic)?;
+        let last = gateway.circuit(trunk, last_cic)?;
+        if last < first {
+            return Err(MgcfStatus::BadArgument);
+        }
+        Ok(Command::Supervise { procedure, trunk: first.trunk, first: first.cic, last: last.cic })
+    })
+}
+
+/// Resets every circuit of a trunk, as a gateway must after a cold start.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_reset_trunk(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    trunk: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |gateway| Ok(Command::ResetTrunk { trunk: gateway.trunk(trunk)? }))
+}
+
+/// The exchange cannot be reached (MTP-PAUSE). The trunk takes no new calls, calls that are not
+/// yet answered are released, and answered ones go on.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_trunk_down(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    trunk: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |gateway| Ok(Command::TrunkDown { trunk: gateway.trunk(trunk)? }))
+}
+
+/// The exchange can be reached again (MTP-RESUME). What it has missed is sent.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_trunk_up(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    trunk: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |gateway| Ok(Command::TrunkUp { trunk: gateway.trunk(trunk)? }))
+}
+
+/// SIP cannot be sent to `to` over this MgcfTransport: a connection was refused or broke, or an
+/// ICMP error came. Each request that waits for its response counts as refused with 503.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_sip_unreachable(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    to: Option<&MgcfAddress>,
+    transport: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |_| {
+        let (to, transport) = (MgcfAddress::read(to)?, MgcfTransport::read(transport)?);
+        Ok(Command::SipUnreachable { to, transport })
+    })
+}
+
+/// Answers MGCF_EVENT_KIND_ROUTE_WANTED for a call from SIP.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_route_to_trunk(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    call: u64,
+    trunk: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |gateway| {
+        Ok(Command::RouteToTrunk { call: CallId::new(call), trunk: gateway.trunk(trunk)? })
+    })
+}
+
+/// Answers MGCF_EVENT_KIND_ROUTE_WANTED for a call from ISUP.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_route_to_peer(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    call: u64,
+    peer: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |gateway| {
+        Ok(Command::RouteToPeer { call: CallId::new(call), peer: gateway.peer(peer)? })
+    })
+}
+
+/// Releases one call on both sides, with a Q.850 cause from 1 to 127. One that has ended is ignored.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_release(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    call: u64,
+    cause: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |_| {
+        Ok(Command::Release { call: CallId::new(call), cause: read_cause(cause)? })
+    })
+}
+
+/// Releases every call on both sides, with a Q.850 cause from 1 to 127.
+#[unsafe(no_mangle)]
+pub extern "C" fn mgcf_release_all(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    cause: u32,
+) -> MgcfStatus {
+    obey(gateway, now, |_| Ok(Command::ReleaseAll { cause: read_cause(cause)? }))
+}
+
+fn obey(
+    gateway: Option<&mut MgcfGateway>,
+    now: u64,
+    read: impl FnOnce(&MgcfGateway) -> Outcome<Command>,
+) -> MgcfStatus {
+    handle(gateway, now, |gateway| read(gateway).map(Input::Command))
+}
+
+fn read_cause(argument: u32) -> Outcome<Cause> {
+    let value = u8::try_from(argument).ok().filter(|value| (1..=127).contains(value));
+    in_range(value.map(Cause::from_bits))
+}
+
+fn read_procedure(argument: u32) -> Outcome<Procedure> {
+    let all = [
+        (MgcfProcedure::Reset, Procedure::Reset),
+        (MgcfProcedure::Block, Procedure::Block),
+        (MgcfProcedure::Unblock, Procedure::Unblock),
+        (MgcfProcedure::BlockForHardware, Procedure::BlockForHardware),
+        (MgcfProcedure::UnblockForHardware, Procedure::UnblockForHardware),
+        (MgcfProcedure::Query, Procedure::Query),
+        (MgcfProcedure::CheckContinuity, Procedure::CheckContinuity),
+    ];
+    in_range(all.into_iter().find(|(code, _)| *code as u32 == argument).map(|(_, it)| it))
+}

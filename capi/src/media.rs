@@ -1,0 +1,175 @@
+//! Commands for the host's media gateway.
+
+use std::ffi::c_char;
+use std::ptr::null;
+
+use mgcf::media::MediaCommand;
+use mgcf::sdp::Encoding;
+use mgcf::{CallId, Circuit};
+
+use crate::address::MgcfAddress;
+use crate::loan::Loan;
+
+/// What the media gateway must do.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum MgcfMediaKind {
+    /// Nothing that this interface can express. Pass over it.
+    Other = 0,
+    /// Reserve an RTP endpoint, most likely for `codec`. If `local` holds no address, answer with
+    /// mgcf_media_reserved or mgcf_media_failed. Exactly one release follows, even after a failure.
+    Reserve = 1,
+    /// Set, or change, `remote`, `codec`, `payload_type`, `format_parameters` and `telephone_event`.
+    Connect = 2,
+    /// Let audio pass, or stop it, as `sends` and `receives` say. None passes before the first.
+    SetDirection = 3,
+    /// Play the ringing tone into the circuit.
+    PlayRingingTone = 4,
+    /// Stop the ringing tone.
+    StopTone = 5,
+    /// Loop the circuit back, for the far exchange's continuity check.
+    ConnectLoop = 6,
+    /// Remove the loop.
+    RemoveLoop = 7,
+    /// Send the check tone, and answer with mgcf_media_continuity.
+    StartContinuityCheck = 8,
+    /// Stop the check tone.
+    StopContinuityCheck = 9,
+    /// Free the endpoint, and stop any ringing tone.
+    Release = 10,
+}
+
+/// An encoding.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum MgcfCodec {
+    /// The command names none.
+    None = 0,
+    /// G.711 A-law.
+    Pcma = 1,
+    /// G.711 mu-law.
+    Pcmu = 2,
+    /// G.722.
+    G722 = 3,
+    /// A transparent 64 kbit/s channel (RFC 4040).
+    Clearmode = 4,
+    /// AMR (RFC 4867).
+    Amr = 5,
+    /// Wideband AMR (RFC 4867).
+    AmrWb = 6,
+    /// DTMF and other events (RFC 4733).
+    TelephoneEvent = 7,
+    /// T.38 fax relay, not over RTP.
+    T38 = 8,
+}
+
+/// A command about one circuit and the RTP endpoint that is joined to it.
+#[repr(C)]
+pub struct MgcfMedia {
+    /// What to do, and which of the fields after `call` are set.
+    pub kind: MgcfMediaKind,
+    /// The circuit's trunk.
+    pub trunk: u32,
+    /// The circuit.
+    pub cic: u32,
+    /// False for the commands of a continuity check.
+    pub has_call: bool,
+    /// The call on the circuit.
+    pub call: u64,
+    /// The endpoint, where the configuration fixes one.
+    pub local: MgcfAddress,
+    /// Where to send.
+    pub remote: MgcfAddress,
+    /// The codec.
+    pub codec: MgcfCodec,
+    /// Its RTP payload type, or -1.
+    pub payload_type: i32,
+    /// Its format parameters, as the peer wrote them, or NULL.
+    pub format_parameters: *const c_char,
+    /// The payload type of telephone events, if both ends have them, or -1.
+    pub telephone_event: i32,
+    /// Whether the circuit's audio passes to the SIP side.
+    pub sends: bool,
+    /// Whether the SIP side's audio passes to the circuit.
+    pub receives: bool,
+}
+
+impl MgcfMedia {
+    pub(crate) fn of(
+        circuit: Circuit,
+        call: Option<CallId>,
+        command: MediaCommand,
+        loan: &mut Loan,
+    ) -> Self {
+        let mut media = Self {
+            kind: MgcfMediaKind::of(&command),
+            trunk: circuit.trunk.index() as u32,
+            cic: circuit.cic.value().into(),
+            has_call: call.is_some(),
+            call: call.map_or(0, CallId::value),
+            local: MgcfAddress::default(),
+            remote: MgcfAddress::default(),
+            codec: MgcfCodec::None,
+            payload_type: -1,
+            format_parameters: null(),
+            telephone_event: -1,
+            sends: false,
+            receives: false,
+        };
+        if let MediaCommand::Reserve { local, codec, .. } = command {
+            media.local = local.map(MgcfAddress::of).unwrap_or_default();
+            media.codec = MgcfCodec::of(codec);
+        } else if let MediaCommand::SetDirection { direction, .. } = command {
+            (media.sends, media.receives) = (direction.sends(), direction.receives());
+        } else if let MediaCommand::Connect {
+            remote,
+            codec,
+            payload_type,
+            format_parameters,
+            telephone_event,
+            ..
+        } = command
+        {
+            media.remote = MgcfAddress::of(remote);
+            media.codec = MgcfCodec::of(codec);
+            media.payload_type = payload_type.map_or(-1, i32::from);
+            media.format_parameters = format_parameters.map_or(null(), |text| loan.text(text));
+            media.telephone_event = telephone_event.map_or(-1, i32::from);
+        }
+        media
+    }
+}
+
+impl MgcfMediaKind {
+    fn of(command: &MediaCommand) -> Self {
+        match command {
+            MediaCommand::Reserve { .. } => Self::Reserve,
+            MediaCommand::Connect { .. } => Self::Connect,
+            MediaCommand::SetDirection { .. } => Self::SetDirection,
+            MediaCommand::PlayRingingTone => Self::PlayRingingTone,
+            MediaCommand::StopTone => Self::StopTone,
+            MediaCommand::ConnectLoop => Self::ConnectLoop,
+            MediaCommand::RemoveLoop => Self::RemoveLoop,
+            MediaCommand::StartContinuityCheck => Self::StartContinuityCheck,
+            MediaCommand::StopContinuityCheck => Self::StopContinuityCheck,
+            MediaCommand::Release => Self::Release,
+            _ => Self::Other,
+        }
+    }
+}
+
+impl MgcfCodec {
+    fn of(encoding: Encoding) -> Self {
+        match encoding {
+            Encoding::Pcma => Self::Pcma,
+            Encoding::Pcmu => Self::Pcmu,
+            Encoding::G722 => Self::G722,
+            Encoding::Clearmode => Self::Clearmode,
+            Encoding::Amr => Self::Amr,
+            Encoding::AmrWb => Self::AmrWb,
+            Encoding::TelephoneEvent => Self::TelephoneEvent,
+            Encoding::T38 => Self::T38,
+            _ => Self::None,
+        }
+    }
+}

@@ -1,0 +1,454 @@
+// The interface as a C program meets it. `bash .ci/run c_interface` runs this under valgrind.
+// ISUP message types are those of Q.763 table 4, and causes those of Q.850.
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <mgcf.h>
+
+#define EXPECT(condition)                                                                          \
+    ((condition) ? (void)0                                                                         \
+                 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(EXIT_FAILURE)))
+#define OK(call) EXPECT((call) == MGCF_STATUS_OK)
+#define NONE(call) EXPECT((call) == MGCF_STATUS_NONE)
+#define NULL_ARGUMENT(call) EXPECT((call) == MGCF_STATUS_NULL_ARGUMENT)
+#define BAD_ARGUMENT(call) EXPECT((call) == MGCF_STATUS_BAD_ARGUMENT)
+// A string literal as a pointer and a size.
+#define OCTETS(literal) literal, sizeof literal - 1
+
+enum { IAM = 0x01, COT = 0x05, REL = 0x0c, CCR = 0x11, RSC = 0x12, BLO = 0x13, UBL = 0x14 };
+enum { GRS = 0x17, CGB = 0x18, CGU = 0x19, CQM = 0x2a };
+
+#define ANM_ON_1 "\x01\x00\x09\x00"
+#define RLC_ON_1 "\x01\x00\x10\x00"
+// User busy, from the public network that serves the remote user.
+#define BUSY_ON_1 "\x01\x00\x0c\x02\x00\x02\x84\x91"
+#define IAM_ON_1 "\x01\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f"
+#define INVITE                                                                                     \
+    "INVITE tel:+4930123456 SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1:5070;branch=z9hG4bK1\r\n"        \
+    "From: <tel:+4940555123>;tag=1\r\nTo: <tel:+4930123456>\r\nCall-ID: 1\r\nCSeq: 1 INVITE\r\n"   \
+    "P-Asserted-Identity: <tel:+4940555123>\r\nPrivacy: id\r\nContact: <sip:127.0.0.1:5070>\r\n"   \
+    "Content-Type: application/sdp\r\n\r\n"                                                        \
+    "v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.2\r\nt=0 0\r\n"                    \
+    "m=audio 6000 RTP/AVP 8 101\r\na=rtpmap:101 telephone-event/8000\r\n"
+
+static const uint8_t SEED[MGCF_SEED_SIZE] = {1}, FRESH_SEED[MGCF_SEED_SIZE] = {2};
+static const MgcfAddress PEER = {.version = 4, .port = 5070, .ip = {127, 0, 0, 1}};
+
+static MgcfGateway *start(const char *config) {
+    MgcfGateway *gateway;
+    MgcfError *error;
+    OK(mgcf_new(config, strlen(config), SEED, sizeof SEED, &gateway, &error));
+    EXPECT(gateway && !error);
+    return gateway;
+}
+
+static void invite(MgcfGateway *gateway, uint64_t now) {
+    OK(mgcf_receive_sip(gateway, now, &PEER, MGCF_TRANSPORT_UDP, OCTETS(INVITE)));
+}
+
+// Each of these passes over the outputs before the one that it wants.
+static const MgcfOutput *next(MgcfGateway *gateway, MgcfOutputKind kind) {
+    const MgcfOutput *output;
+    do {
+        OK(mgcf_poll_output(gateway, &output));
+    } while (output->kind != kind);
+    return output;
+}
+
+static const MgcfMedia *next_media(MgcfGateway *gateway, MgcfMediaKind kind) {
+    const MgcfMedia *media;
+    do {
+        media = next(gateway, MGCF_OUTPUT_KIND_MEDIA)->media;
+    } while (media->kind != kind);
+    return media;
+}
+
+static const MgcfEvent *next_event(MgcfGateway *gateway, MgcfEventKind kind) {
+    const MgcfEvent *event;
+    do {
+        event = next(gateway, MGCF_OUTPUT_KIND_EVENT)->event;
+    } while (event->kind != kind);
+    return event;
+}
+
+static int next_isup(MgcfGateway *gateway) {
+    return next(gateway, MGCF_OUTPUT_KIND_ISUP)->message.data[2];
+}
+
+static bool contains(MgcfBytes bytes, const char *text) {
+    for (size_t at = 0; at + strlen(text) <= bytes.size; at++) {
+        if (memcmp(bytes.data + at, text, strlen(text)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool reveals(const MgcfNumber *number, const char *expected) {
+    const char *text;
+    OK(mgcf_number_reveal(number, &text));
+    return strcmp(text, expected) == 0;
+}
+
+static uint64_t counter(MgcfGateway *gateway, const char *wanted, bool wanted_gauge) {
+    for (size_t index = 0;; index++) {
+        const char *name;
+        uint64_t value;
+        bool is_gauge;
+        OK(mgcf_counter(gateway, index, &name, &value, &is_gauge));
+        if (strcmp(name, wanted) == 0) {
+            EXPECT(is_gauge == wanted_gauge);
+            return value;
+        }
+    }
+}
+
+static void a_null_gateway_is_refused(void) {
+    const MgcfOutput *output;
+    MgcfSnapshot *snapshot;
+    const char *name;
+    uint64_t number;
+    bool flag;
+    NULL_ARGUMENT(mgcf_reconfigure(NULL, OCTETS(""), NULL));
+    NULL_ARGUMENT(mgcf_receive_sip(NULL, 0, &PEER, MGCF_TRANSPORT_UDP, OCTETS(INVITE)));
+    NULL_ARGUMENT(mgcf_receive_isup(NULL, 0, 0, OCTETS(IAM_ON_1)));
+    NULL_ARGUMENT(mgcf_timeout(NULL, 0));
+    NULL_ARGUMENT(mgcf_media_reserved(NULL, 0, 1, 0, 1, &PEER));
+    NULL_ARGUMENT(mgcf_media_failed(NULL, 0, 1, 0, 1));
+    NULL_ARGUMENT(mgcf_media_continuity(NULL, 0, 0, 1, true));
+    NULL_ARGUMENT(mgcf_supervise(NULL, 0, MGCF_PROCEDURE_RESET, 0, 1, 1));
+    NULL_ARGUMENT(mgcf_reset_trunk(NULL, 0, 0));
+    NULL_ARGUMENT(mgcf_trunk_down(NULL, 0, 0));
+    NULL_ARGUMENT(mgcf_trunk_up(NULL, 0, 0));
+    NULL_ARGUMENT(mgcf_sip_unreachable(NULL, 0, &PEER, MGCF_TRANSPORT_UDP));
+    NULL_ARGUMENT(mgcf_route_to_trunk(NULL, 0, 1, 0));
+    NULL_ARGUMENT(mgcf_route_to_peer(NULL, 0, 1, 0));
+    NULL_ARGUMENT(mgcf_release(NULL, 0, 1, 16));
+    NULL_ARGUMENT(mgcf_release_all(NULL, 0, 16));
+    NULL_ARGUMENT(mgcf_next_deadline(NULL, &number));
+    NULL_ARGUMENT(mgcf_trunk_is_empty(NULL, 0, &flag));
+    NULL_ARGUMENT(mgcf_peer_is_empty(NULL, 0, &flag));
+    NULL_ARGUMENT(mgcf_poll_output(NULL, &output));
+    NULL_ARGUMENT(mgcf_counter(NULL, 0, &name, &number, &flag));
+    NULL_ARGUMENT(mgcf_snapshot(NULL, 0, &snapshot));
+    NULL_ARGUMENT(mgcf_snapshot_changes(NULL, 0, &snapshot));
+    EXPECT(!output && !name && !snapshot);
+    mgcf_free(NULL);
+    mgcf_error_free(NULL);
+    mgcf_snapshot_free(NULL);
+    mgcf_framer_free(NULL);
+}
+
+static void other_null_arguments_are_refused(void) {
+    MgcfGateway *gateway = start(""), *none;
+    MgcfAddress address;
+    MgcfBytes bytes = {NULL, 1};
+    const char *text;
+    uint64_t number;
+    bool flag;
+    NULL_ARGUMENT(mgcf_new(NULL, 1, SEED, sizeof SEED, &none, NULL));
+    NULL_ARGUMENT(mgcf_new(NULL, 0, NULL, sizeof SEED, &none, NULL));
+    NULL_ARGUMENT(mgcf_new(NULL, 0, SEED, sizeof SEED, NULL, NULL));
+    NULL_ARGUMENT(mgcf_restore(NULL, 0, SEED, sizeof SEED, 0, 0, NULL, 1, &none, NULL));
+    NULL_ARGUMENT(mgcf_restore(NULL, 0, SEED, sizeof SEED, 0, 0, &bytes, 1, &none, NULL));
+    NULL_ARGUMENT(mgcf_restore(NULL, 0, SEED, sizeof SEED, 0, 0, NULL, 0, NULL, NULL));
+    NULL_ARGUMENT(mgcf_reconfigure(gateway, NULL, 1, NULL));
+    NULL_ARGUMENT(mgcf_receive_sip(gateway, 0, NULL, MGCF_TRANSPORT_UDP, OCTETS(INVITE)));
+    NULL_ARGUMENT(mgcf_receive_sip(gateway, 0, &PEER, MGCF_TRANSPORT_UDP, NULL, 1));
+    NULL_ARGUMENT(mgcf_receive_isup(gateway, 0, 0, NULL, 1));
+    NULL_ARGUMENT(mgcf_media_reserved(gateway, 0, 1, 0, 1, NULL));
+    NULL_ARGUMENT(mgcf_sip_unreachable(gateway, 0, NULL, MGCF_TRANSPORT_UDP));
+    NULL_ARGUMENT(mgcf_next_deadline(gateway, NULL));
+    NULL_ARGUMENT(mgcf_trunk_is_empty(gateway, 0, NULL));
+    NULL_ARGUMENT(mgcf_peer_is_empty(gateway, 0, NULL));
+    NULL_ARGUMENT(mgcf_counter(gateway, 0, NULL, &number, &flag));
+    NULL_ARGUMENT(mgcf_counter(gateway, 0, &text, NULL, &flag));
+    NULL_ARGUMENT(mgcf_counter(gateway, 0, &text, &number, NULL));
+    NULL_ARGUMENT(mgcf_snapshot(gateway, 0, NULL));
+    NULL_ARGUMENT(mgcf_snapshot_changes(gateway, 0, NULL));
+    NULL_ARGUMENT(mgcf_number_masked(NULL, &text));
+    NULL_ARGUMENT(mgcf_number_reveal(NULL, &text));
+    NULL_ARGUMENT(mgcf_address_parse(NULL, &address));
+    NULL_ARGUMENT(mgcf_address_parse("127.0.0.1:1", NULL));
+    NULL_ARGUMENT(mgcf_framer_new(NULL));
+    NULL_ARGUMENT(mgcf_framer_push(NULL, OCTETS("a")));
+    NULL_ARGUMENT(mgcf_framer_pop(NULL, &bytes));
+    EXPECT(!none && !text);
+
+    OK(mgcf_supervise(gateway, 0, MGCF_PROCEDURE_RESET, 0, 1, 1));
+    NULL_ARGUMENT(mgcf_poll_output(gateway, NULL));
+    EXPECT(next_isup(gateway) == RSC); // it was not lost
+    mgcf_free(gateway);
+}
+
+static void values_out_of_range_are_refused_and_change_nothing(void) {
+    MgcfGateway *gateway = start(""), *none;
+    MgcfAddress address = {.version = 5};
+    MgcfError *error;
+    const MgcfOutput *output;
+    const char *name;
+    uint64_t number;
+    bool flag;
+    const uint32_t bad[] = {0, 0x101, 0x10001, UINT32_MAX};
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+        BAD_ARGUMENT(mgcf_receive_sip(gateway, 0, &PEER, bad[i], OCTETS(INVITE)));
+        BAD_ARGUMENT(mgcf_sip_unreachable(gateway, 0, &PEER, bad[i]));
+        BAD_ARGUMENT(mgcf_supervise(gateway, 0, bad[i], 0, 1, 1));
+        BAD_ARGUMENT(mgcf_release(gateway, 0, 1, bad[i]));
+    }
+    BAD_ARGUMENT(mgcf_timeout(gateway, UINT64_MAX));
+    BAD_ARGUMENT(mgcf_restore(NULL, 0, SEED, sizeof SEED, 0, UINT64_MAX, NULL, 0, &none, NULL));
+    BAD_ARGUMENT(mgcf_release_all(gateway, 0, 128));
+    BAD_ARGUMENT(mgcf_receive_sip(gateway, 0, &address, MGCF_TRANSPORT_UDP, OCTETS(INVITE)));
+    BAD_ARGUMENT(mgcf_receive_isup(gateway, 0, 0, IAM_ON_1, (size_t)-1));
+    BAD_ARGUMENT(mgcf_receive_isup(gateway, 0, 1, OCTETS(IAM_ON_1)));
+    BAD_ARGUMENT(mgcf_reset_trunk(gateway, 0, 0x10000));
+    BAD_ARGUMENT(mgcf_route_to_peer(gateway, 0, 1, 1));
+    BAD_ARGUMENT(mgcf_supervise(gateway, 0, MGCF_PROCEDURE_RESET, 0, 2, 1));
+    BAD_ARGUMENT(mgcf_supervise(gateway, 0, MGCF_PROCEDURE_RESET, 0, 1, 0x10001));
+    BAD_ARGUMENT(mgcf_address_parse("mgcf.example:5060", &address));
+    BAD_ARGUMENT(mgcf_new(NULL, 0, SEED, sizeof SEED - 1, &none, &error));
+    EXPECT(!none && strcmp(error->message, mgcf_status_text(MGCF_STATUS_BAD_ARGUMENT)) == 0);
+    EXPECT(strcmp(mgcf_status_text(99), "unknown status") == 0);
+    NONE(mgcf_counter(gateway, SIZE_MAX, &name, &number, &flag));
+    NONE(mgcf_poll_output(gateway, &output));
+    NONE(mgcf_next_deadline(gateway, &number));
+    mgcf_error_free(error);
+    mgcf_free(gateway);
+}
+
+static void expect_mistake(const char *config, size_t size, const char *key, size_t line) {
+    MgcfGateway *gateway;
+    MgcfError *error;
+    EXPECT(mgcf_new(config, size, SEED, sizeof SEED, &gateway, &error) == MGCF_STATUS_BAD_CONFIG);
+    EXPECT(!gateway && error->line == line && error->snapshot == -1);
+    EXPECT(key ? strcmp(error->key, key) == 0 && strstr(error->message, key) : !error->key);
+    mgcf_error_free(error);
+}
+
+static void a_mistake_in_the_configuration_has_its_key_and_line(void) {
+    expect_mistake(OCTETS("\nhots = 'a'\n"), "hots", 2);
+    expect_mistake(OCTETS("\xef\xbb\xbf[timers]\r\n\r\nt7 = 0\r\n"), "timers.t7", 3);
+    expect_mistake(OCTETS("\xff\xfe\n\0x\0=\0" "1\0"), "x", 2);
+    expect_mistake(OCTETS("\n\nhost = mgcf.example\n"), NULL, 3);
+}
+
+static void a_malformed_message_gives_an_event(void) {
+    MgcfGateway *gateway = start("");
+    MgcfAddress from;
+    OK(mgcf_address_parse("[fe80::1%3]:5060", &from));
+    EXPECT(from.version == 6 && from.port == 5060 && from.scope_id == 3 && from.ip[0] == 0xfe);
+    OK(mgcf_receive_sip(gateway, 0, &from, MGCF_TRANSPORT_TCP, OCTETS("no\0thing\r\n\r\n")));
+    EXPECT(memcmp(&next_event(gateway, MGCF_EVENT_KIND_SIP)->remote, &from, sizeof from) == 0);
+    OK(mgcf_receive_isup(gateway, 0, 0, NULL, 0));
+    const MgcfEvent *event = next_event(gateway, MGCF_EVENT_KIND_CIRCUIT);
+    EXPECT(event->trunk == 0 && event->cic == -1 && strstr(event->json, "\"kind\":\"circuit\""));
+    mgcf_free(gateway);
+}
+
+static void a_record_shows_whole_numbers_only_on_request(void) {
+    MgcfGateway *gateway = start("");
+    invite(gateway, 1000);
+    OK(mgcf_receive_isup(gateway, 1200, 0, OCTETS(BUSY_ON_1)));
+    const MgcfEvent *event = next_event(gateway, MGCF_EVENT_KIND_CALL_ENDED);
+    const MgcfRecord *record = event->record;
+    OK(mgcf_timeout(gateway, 1300)); // an output outlives other calls
+    EXPECT(event->trunk == 0 && event->cic == 1 && event->peer == 0);
+    EXPECT(record->origin == MGCF_ORIGIN_SIP && record->released_by == MGCF_RELEASER_ISUP);
+    EXPECT(record->started == 1000 && !record->was_answered && record->ended == 1200);
+    EXPECT(record->cause == 17 && record->sip_status == 486 && record->received_cause == 17);
+    EXPECT(record->received_coding_standard == 0 && record->received_location == 4);
+    EXPECT(reveals(record->called, "+4930123456") && reveals(record->calling, "+4940555123"));
+    const char *masked;
+    OK(mgcf_number_masked(record->calling, &masked));
+    EXPECT(record->calling_withheld && !strstr(masked, "555"));
+    EXPECT(strstr(event->text, masked) && !strstr(event->text, "555"));
+    EXPECT(strstr(event->json, masked) && !strstr(event->json, "555"));
+    EXPECT(counter(gateway, "calls_failed", false) == 1 && counter(gateway, "calls", true) == 0);
+    mgcf_free(gateway);
+}
+
+static void the_host_routes_and_reserves(void) {
+    MgcfGateway *gateway = start("host_routing = true\nmedia.fixed_ports = false\n"
+                                 "[[trunk]]\nname = 'a'\n[[trunk]]\nname = 'b'\n");
+    invite(gateway, 0);
+    const MgcfEvent *event = next_event(gateway, MGCF_EVENT_KIND_ROUTE_WANTED);
+    const uint64_t call = event->call;
+    EXPECT(event->origin == MGCF_ORIGIN_SIP && reveals(event->called, "+4930123456"));
+    OK(mgcf_route_to_trunk(gateway, 0, call, 1));
+
+    const MgcfMedia *media = next_media(gateway, MGCF_MEDIA_KIND_RESERVE);
+    EXPECT(media->has_call && media->call == call && media->trunk == 1 && media->cic == 1);
+    EXPECT(media->local.version == 0 && media->codec == MGCF_CODEC_PCMA);
+    const MgcfAddress local = {.version = 4, .port = 7000, .ip = {192, 0, 2, 9}};
+    OK(mgcf_media_reserved(gateway, 0, call, media->trunk, media->cic, &local));
+    media = next_media(gateway, MGCF_MEDIA_KIND_CONNECT);
+    EXPECT(media->remote.port == 6000 && memcmp(media->remote.ip, "\x7f\0\0\2", 4) == 0);
+    EXPECT(media->payload_type == 8 && media->telephone_event == 101 && !media->format_parameters);
+    const MgcfOutput *output = next(gateway, MGCF_OUTPUT_KIND_ISUP);
+    EXPECT(output->trunk == 1 && output->message.data[2] == IAM);
+
+    OK(mgcf_receive_isup(gateway, 0, 1, OCTETS(ANM_ON_1)));
+    output = next(gateway, MGCF_OUTPUT_KIND_SIP);
+    EXPECT(output->transport == MGCF_TRANSPORT_UDP && memcmp(&output->to, &PEER, sizeof PEER) == 0);
+    EXPECT(contains(output->message, "192.0.2.9") && contains(output->message, "m=audio 7000 "));
+    OK(mgcf_media_failed(gateway, 0, call, 1, 1));
+    event = next_event(gateway, MGCF_EVENT_KIND_CALL_ENDED);
+    EXPECT(event->call == call && event->record->released_by == MGCF_RELEASER_GATEWAY);
+    mgcf_free(gateway);
+}
+
+static void commands_reach_the_sip_side(void) {
+    MgcfGateway *gateway = start("host_routing = true");
+    OK(mgcf_receive_isup(gateway, 0, 0, OCTETS(IAM_ON_1)));
+    OK(mgcf_route_to_peer(gateway, 0, next_event(gateway, MGCF_EVENT_KIND_ROUTE_WANTED)->call, 0));
+    EXPECT(contains(next(gateway, MGCF_OUTPUT_KIND_SIP)->message, "INVITE sip:+49301234@"));
+    OK(mgcf_sip_unreachable(gateway, 0, &PEER, MGCF_TRANSPORT_UDP));
+    EXPECT(next_isup(gateway) == REL);
+
+    invite(gateway, 0);
+    OK(mgcf_release(gateway, 0, next_event(gateway, MGCF_EVENT_KIND_ROUTE_WANTED)->call, 21));
+    const MgcfRecord *record = next_event(gateway, MGCF_EVENT_KIND_CALL_ENDED)->record;
+    EXPECT(record->cause == 21 && record->released_by == MGCF_RELEASER_HOST);
+    mgcf_free(gateway);
+}
+
+static void commands_reach_the_circuits(void) {
+    const uint32_t steps[][2] = {
+        {MGCF_PROCEDURE_RESET, RSC},
+        {MGCF_PROCEDURE_BLOCK, BLO},
+        {MGCF_PROCEDURE_UNBLOCK, UBL},
+        {MGCF_PROCEDURE_BLOCK_FOR_HARDWARE, CGB},
+        {MGCF_PROCEDURE_UNBLOCK_FOR_HARDWARE, CGU},
+        {MGCF_PROCEDURE_QUERY, CQM},
+        {MGCF_PROCEDURE_CHECK_CONTINUITY, CCR},
+    };
+    MgcfGateway *gateway = start("");
+    for (uint32_t i = 0; i < sizeof steps / sizeof *steps; i++) {
+        const uint32_t cic = 1 + 3 * i;
+        OK(mgcf_supervise(gateway, 0, steps[i][0], 0, cic, cic));
+        EXPECT(next_isup(gateway) == (int)steps[i][1]);
+    }
+    OK(mgcf_media_continuity(gateway, 0, 0, 19, false));
+    EXPECT(next_isup(gateway) == COT);
+    mgcf_free(gateway);
+
+    gateway = start("");
+    invite(gateway, 0);
+    OK(mgcf_trunk_down(gateway, 0, 0));
+    next_event(gateway, MGCF_EVENT_KIND_CALL_ENDED);
+    OK(mgcf_trunk_up(gateway, 0, 0));
+    const int missed = next_isup(gateway);
+    EXPECT(missed == REL || missed == RSC);
+    OK(mgcf_reset_trunk(gateway, 0, 0));
+    EXPECT(next_isup(gateway) == GRS);
+    OK(mgcf_timeout(gateway, (UINT64_C(1) << 53) - 1));
+    EXPECT(next_isup(gateway) == GRS);
+    mgcf_free(gateway);
+}
+
+// A full snapshot of an idle gateway, and an increment with a call that began at 5000.
+static void take_snapshots(MgcfSnapshot *taken[2], MgcfBytes log[2]) {
+    MgcfGateway *gateway = start("");
+    MgcfSnapshot *none;
+    OK(mgcf_snapshot(gateway, 0, &taken[0]));
+    NONE(mgcf_snapshot_changes(gateway, 0, &none));
+    EXPECT(!none);
+    invite(gateway, 5000);
+    OK(mgcf_snapshot_changes(gateway, 5000, &taken[1]));
+    mgcf_free(gateway);
+    log[0] = taken[0]->bytes;
+    log[1] = taken[1]->bytes;
+}
+
+static void a_call_goes_on_after_a_restore(const MgcfBytes log[2]) {
+    MgcfGateway *gateway;
+    MgcfError *error;
+    uint64_t deadline;
+    bool is_empty;
+    const char config[] = "timers.t9 = 100000";
+    OK(mgcf_restore(OCTETS(config), FRESH_SEED, sizeof SEED, 900, 200, log, 2, &gateway, NULL));
+    OK(mgcf_next_deadline(gateway, &deadline));
+    EXPECT(deadline >= 700 + 20000 && deadline <= 700 + 30000); // T7 is 20 to 30 s
+
+    EXPECT(mgcf_reconfigure(gateway, OCTETS("[[trunk]]\ncircuits = [[2, 9]]"), &error) ==
+           MGCF_STATUS_BAD_CONFIG);
+    EXPECT(strstr(error->key, "trunk[0]") && error->line > 0);
+    mgcf_error_free(error);
+    OK(mgcf_reconfigure(gateway, NULL, 0, NULL));
+
+    OK(mgcf_receive_isup(gateway, 1000, 0, OCTETS(ANM_ON_1)));
+    EXPECT(contains(next(gateway, MGCF_OUTPUT_KIND_SIP)->message, "SIP/2.0 200 "));
+    OK(mgcf_peer_is_empty(gateway, 0, &is_empty));
+    EXPECT(!is_empty);
+    OK(mgcf_release_all(gateway, 1100, 16));
+    const MgcfRecord *record = next_event(gateway, MGCF_EVENT_KIND_CALL_ENDED)->record;
+    EXPECT(record->started == 700 && record->answered == 1000 && record->ended == 1100);
+    EXPECT(record->was_answered && reveals(record->calling, "+4940555123"));
+    OK(mgcf_trunk_is_empty(gateway, 0, &is_empty));
+    EXPECT(!is_empty);
+    OK(mgcf_receive_isup(gateway, 1200, 0, OCTETS(RLC_ON_1)));
+    OK(mgcf_trunk_is_empty(gateway, 0, &is_empty));
+    EXPECT(is_empty);
+    mgcf_free(gateway);
+}
+
+static void expect_refusal(const char *config, const MgcfBytes *log, size_t count,
+                           MgcfStatus status, ptrdiff_t at_fault) {
+    MgcfGateway *gateway;
+    MgcfError *error;
+    EXPECT(mgcf_restore(config, strlen(config), FRESH_SEED, sizeof SEED, 0, 0, log, count, &gateway,
+                        &error) == status);
+    EXPECT(!gateway && error->snapshot == at_fault && *error->message);
+    mgcf_error_free(error);
+}
+
+static void a_bad_restore_is_refused(const MgcfBytes log[2]) {
+    const MgcfBytes cut[] = {log[0], {log[1].data, log[1].size - 1}};
+    expect_refusal("", cut, 2, MGCF_STATUS_BAD_SNAPSHOT, 1);
+    expect_refusal("", &log[1], 1, MGCF_STATUS_BAD_SNAPSHOT, 0);
+    expect_refusal("", NULL, 0, MGCF_STATUS_BAD_SNAPSHOT, -1);
+    expect_refusal("[[trunk]]\ncircuits = [[2, 9]]", log, 2, MGCF_STATUS_BAD_CONFIG, -1);
+}
+
+static void a_stream_is_cut_into_messages(void) {
+    MgcfFramer *framer;
+    MgcfBytes message;
+    OK(mgcf_framer_new(&framer));
+    OK(mgcf_framer_push(framer, OCTETS("SIP/2.0 200 OK\r\nContent-Le")));
+    NONE(mgcf_framer_pop(framer, &message));
+    OK(mgcf_framer_push(framer, OCTETS("ngth: 2\r\n\r\nab\r\n\r\n")));
+    OK(mgcf_framer_pop(framer, &message));
+    EXPECT(message.size == strlen("SIP/2.0 200 OK\r\nContent-Length: 2\r\n\r\nab"));
+    EXPECT(contains(message, "Content-Length: 2\r\n\r\nab"));
+    OK(mgcf_framer_pop(framer, &message));
+    EXPECT(message.size == 0);
+    OK(mgcf_framer_push(framer, OCTETS("SIP/2.0 200 OK\r\nContent-Length: x\r\n\r\n")));
+    EXPECT(mgcf_framer_pop(framer, &message) == MGCF_STATUS_BAD_STREAM);
+    mgcf_framer_free(framer);
+}
+
+int main(void) {
+    a_null_gateway_is_refused();
+    other_null_arguments_are_refused();
+    values_out_of_range_are_refused_and_change_nothing();
+    a_mistake_in_the_configuration_has_its_key_and_line();
+    a_malformed_message_gives_an_event();
+    a_record_shows_whole_numbers_only_on_request();
+    the_host_routes_and_reserves();
+    commands_reach_the_sip_side();
+    commands_reach_the_circuits();
+    a_stream_is_cut_into_messages();
+
+    MgcfSnapshot *taken[2];
+    MgcfBytes log[2];
+    take_snapshots(taken, log);
+    a_call_goes_on_after_a_restore(log);
+    a_bad_restore_is_refused(log);
+    mgcf_snapshot_free(taken[0]);
+    mgcf_snapshot_free(taken[1]);
+    puts("the C interface passed its tests");
+    return EXIT_SUCCESS;
+}
