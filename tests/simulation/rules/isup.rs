@@ -224,6 +224,13 @@ impl Line {
                 M::GRS | M::GRA | M::CQM | M::CQR | M::CFN | M::UPA | M::CRA | M::CVR | M::LPA,
                 wire,
             ) => wire,
+            // A SIP-I peer's message, on its way to the exchange.
+            (
+                M::FAR | M::FAA | M::NRM | M::APM | M::PRI | M::PAM | M::CRG,
+                wire @ (Wire::Outgoing | Wire::Incoming(_)),
+            )
+            | (M::FOT, wire @ Wire::Outgoing) => wire,
+            (_, wire @ (Wire::Outgoing | Wire::Incoming(_))) if !variant.knows(kind) => wire,
             (_, wire) => {
                 panic!("{message} is illegal while {wire:?} (blocked: {})", self.is_blocked)
             }
