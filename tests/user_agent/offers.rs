@@ -12,10 +12,7 @@ fn an_unreliable_answer_is_repeated_in_the_200() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite());
     let ringing = t.ring_from_isup();
-    assert_eq!(
-        t.answer_from_isup().sdp(),
-        ringing.has_sdp("m=audio *").sdp()
-    );
+    assert_eq!(t.answer_from_isup().sdp(), ringing.has_sdp("m=audio *").sdp());
     t.clear_from_sip();
     t.finish();
 }
@@ -128,11 +125,7 @@ fn glare(t: &mut Ladder, first: &Sip, wait: std::ops::RangeInclusive<u64>) {
     t.expect(ACK);
     t.wait(*wait.end());
     let second = t.expect(INVITE);
-    assert!(
-        wait.contains(&(second.at - first.at)),
-        "{}",
-        second.at - first.at
-    );
+    assert!(wait.contains(&(second.at - first.at)), "{}", second.at - first.at);
     assert_eq!(second.has_sdp("m=audio *").cseq(), first.cseq() + 1);
     t.send(200);
     t.expect(ACK);
@@ -190,4 +183,21 @@ fn a_408_a_481_or_silence_ends_the_dialog() {
         t.send((481, BYE));
         t.finish();
     }
+}
+
+#[test]
+fn an_offer_that_waited_for_the_200_names_the_circuit_of_the_repeat_attempt() {
+    let mut t = Ladder::new("options = { overlap_from_sip = true, reliable_provisionals = false }");
+    t.send(invite().without_sdp().with(("Supported", "100rel")));
+    t.expect(IAM);
+    t.expect(183);
+    t.send(RSC);
+    t.expect(RLC);
+    t.expect(IAM);
+    assert_eq!(t.circuit().cic.value(), 2);
+    t.send(CON);
+    t.expect(200).has_sdp("m=audio 20002 *");
+    t.send(ACK.with(sdp(&["m=audio 4000 RTP/AVP 8"])));
+    t.clear_from_isup();
+    t.finish();
 }

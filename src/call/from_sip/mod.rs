@@ -195,6 +195,10 @@ impl FromSip {
     fn respond(&mut self, step: &mut Step<'_>, status: Status, mut content: Content) {
         charging::add_to_response(step, &self.invite, &mut content);
         let session = &mut step.call.session;
+        if !session.is_agreed() {
+            // An offer goes only once, perhaps in a later response, and must be true then.
+            self.description = None;
+        }
         let sdp = self.description.get_or_insert_with(|| {
             if session.is_agreed() {
                 session.write_answer()
