@@ -39,6 +39,12 @@ pub(super) struct DroppedFork {
 }
 
 impl Leg {
+    /// Whether an early dialog with this remote tag has ended.
+    pub(super) fn has_dropped(&self, tag: &str) -> bool {
+        matches!(&self.role, Role::Caller(Some(uac))
+            if uac.dropped.iter().any(|fork| *fork.tag == *tag))
+    }
+
     pub(super) fn dropped_fork(&mut self, invite: u32, tag: &str) -> Option<&DroppedFork> {
         self.uac()?.dropped.iter().rfind(|fork| fork.invite == invite && *fork.tag == *tag)
     }

@@ -276,7 +276,9 @@ impl Legs {
         let leg = self.table.get(cx.stack.tags.get(&Token::parse(head.to_tag?)?)?)?;
         let is_peer = source.is_at(cx.config.peers.get(leg.peer.index())?.address.ip());
         let is_known = leg.find_dialog(head.call_id, head.from_tag).is_some()
-            || (head.cseq.method == Method::Info && leg.is_calling(head.call_id));
+            || (head.cseq.method == Method::Info
+                && leg.is_calling(head.call_id)
+                && !leg.has_dropped(head.from_tag));
         (is_peer && is_known).then_some(leg.id)
     }
 

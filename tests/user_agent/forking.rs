@@ -158,3 +158,16 @@ fn an_ended_fork_that_answers_after_all_keeps_its_cseq() {
     t.clear_from_isup().has(("CSeq", "3 BYE"));
     t.finish();
 }
+
+#[test]
+fn an_info_does_not_revive_an_ended_fork() {
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam());
+    t.fork("a").send(182);
+    t.fork("b").send(182);
+    t.send(199);
+    t.send(INFO);
+    t.expect((481, INFO));
+    t.fork("a").cancel_from_isup();
+    t.finish();
+}
