@@ -105,7 +105,9 @@ impl Message {
         let message_type = MessageType::from_bits(code);
         let layout = variant.received_layout(message_type, &octets);
         let body = match Reader::new(&octets, layout).check() {
-            _ if matches!(message_type, MessageType::PAM | MessageType::CRG) => {
+            _ if matches!(message_type, MessageType::PAM | MessageType::CRG)
+                && variant.knows(message_type) =>
+            {
                 Body::Opaque(octets)
             }
             Ok(()) => Body::Framed(octets),

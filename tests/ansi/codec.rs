@@ -182,3 +182,10 @@ proptest! {
         prop_assert!(survives::<GenericName>(&octets));
     }
 }
+
+#[test]
+fn the_code_of_q763s_charge_information_is_an_unknown_message_like_any_other() {
+    let octets = [0x01, 0x00, 0x31, 0x01, 0xea, 0x01, 0x00, 0x00].to_vec();
+    let message = Message::decode(octets.into(), Ansi).unwrap();
+    assert_eq!((message.opaque_body(), message.parameters().count()), (None, 1));
+}
