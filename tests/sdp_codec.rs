@@ -500,3 +500,9 @@ proptest! {
         prop_assert!(ends.iter().all(|end| end.is_met() && !end.is_confirmation_due()));
     }
 }
+
+#[test]
+fn a_precondition_type_that_is_no_token_is_skipped() {
+    let body = "v=0\nm=audio 4000 RTP/AVP 8\na=des:qo\u{a7}s mandatory remote sendrecv\n";
+    assert_eq!(Session::parse(body.as_bytes()).unwrap().streams[0].preconditions, []);
+}

@@ -153,6 +153,10 @@ impl Precondition {
     pub(super) fn read(name: &str, value: &str) -> Option<Self> {
         let name = named(&["curr", "des", "conf"], |known| *known, name)?;
         let (rest, type_name) = word(value).ok()?;
+        // Written back without its other characters, it would name another type.
+        if !type_name.bytes().all(|octet| octet.is_ascii_graphic()) {
+            return None;
+        }
         let (rest, attribute) = match name {
             "curr" => (rest, Attribute::Current),
             "conf" => (rest, Attribute::Confirm),
