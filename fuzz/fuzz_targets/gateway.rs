@@ -70,6 +70,8 @@ struct Run {
     sent: Vec<sip::Message>,
     reserved: BTreeMap<Circuit, CallId>,
     recorded: BTreeSet<CallId>,
+    /// The GRA for each GRS. Nothing else ends a group reset.
+    acknowledgements: BTreeSet<Bytes>,
 }
 
 impl Run {
@@ -81,6 +83,7 @@ impl Run {
             sent: Vec::new(),
             reserved: BTreeMap::new(),
             recorded: BTreeSet::new(),
+            acknowledgements: BTreeSet::new(),
         }
     }
 
@@ -195,7 +198,13 @@ impl Run {
             }
             Output::Isup { message, .. } => {
                 let variant = self.gateway.config().trunks[0].variant;
-                isup::Message::decode(message, variant).expect("our ISUP decodes");
+                let message = isup::Message::decode(message, variant).expect("our ISUP decodes");
+                if message.message_type() == MessageType::GRS {
+                    let range = message.find::<isup::RangeAndStatus>().unwrap().with_status([]);
+                    let gra = isup::Message::new(MessageType::GRA).with(range);
+                    self.acknowledgements
+                        .insert(gra.with_cic(message.cic()).encode(variant).unwrap());
+                }
             }
             Output::Media { circuit, call: Some(call), command, .. } => match command {
                 MediaCommand::Reserve { .. } => {
@@ -220,6 +229,9 @@ impl Run {
         for _ in 0..12 {
             self.now = self.now + Duration::from_secs(200);
             self.give(Input::Timeout);
+        }
+        for gra in std::mem::take(&mut self.acknowledgements) {
+            self.give_isup(&gra);
         }
         for cic in 1..=CIRCUITS {
             for kind in [MessageType::RSC, MessageType::RLC] {
