@@ -18,6 +18,7 @@ pub struct Caller {
     rseq: Option<u32>,
     is_proceeding: bool,
     is_abandoned: bool,
+    is_cancelled: bool,
 }
 
 impl Party {
@@ -94,7 +95,8 @@ impl Party {
         let caller = self.caller();
         caller.is_abandoned = true;
         let (uri, cseq) = (caller.uri.clone(), caller.cseq);
-        if caller.is_proceeding || stage.fault(30) {
+        if !caller.is_cancelled && (caller.is_proceeding || stage.fault(30)) {
+            caller.is_cancelled = true;
             let head =
                 self.request_head(Method::Cancel, cseq, Method::Invite, &uri, &format!("<{uri}>"));
             let cancel = content::ending(stage).finish(stage, head);
@@ -184,6 +186,15 @@ impl Caller {
             4 if stage.upset(20) => "sip:nobody@mgcf.example".into(),
             _ => format!("sip:+49{number}@mgcf.example;user=phone"),
         };
-        Self { uri, cseq, content, offer, rseq: None, is_proceeding: false, is_abandoned: false }
+        Self {
+            uri,
+            cseq,
+            content,
+            offer,
+            rseq: None,
+            is_proceeding: false,
+            is_abandoned: false,
+            is_cancelled: false,
+        }
     }
 }

@@ -40,6 +40,8 @@ struct Line {
     /// What this step's IAM makes of the circuit, if the gateway accepts it.
     offered: Option<Backward>,
     owes_rlc: bool,
+    /// Whether this step's message was an RLC.
+    has_rlc: bool,
     /// Whether the latest that the exchange said of the circuit was BLO.
     is_blocked: bool,
 }
@@ -107,6 +109,7 @@ impl Circuits {
         else {
             return;
         };
+        line.has_rlc = kind == M::RLC;
         line.is_blocked = kind == M::BLO && decoded.is_ok();
         match (kind, decoded, line.wire) {
             (M::REL, _, wire) | (M::RSC, Ok(_), wire) => {
@@ -163,6 +166,12 @@ impl Circuits {
                     _ => {}
                 }
             }
+            // The exchange says that its end is free, so a reset that had to wait is not needed.
+            let is_seized = matches!(usage, CircuitUse::Incoming | CircuitUse::Outgoing);
+            if std::mem::take(&mut line.has_rlc) && !is_seized && self.down.contains(&circuit.trunk)
+            {
+                line.wire = Wire::Free;
+            }
             let agrees = match usage {
                 CircuitUse::Incoming => matches!(line.wire, Wire::Incoming(_)),
                 CircuitUse::Outgoing => line.wire == Wire::Outgoing,
@@ -209,6 +218,7 @@ impl Line {
                 Wire::Incoming(B::Answered)
             }
             (M::COT, Wire::Outgoing | Wire::Free) if failed(message) => Wire::Free,
+            (M::CRA, Wire::Free | Wire::Outgoing) => Wire::Free,
             (M::REL | M::RSC, _) => Wire::Clearing,
             (M::RLC, wire) if std::mem::take(&mut self.owes_rlc) => wire,
             (M::SAM | M::COT | M::INF | M::CPG, wire @ Wire::Outgoing)
@@ -220,10 +230,7 @@ impl Line {
                 wire @ (Wire::Outgoing | Wire::Incoming(_)),
             )
             | (M::BLO | M::BLA | M::UBL | M::UBA | M::CGB | M::CGBA | M::CGU | M::CGUA, wire)
-            | (
-                M::GRS | M::GRA | M::CQM | M::CQR | M::CFN | M::UPA | M::CRA | M::CVR | M::LPA,
-                wire,
-            ) => wire,
+            | (M::GRS | M::GRA | M::CQM | M::CQR | M::CFN | M::UPA | M::CVR | M::LPA, wire) => wire,
             // A SIP-I peer's message, on its way to the exchange.
             (
                 M::FAR | M::FAA | M::NRM | M::APM | M::PRI | M::PAM | M::CRG,

@@ -182,8 +182,13 @@ impl Sip {
                 && request.call_id().is_some()
         );
         if let Some(earlier) = self.requests.insert(key.clone(), request.bytes().clone()) {
+            // It may go over UDP after TCP has failed (RFC 3261 §18.1.1).
+            let over_udp =
+                |octets| String::from_utf8_lossy(octets).replacen("SIP/2.0/TCP", "SIP/2.0/UDP", 1);
+            let is_same =
+                earlier == request.bytes() || over_udp(&earlier) == over_udp(request.bytes());
             assert!(
-                earlier == request.bytes() || cseq.method == Method::Ack,
+                is_same || cseq.method == Method::Ack,
                 "a branch is used twice:\n{}",
                 text(request)
             );
