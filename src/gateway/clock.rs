@@ -5,6 +5,9 @@
 use crate::event::CallRecord;
 use crate::time::Time;
 
+/// The gateway's clock stops here, so that a deadline always has room to lie in the future.
+const END: Time = Time::from_millis(1 << 62);
+
 /// One instant, as each of the two clocks shows it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Clock {
@@ -14,7 +17,7 @@ pub(super) struct Clock {
 
 impl Clock {
     pub(super) fn to_own(self, host: Time) -> Time {
-        self.own + host.since(self.host)
+        (self.own + host.since(self.host)).min(END)
     }
 
     /// An instant before the origin of the host's clock becomes that origin.

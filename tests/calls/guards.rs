@@ -126,3 +126,19 @@ fn hops_are_not_mapped_when_the_option_is_off() {
     t.call(1).dial_from_isup(iam().with(hops::COUNT.is(0))).has(("Max-Forwards", "70"));
     t.ring_and_talk();
 }
+
+#[test]
+fn a_clock_at_its_very_end_fires_a_repeating_timer_once() {
+    use mgcf::{Config, Input, Mgcf, Output, Time};
+
+    let mut mgcf = Mgcf::new(Config::default(), [0; 32]).unwrap();
+    let mut sent_after = |now, input| {
+        mgcf.handle(Time::from_millis(now), input);
+        let outputs = std::iter::from_fn(|| mgcf.poll_output());
+        outputs.filter(|output| matches!(output, Output::Isup { .. })).count()
+    };
+    assert_eq!(sent_after(0, Input::Command(Command::ResetTrunk { trunk: TrunkId::FIRST })), 1);
+    // The repeat timer and the alarm timer have both run out.
+    assert!((1..=2).contains(&sent_after(u64::MAX, Input::Timeout)));
+    assert_eq!(sent_after(u64::MAX, Input::Timeout), 0);
+}
