@@ -177,6 +177,49 @@ fn headers_win_and_a_restriction_from_either_side_holds() {
 }
 
 #[test]
+fn user_data_in_a_header_replaces_that_of_the_template() {
+    let mut t = Ladder::new(SIP_I);
+    let template = iam().with((USER_TO_USER_INFORMATION, [4, 0x41]));
+    let invite = invite_with(part(template)).with(("User-to-User", "0442;encoding=hex"));
+    t.dial_from_sip(invite).has((USER_TO_USER_INFORMATION, [4, 0x42]));
+    t.cancel_from_sip();
+    t.finish();
+}
+
+#[test]
+fn privacy_in_a_response_restricts_the_redirection_number_of_its_template() {
+    for (privacy, presentation) in [("none", ALLOWED), ("id", RESTRICTED)] {
+        let mut t = Ladder::new(SIP_I);
+        t.dial_from_isup(iam());
+        let template = acm_free()
+            .with(number(REDIRECTION_NUMBER, NATIONAL, "89555777"))
+            .with((REDIRECTION_NUMBER_RESTRICTION, [ALLOWED]));
+        t.send(response(180).with(part(template)).with(("Privacy", privacy)));
+        t.expect(ACM).has((REDIRECTION_NUMBER_RESTRICTION, [presentation]));
+        t.answer_from_sip();
+        t.clear_from_isup();
+        t.finish();
+    }
+}
+
+#[test]
+fn a_body_that_has_no_place_in_its_message_does_not_reach_the_exchange() {
+    let mut t = Ladder::new(SIP_I);
+    t.dial_from_isup(iam());
+    t.send(response(183).with(part(ANM)));
+    t.send(response(183).with(part(rel(4, 17))));
+    assert_ignored(&t, BodyFault::WrongType);
+    t.send(200);
+    t.expect(ACK);
+    t.expect(CON);
+    for message in [Isup::from(ANM), RSC.into(), rel(4, 17)] {
+        inform(&mut t, message);
+    }
+    t.clear_from_isup();
+    t.finish();
+}
+
+#[test]
 fn a_template_takes_the_type_that_the_exchange_awaits() {
     let mut t = Ladder::new(SIP_I);
     t.dial_from_isup(iam());

@@ -339,3 +339,17 @@ fn tp509025_history_not_mapped() {
         lacks_diversion(&iam_for(NO_DIVERSION, &entries));
     }
 }
+
+#[test]
+fn a_repeated_notice_is_no_further_diversion_but_a_new_target_is() {
+    let mut t = dialled("");
+    t.send(unconditional(ACM.into()));
+    t.expect(181);
+    t.send(unconditional(alerting()));
+    assert_eq!(t.expect(180).values("History-Info").len(), 2);
+    let notice = CPG.with(event::PROGRESS).with([diversion::WITH_NUMBER, diversion::REASON.is(2)]);
+    let target = number(REDIRECTION_NUMBER, NATIONAL, "69777888");
+    t.send(notice.with(notification::CALL_IS_DIVERTING).with(target));
+    assert_eq!(t.expect(181).values("History-Info").len(), 3);
+    answer_and_hang_up(t);
+}

@@ -164,3 +164,15 @@ fn tp606010_no_update_within_t_tir1() {
         end(t);
     }
 }
+
+#[test]
+fn a_number_once_withheld_stays_so_when_a_later_response_asserts_it_openly() {
+    let mut t = Ladder::new("");
+    t.dial_from_isup(requesting_iam());
+    t.send(response(180).with([AT_HOME, ("Privacy", "id")]));
+    t.expect(ACM);
+    t.send(response(200).with(AT_HOME));
+    t.expect(ACK);
+    t.expect(ANM).has(vouched(NATIONAL, "30222333").restricted());
+    end(t);
+}
