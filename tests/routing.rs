@@ -295,7 +295,7 @@ fn redirections_end_in_a_loop_and_at_the_limit() {
 
 #[test]
 fn a_peer_that_fails_its_probe_leaves_the_routes_until_it_answers() {
-    let mut t = peers("", "probe_interval = 10");
+    let mut t = peers("", "probe_seconds = 10");
     t.wait(0);
     let probe = t.call(0).expect(OPTIONS);
     probe.has_uri(&format!("sip:{A}"));

@@ -331,10 +331,10 @@ pub struct Peer {
     pub large_requests_over_tcp: bool,
     /// The seconds between the blank lines that keep a NAT binding or a connection to it open.
     /// With 0 there are none.
-    pub keep_alive_interval: u32,
+    pub keep_alive_seconds: u32,
     /// The seconds from the end of one OPTIONS probe to the next; with 0 there are none. While it
     /// leaves them unanswered or answers 503, only calls with priority and no other way go to it.
-    pub probe_interval: u32,
+    pub probe_seconds: u32,
     /// The called numbers that it serves, by their beginning. The longest match wins. Peers that
     /// tie are tried in order: the next after a 503 or silence, unless the called side has alerted.
     pub prefixes: Vec<String>,
@@ -356,8 +356,8 @@ impl Default for Peer {
             domain: None,
             trusted: false,
             large_requests_over_tcp: false,
-            keep_alive_interval: 0,
-            probe_interval: 0,
+            keep_alive_seconds: 0,
+            probe_seconds: 0,
             prefixes: vec![String::new()],
             causes: Causes::default(),
             draining: false,

@@ -62,7 +62,7 @@ pub enum Event {
         /// Why.
         fault: SipFault,
     },
-    /// A probe has found that a peer is down, or up again. Only with its `probe_interval`.
+    /// A probe has found that a peer is down, or up again. Only with its `probe_seconds`.
     #[non_exhaustive]
     Peer {
         /// The peer.

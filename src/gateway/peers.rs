@@ -58,7 +58,7 @@ impl Peers {
     pub(super) fn reconfigure(&mut self, config: &Config, is_kept: impl Fn(PeerId) -> bool) {
         for id in Vec::from_iter(self.0.keys().copied()) {
             match config.peers.get(id.index()).filter(|_| is_kept(id)) {
-                Some(peer) if peer.probe_interval > 0 => {}
+                Some(peer) if peer.probe_seconds > 0 => {}
                 Some(_) => _ = self.note_probe(id, PeerState::Up),
                 None => _ = self.0.remove(&id),
             }

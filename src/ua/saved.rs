@@ -106,7 +106,7 @@ impl UserAgent {
         is_kept: impl Fn(PeerId) -> bool,
     ) {
         let probed = self.stack.clients.keep_probes(|peer| {
-            is_kept(peer) && config.peers.get(peer.index()).is_some_and(|it| it.probe_interval > 0)
+            is_kept(peer) && config.peers.get(peer.index()).is_some_and(|it| it.probe_seconds > 0)
         });
         self.watch.reconfigure(now, config, is_kept, &probed);
     }

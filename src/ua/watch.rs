@@ -30,8 +30,8 @@ pub(super) enum Duty {
 impl Duty {
     fn interval(self, peer: &Peer) -> Option<Duration> {
         let seconds = match self {
-            Self::Probe => peer.probe_interval,
-            Self::KeepAlive => peer.keep_alive_interval,
+            Self::Probe => peer.probe_seconds,
+            Self::KeepAlive => peer.keep_alive_seconds,
         };
         (seconds > 0).then(|| Duration::from_secs(seconds.into()))
     }

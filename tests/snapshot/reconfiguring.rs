@@ -90,7 +90,7 @@ fn a_trunk_whose_exchange_is_dead_can_go_but_its_group_cannot_be_split() {
 #[test]
 fn probing_starts_and_stops_with_its_key() {
     let mut t = Ladder::new("");
-    t.mgcf.reconfigure(config("peer = [{ trusted = true, probe_interval = 30 }]")).unwrap();
+    t.mgcf.reconfigure(config("peer = [{ trusted = true, probe_seconds = 30 }]")).unwrap();
     t.wait(1);
     assert_eq!(t.take_all_sip().len(), 1);
     t.wait(40_000);

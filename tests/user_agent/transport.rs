@@ -101,7 +101,7 @@ fn a_peer_that_vanishes_frees_its_circuit() {
 #[test]
 fn keep_alives_go_at_their_interval_on_either_transport() {
     for (name, expected) in [("udp", Transport::Udp), ("tcp", Transport::Tcp)] {
-        let text = format!("[[peer]]\ntransport = '{name}'\nkeep_alive_interval = 25");
+        let text = format!("[[peer]]\ntransport = '{name}'\nkeep_alive_seconds = 25");
         let mut mgcf = Mgcf::new(toml::from_str(&text).unwrap(), [0; 32]).unwrap();
         for due in [0, 25_000, 50_000].map(Time::from_millis) {
             assert_eq!(mgcf.next_deadline(), Some(due));
