@@ -19,14 +19,18 @@ DECLARATION = re.compile(r'<pre class="rust item-decl">(.*?)</pre>', re.DOTALL)
 HEADER = re.compile(r'<h([34]) class="code-header">(.*?)</h\1>', re.DOTALL)
 # From these sections on, a page repeats what other crates give every type.
 FOREIGN = re.compile(r'id="(?:synthetic|blanket)-implementations"')
-DEREF = re.compile(r'<h2 id="deref-methods.*?(?=<h2 id="trait-implementations")', re.DOTALL)
+DEREF = re.compile(
+    r'<h2 id="deref-methods.*?(?=<h2 id="trait-implementations")', re.DOTALL
+)
 
 
 def text(markup: str) -> str:
     """One line of plain text."""
     markup = re.sub(r"<summary.*?</summary>", "", markup, flags=re.DOTALL)
     markup = re.sub(r"</?div[^>]*>", " ", markup)
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", markup)).replace("ⓘ", "").split())
+    return " ".join(
+        html.unescape(re.sub(r"<[^>]+>", "", markup)).replace("ⓘ", "").split()
+    )
 
 
 def members(page: str) -> Iterator[str]:
@@ -42,7 +46,10 @@ def members(page: str) -> Iterator[str]:
         elif implemented := re.match(r"impl(?:<.*?>)? (.+) for (.+)", line):
             traits.append(implemented.groups())
     for subject in sorted({subject for _, subject in traits}):
-        names = sorted({name for name, other in traits if other == subject} - {"StructuralPartialEq"})
+        names = sorted(
+            {name for name, other in traits if other == subject}
+            - {"StructuralPartialEq"}
+        )
         yield f"impl {', '.join(names)} for {subject}"
 
 
@@ -53,7 +60,10 @@ def listing() -> list[str]:
     lines = []
     for path, link in sorted((text(name), link) for link, name in items):
         lines.append(f"mgcf::{path}")
-        lines.extend(f"    {line}" for line in members((PAGES / link).read_text(encoding="utf-8")))
+        lines.extend(
+            f"    {line}"
+            for line in members((PAGES / link).read_text(encoding="utf-8"))
+        )
     return lines
 
 
@@ -64,12 +74,18 @@ def main() -> int:
         LISTING.write_text("\n".join(lines) + "\n", encoding="utf-8")
         return 0
     stored = LISTING.read_text(encoding="utf-8").splitlines()
-    changes = list(difflib.unified_diff(stored, lines, "stored", "built", lineterm="", n=1))
+    changes = list(
+        difflib.unified_diff(stored, lines, "stored", "built", lineterm="", n=1)
+    )
     if changes:
         print("\n".join(changes))
-        print("The public API has changed. If that is meant, run .ci/public_api.py --write.")
+        print(
+            "The public API has changed. If that is meant, run .ci/public_api.py --write."
+        )
         return 1
-    print(f"public API: {sum(not line.startswith(' ') for line in lines)} items, as listed")
+    print(
+        f"public API: {sum(not line.startswith(' ') for line in lines)} items, as listed"
+    )
     return 0
 
 
