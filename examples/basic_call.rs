@@ -20,11 +20,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                  From: <tel:+4940555123>;tag=1\r\nTo: {to}\r\nCall-ID: 1\r\nCSeq: {cseq} {name}\r\n\
                  Contact: <sip:{from}>\r\nContent-Type: application/sdp\r\n\r\n{body}"
             );
-            Input::Sip {
-                from,
-                transport: sip::Transport::Udp,
-                message: text.into(),
-            }
+            Input::Sip { from, transport: sip::Transport::Udp, message: text.into() }
         };
         let exchange = |octets: &[u8]| {
             println!("{:20}|<{name:-^16}|", "");

@@ -59,11 +59,7 @@ fn dialling_prefixes_give_the_nature_of_address() {
         &[
             ("sip:030123456@mgcf.example", NATIONAL, "30123456"),
             ("sip:004930123456@mgcf.example", NATIONAL, "30123456"),
-            (
-                "sip:0033123456789@mgcf.example",
-                INTERNATIONAL,
-                "33123456789",
-            ),
+            ("sip:0033123456789@mgcf.example", INTERNATIONAL, "33123456789"),
             ("sip:11833@mgcf.example", UNKNOWN_NATURE, "11833"),
         ],
     );
@@ -98,22 +94,10 @@ fn a_phone_context_completes_a_subscriber_number_and_nothing_else() {
         GERMANY,
         &[
             ("tel:123456;phone-context=+49-30", NATIONAL, "30123456"),
-            (
-                "sip:123456;phone-context=+4930@mgcf.example;user=phone",
-                NATIONAL,
-                "30123456",
-            ),
-            (
-                "tel:863-1234;phone-context=+1-914",
-                INTERNATIONAL,
-                "19148631234",
-            ),
+            ("sip:123456;phone-context=+4930@mgcf.example;user=phone", NATIONAL, "30123456"),
+            ("tel:863-1234;phone-context=+1-914", INTERNATIONAL, "19148631234"),
             ("tel:040987654;phone-context=+4930", NATIONAL, "40987654"),
-            (
-                "tel:030123456;phone-context=ims.example",
-                NATIONAL,
-                "30123456",
-            ),
+            ("tel:030123456;phone-context=ims.example", NATIONAL, "30123456"),
             ("tel:123456;phone-context=+49", UNKNOWN_NATURE, "123456"),
             ("tel:11833;phone-context=+4930", UNKNOWN_NATURE, "11833"),
             ("tel:112;phone-context=+4930", UNKNOWN_NATURE, "112"),
@@ -194,29 +178,16 @@ fn incoming_rules_apply_before_lengths_and_routes() {
         [[trunk]]\nincoming = [{ prefix = 'D123', strip = 4 },\n\
         { party = 'all', nature = 'subscriber', add = '30', set_nature = 'national' }]";
     invite_for(rules, iam().with(called(NATIONAL, "D12330123456"))).calls(CALLED_E164);
-    let local = IAM
-        .with(called(SUBSCRIBER, "123456"))
-        .with(calling(SUBSCRIBER, "777"));
-    invite_for(rules, local)
-        .calls(CALLED_E164)
-        .has_user("From", "+4930777");
+    let local = IAM.with(called(SUBSCRIBER, "123456")).with(calling(SUBSCRIBER, "777"));
+    invite_for(rules, local).calls(CALLED_E164).has_user("From", "+4930777");
 }
 
 #[test]
 fn mistakes_in_the_plan_are_named() {
     for (text, key) in [
-        (
-            "numbering.emergency_numbers = ['']",
-            "numbering.emergency_numbers",
-        ),
-        (
-            "numbering.emergency_services.fire = '+1'",
-            "numbering.emergency_services",
-        ),
-        (
-            "[[trunk]]\noutgoing = [{ add = '1F' }]",
-            "trunk[0].outgoing",
-        ),
+        ("numbering.emergency_numbers = ['']", "numbering.emergency_numbers"),
+        ("numbering.emergency_services.fire = '+1'", "numbering.emergency_services"),
+        ("[[trunk]]\noutgoing = [{ add = '1F' }]", "trunk[0].outgoing"),
     ] {
         let config: mgcf::Config = toml::from_str(text).unwrap();
         assert_eq!(config.check().unwrap_err().key(), key);
@@ -259,9 +230,7 @@ fn resource_priority_goes_only_to_a_trusted_peer() {
         invite_for("", iam.clone()).has(("Resource-Priority", value));
         invite_for(UNTRUSTED, iam).lacks("Resource-Priority");
     }
-    invite_for("", iam())
-        .lacks("Resource-Priority")
-        .lacks("Priority");
+    invite_for("", iam()).lacks("Resource-Priority").lacks("Priority");
 }
 
 #[test]
@@ -273,10 +242,7 @@ fn an_iam_shows_its_priority_before_it_is_a_call() {
         (iam(), Priority::Ordinary),
         (iam().with(category::PRIORITY), Priority::Preferred),
         (iam().with(category::IEPS), Priority::Ieps),
-        (
-            iam().with(called(UNKNOWN_NATURE, "112F")),
-            Priority::Emergency,
-        ),
+        (iam().with(called(UNKNOWN_NATURE, "112F")), Priority::Emergency),
     ] {
         let iam = Message::decode(iam.encode().into(), Variant::Itu).unwrap();
         assert_eq!(from_iam(&iam, &config.settings(None, None)), expected);

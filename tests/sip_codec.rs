@@ -23,9 +23,7 @@ mod sip_codec {
 
     /// An INVITE with these header lines and no body.
     fn invite_with(headers: &str) -> Message {
-        parse(format!(
-            "INVITE sip:b@b.example SIP/2.0\r\n{headers}\r\n\r\n"
-        ))
+        parse(format!("INVITE sip:b@b.example SIP/2.0\r\n{headers}\r\n\r\n"))
     }
 
     /// All frames of a stream that arrives in these chunks, and the error that ended it.

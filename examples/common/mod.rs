@@ -1,9 +1,6 @@
 //! What `replay` and `gateway` share: the configuration file, the trace format and the clock.
 
-#![allow(
-    dead_code,
-    reason = "one program reads the traces that the other writes"
-)]
+#![allow(dead_code, reason = "one program reads the traces that the other writes")]
 
 pub mod config;
 pub mod trace;

@@ -46,10 +46,7 @@ pub struct Line {
 }
 
 #[derive(Deserialize, Serialize)]
-#[serde(
-    untagged,
-    expecting = "must be 64 hex digits, or an integer from 0 to 2^64 - 1"
-)]
+#[serde(untagged, expecting = "must be 64 hex digits, or an integer from 0 to 2^64 - 1")]
 enum Seed {
     Hex(String),
     Integer(u64),
@@ -68,12 +65,10 @@ pub enum Trunk {
 impl Trunk {
     /// The one trunk of `config` that this names.
     pub fn resolve(&self, config: &Config) -> Result<TrunkId, &'static str> {
-        let mut matches = (0..=u16::MAX)
-            .zip(&config.trunks)
-            .filter(|(index, trunk)| match self {
-                Self::Index(wanted) => wanted == index,
-                Self::Name(wanted) => *wanted == trunk.name,
-            });
+        let mut matches = (0..=u16::MAX).zip(&config.trunks).filter(|(index, trunk)| match self {
+            Self::Index(wanted) => wanted == index,
+            Self::Name(wanted) => *wanted == trunk.name,
+        });
         match (matches.next(), matches.next()) {
             (Some((index, _)), None) => Ok(TrunkId::new(index)),
             (Some(_), Some(_)) => Err("several trunks have this name"),
@@ -86,25 +81,14 @@ impl Line {
     /// The first line of a recording.
     pub fn header(seed: [u8; 32]) -> Self {
         let seed = Some(Seed::Hex(hex::encode(seed)));
-        Self {
-            version: Some(VERSION),
-            seed,
-            ..Self::default()
-        }
+        Self { version: Some(VERSION), seed, ..Self::default() }
     }
 
     /// The line that stands for `input`.
     pub fn record(at: Time, input: &Input) -> Self {
-        let mut line = Self {
-            at: Some(at),
-            ..Self::default()
-        };
+        let mut line = Self { at: Some(at), ..Self::default() };
         match input {
-            Input::Sip {
-                from,
-                transport,
-                message,
-            } => {
+            Input::Sip { from, transport, message } => {
                 match std::str::from_utf8(message) {
                     Ok(text) => line.sip = Some(text.to_owned()),
                     Err(_) => line.sip_hex = Some(hex::encode(message)),
@@ -136,9 +120,7 @@ impl Line {
     /// The seed, if this is a header. One that names none has the seed 0.
     pub fn seed(&self) -> Result<Option<[u8; 32]>, String> {
         if let Some(version) = self.version.filter(|version| *version != VERSION) {
-            return Err(format!(
-                "version: {version} is unknown; this program reads {VERSION}"
-            ));
+            return Err(format!("version: {version} is unknown; this program reads {VERSION}"));
         }
         let mut seed = [0; 32];
         match &self.seed {
@@ -170,11 +152,7 @@ impl Line {
             let transport = self.transport.as_deref().unwrap_or("udp");
             let transport =
                 Transport::from_name(transport).ok_or("transport: must be udp or tcp")?;
-            Ok(Input::Sip {
-                from,
-                transport,
-                message,
-            })
+            Ok(Input::Sip { from, transport, message })
         };
         match (self.sip, self.sip_hex, self.isup, self.command, self.media) {
             (None, None, None, None, None) => Ok(Input::Timeout),
@@ -183,10 +161,7 @@ impl Line {
             (None, None, Some(digits), None, None) => {
                 let trunk = self.trunk.unwrap_or(Trunk::Index(0)).resolve(config);
                 let trunk = trunk.map_err(|problem| format!("trunk: {problem}"))?;
-                Ok(Input::Isup {
-                    trunk,
-                    message: octets("isup", &digits)?,
-                })
+                Ok(Input::Isup { trunk, message: octets("isup", &digits)? })
             }
             (None, None, None, Some(command), None) => Ok(Input::Command(command)),
             (None, None, None, None, Some(report)) => Ok(Input::Media(report)),
@@ -196,7 +171,5 @@ impl Line {
 }
 
 fn octets(key: &str, digits: &str) -> Result<Bytes, String> {
-    hex::decode(digits)
-        .map(Bytes::from)
-        .map_err(|error| format!("{key}: bad hex: {error}"))
+    hex::decode(digits).map(Bytes::from).map_err(|error| format!("{key}: bad hex: {error}"))
 }

@@ -20,31 +20,11 @@ struct Answer<'a> {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Entry<'a> {
-    Sip {
-        at: Time,
-        sip: &'a str,
-        to: SocketAddr,
-        transport: Transport,
-    },
-    SipHex {
-        at: Time,
-        sip_hex: String,
-        to: SocketAddr,
-        transport: Transport,
-    },
-    Isup {
-        at: Time,
-        isup: String,
-        trunk: TrunkId,
-    },
-    Media {
-        at: Time,
-        media: Media<'a>,
-    },
-    Event {
-        at: Time,
-        event: &'a Event,
-    },
+    Sip { at: Time, sip: &'a str, to: SocketAddr, transport: Transport },
+    SipHex { at: Time, sip_hex: String, to: SocketAddr, transport: Transport },
+    Isup { at: Time, isup: String, trunk: TrunkId },
+    Media { at: Time, media: Media<'a> },
+    Event { at: Time, event: &'a Event },
 }
 
 #[derive(Serialize)]
@@ -57,10 +37,7 @@ struct Media<'a> {
 
 /// Answers a line that was played.
 pub fn write(out: &mut impl Write, steps: &[Step], load: Load) -> io::Result<()> {
-    let answer = Answer {
-        out: steps.iter().filter_map(entry).collect(),
-        load,
-    };
+    let answer = Answer { out: steps.iter().filter_map(entry).collect(), load };
     serde_json::to_writer(&mut *out, &answer)?;
     writeln!(out)
 }
@@ -75,45 +52,16 @@ fn entry(step: &Step) -> Option<Entry<'_>> {
         return None;
     };
     Some(match *output {
-        Output::Sip {
-            to,
-            transport,
-            ref message,
-            ..
-        } => match std::str::from_utf8(message) {
-            Ok(sip) => Entry::Sip {
-                at,
-                sip,
-                to,
-                transport,
-            },
-            Err(_) => Entry::SipHex {
-                at,
-                sip_hex: hex::encode(message),
-                to,
-                transport,
-            },
+        Output::Sip { to, transport, ref message, .. } => match std::str::from_utf8(message) {
+            Ok(sip) => Entry::Sip { at, sip, to, transport },
+            Err(_) => Entry::SipHex { at, sip_hex: hex::encode(message), to, transport },
         },
-        Output::Isup {
-            trunk, ref message, ..
-        } => Entry::Isup {
-            at,
-            isup: hex::encode(message),
-            trunk,
-        },
-        Output::Media {
-            circuit,
-            call,
-            ref command,
-            ..
-        } => Entry::Media {
-            at,
-            media: Media {
-                command,
-                circuit,
-                call,
-            },
-        },
+        Output::Isup { trunk, ref message, .. } => {
+            Entry::Isup { at, isup: hex::encode(message), trunk }
+        }
+        Output::Media { circuit, call, ref command, .. } => {
+            Entry::Media { at, media: Media { command, circuit, call } }
+        }
         Output::Event(ref event) => Entry::Event { at, event },
         _ => return None,
     })

@@ -32,11 +32,7 @@ pub struct Player {
 
 impl Player {
     pub fn new(config: Config) -> Self {
-        Self {
-            config,
-            mgcf: None,
-            now: Time::ZERO,
-        }
+        Self { config, mgcf: None, now: Time::ZERO }
     }
 
     pub fn config(&self) -> &Config {
@@ -44,10 +40,7 @@ impl Player {
     }
 
     pub fn load(&self) -> Load {
-        let load = |mgcf: &Mgcf| Load {
-            calls: mgcf.calls(),
-            busy_circuits: mgcf.busy_circuits(),
-        };
+        let load = |mgcf: &Mgcf| Load { calls: mgcf.calls(), busy_circuits: mgcf.busy_circuits() };
         self.mgcf.as_ref().map(load).unwrap_or_default()
     }
 
@@ -69,10 +62,7 @@ impl Player {
             return Ok(steps);
         };
         if at < self.now {
-            return Err(format!(
-                "at: time runs backwards from {}",
-                self.now.as_millis()
-            ));
+            return Err(format!("at: time runs backwards from {}", self.now.as_millis()));
         }
         for _ in 0..MOST_DEADLINES {
             let fired = (!is_late).then(|| fire_next_timer(mgcf, at));
@@ -86,10 +76,7 @@ impl Player {
             self.now = deadline;
             steps.extend(outputs(mgcf, deadline));
         }
-        Err(format!(
-            "at: too far ahead; timers still repeat at {}",
-            self.now.as_millis()
-        ))
+        Err(format!("at: too far ahead; timers still repeat at {}", self.now.as_millis()))
     }
 }
 

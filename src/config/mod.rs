@@ -21,7 +21,7 @@ pub use self::options::{
 };
 pub use self::profile::{Causes, Profile};
 pub use self::quirks::{InstalledQuirks, Quirks};
-pub use self::rule::{Nature, NumberRule, Affected};
+pub use self::rule::{Affected, Nature, NumberRule};
 pub use self::timers::Timers;
 use crate::event::CallFault;
 use crate::id::{PeerId, TrunkId};

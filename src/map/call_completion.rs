@@ -21,20 +21,14 @@ const MODES: [(Mode, &str); 2] = [(Mode::Busy, "BS"), (Mode::NoReply, "NR")];
 pub(crate) fn mode(message: &sip::Message) -> Option<Mode> {
     message
         .addresses(HeaderName::CALL_INFO)
-        .filter(|info| {
-            info.param("purpose")
-                .is_some_and(|it| it.eq_ignore_ascii_case(PURPOSE))
-        })
+        .filter(|info| info.param("purpose").is_some_and(|it| it.eq_ignore_ascii_case(PURPOSE)))
         .find_map(|info| left_of(&MODES, &info.param("m")?))
 }
 
 /// Whether an INVITE is the call that completes an earlier one.
 pub(crate) fn is_recall(invite: &sip::Message) -> bool {
     let in_uri = invite.request_uri().and_then(|uri| uri.param("m"));
-    in_uri
-        .and_then(|text| left_of(&MODES, &text))
-        .or_else(|| mode(invite))
-        .is_some()
+    in_uri.and_then(|text| left_of(&MODES, &text)).or_else(|| mode(invite)).is_some()
 }
 
 /// The Request-URI of such a call.

@@ -29,11 +29,8 @@ const LANGUAGES: [(Category, &str); 5] = [
 
 /// The category of an INVITE's caller: ordinary, unless a trusted peer asserts another.
 pub fn from_invite(invite: &Message, settings: &Settings<'_>) -> Category {
-    let cpc = identity::asserted_uris(invite, settings).find_map(|uri| {
-        uri.telephone_subscriber()?
-            .param("cpc")
-            .or_else(|| uri.param("cpc"))
-    });
+    let cpc = identity::asserted_uris(invite, settings)
+        .find_map(|uri| uri.telephone_subscriber()?.param("cpc").or_else(|| uri.param("cpc")));
     match cpc {
         Some(cpc) if cpc.eq_ignore_ascii_case(OPERATOR) => operator(invite),
         Some(cpc) => left_of(&CPC, &cpc).unwrap_or(Category::ORDINARY),
@@ -43,12 +40,8 @@ pub fn from_invite(invite: &Message, settings: &Settings<'_>) -> Category {
 
 fn operator(invite: &Message) -> Category {
     let speaking = |tag: &str| left_of(&LANGUAGES, tag.trim().split('-').next()?);
-    let mut wanted = invite
-        .list(HeaderName::ACCEPT_CONTACT)
-        .map(Parameterized::parse);
-    let mut accepted = invite
-        .list(HeaderName::ACCEPT_LANGUAGE)
-        .map(Parameterized::parse);
+    let mut wanted = invite.list(HeaderName::ACCEPT_CONTACT).map(Parameterized::parse);
+    let mut accepted = invite.list(HeaderName::ACCEPT_LANGUAGE).map(Parameterized::parse);
     wanted
         .find_map(|contact| contact.param("language")?.split(',').find_map(speaking))
         .or_else(|| accepted.find_map(|language| speaking(language.value())))
@@ -57,9 +50,7 @@ fn operator(invite: &Message) -> Category {
 
 /// The value of the `cpc` parameter, if the category has one.
 pub fn to_cpc(category: Category) -> Option<&'static str> {
-    to_language(category)
-        .map(|_| OPERATOR)
-        .or_else(|| right_of(&CPC, category))
+    to_language(category).map(|_| OPERATOR).or_else(|| right_of(&CPC, category))
 }
 
 /// An operator's language tag.

@@ -6,14 +6,8 @@ use crate::xml::{Cug, CugCommunication};
 
 /// The two kinds of call in a group.
 const KINDS: [(CugCall, CugCommunication); 2] = [
-    (
-        CugCall::OUTGOING_ACCESS_ALLOWED,
-        CugCommunication::OutgoingAccessAllowed,
-    ),
-    (
-        CugCall::OUTGOING_ACCESS_NOT_ALLOWED,
-        CugCommunication::OutgoingAccessNotAllowed,
-    ),
+    (CugCall::OUTGOING_ACCESS_ALLOWED, CugCommunication::OutgoingAccessAllowed),
+    (CugCall::OUTGOING_ACCESS_NOT_ALLOWED, CugCommunication::OutgoingAccessNotAllowed),
 ];
 
 /// Why a call's group is not known. Such a call must be refused.
@@ -60,16 +54,10 @@ pub fn from_iam(iam: &isup::Message) -> Result<Option<Cug>, GroupError> {
 
 /// Makes the IAM a call in `group`, if that is one. Its other indicators stay.
 pub fn add_to_iam(group: Cug, iam: &mut isup::Message) {
-    if let Some((kind, _)) = KINDS
-        .iter()
-        .find(|row| row.1 == group.communication_indicator)
-    {
+    if let Some((kind, _)) = KINDS.iter().find(|row| row.1 == group.communication_indicator) {
         let indicators: OptionalForwardCallIndicators = iam.find().unwrap_or_default();
         iam.set(indicators.with_closed_user_group(*kind));
         let network = group.network_indicator.to_be_bytes();
-        iam.set(ClosedUserGroupInterlockCode::new(
-            network,
-            group.interlock_code,
-        ));
+        iam.set(ClosedUserGroupInterlockCode::new(network, group.interlock_code));
     }
 }

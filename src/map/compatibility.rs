@@ -19,16 +19,10 @@ const INSTRUCTIONS: [(ParameterCode, u8); 12] = [
     (ParameterCode::REDIRECTION_NUMBER_RESTRICTION, PASS_ON),
     (ParameterCode::USER_TELESERVICE_INFORMATION, PASS_ON),
     (ParameterCode::NETWORK_ROUTING_NUMBER, PASS_ON),
-    (
-        ParameterCode::NUMBER_PORTABILITY_FORWARD_INFORMATION,
-        PASS_ON,
-    ),
+    (ParameterCode::NUMBER_PORTABILITY_FORWARD_INFORMATION, PASS_ON),
     (ParameterCode::CCSS, PASS_ON),
     (ParameterCode::CCNR_POSSIBLE_INDICATOR, PASS_ON),
-    (
-        ParameterCode::TRANSMISSION_MEDIUM_REQUIREMENT_PRIME,
-        DISCARD,
-    ),
+    (ParameterCode::TRANSMISSION_MEDIUM_REQUIREMENT_PRIME, DISCARD),
     (ParameterCode::USER_SERVICE_INFORMATION_PRIME, DISCARD),
 ];
 

@@ -31,9 +31,7 @@ impl Presence {
 pub(crate) fn is_established(document: &ConferenceInfo) -> bool {
     let mut endpoints = document.users.iter().flat_map(|user| &user.endpoints);
     let is_connected = |endpoint| Presence::of(endpoint) == Some(Presence::Connected);
-    document
-        .active
-        .unwrap_or_else(|| endpoints.any(is_connected))
+    document.active.unwrap_or_else(|| endpoints.any(is_connected))
 }
 
 /// That this maps to "conference disconnected" is unverified.

@@ -33,33 +33,19 @@ impl Connected {
             &mut asserted,
             settings,
         );
-        let screening = answer
-            .find()
-            .map(|number: ConnectedNumber| number.screening());
-        asserted
-            .number
-            .take_if(|_| !screening.is_some_and(identity::is_vouched_for));
+        let screening = answer.find().map(|number: ConnectedNumber| number.screening());
+        asserted.number.take_if(|_| !screening.is_some_and(identity::is_vouched_for));
         let subaddress = progress::access_transport(answer).get::<ConnectedSubaddress>();
-        Self {
-            asserted,
-            claimed,
-            subaddress: subaddress.map(|element| element.0),
-        }
+        Self { asserted, claimed, subaddress: subaddress.map(|element| element.0) }
     }
 
     /// The URI for P-Asserted-Identity. A withheld number goes only to a trusted peer.
     pub fn asserted_uri(&self, settings: &Settings<'_>) -> Option<UriBuf> {
         let uri = number::to_uri(self.asserted.number_for_peer(settings)?, settings);
-        Some(
-            match self
-                .subaddress
-                .as_ref()
-                .filter(|_| settings.options.subaddress)
-            {
-                Some(address) => subaddress::add_to_uri(uri, address),
-                None => uri,
-            },
-        )
+        Some(match self.subaddress.as_ref().filter(|_| settings.options.subaddress) {
+            Some(address) => subaddress::add_to_uri(uri, address),
+            None => uri,
+        })
     }
 
     /// Takes in what a response of the called side asserts. Privacy, once asked for, stays until
@@ -72,15 +58,12 @@ impl Connected {
             self.asserted.withhold_if(was_withheld);
             self.subaddress = subaddress::from_asserted(response, settings);
         }
-        self.asserted
-            .withhold_if(!identity::presentation(response).is_allowed());
+        self.asserted.withhold_if(!identity::presentation(response).is_allowed());
     }
 
     /// Takes in a request in which the called side has changed its From (RFC 4916).
     pub fn note_new_from(&mut self, request: &sip::Message, settings: &Settings<'_>) {
-        let number = request
-            .from()
-            .and_then(|from| identity::global(from.uri(), settings));
+        let number = request.from().and_then(|from| identity::global(from.uri(), settings));
         self.claimed = Party::new(number, identity::presentation(request));
     }
 
@@ -115,11 +98,7 @@ impl Connected {
                     .with_presentation(claimed.allowed_or_restricted()),
             );
         }
-        if let Some(address) = self
-            .subaddress
-            .clone()
-            .filter(|_| settings.options.subaddress)
-        {
+        if let Some(address) = self.subaddress.clone().filter(|_| settings.options.subaddress) {
             progress::add_element(answer, &ConnectedSubaddress(address));
         }
     }

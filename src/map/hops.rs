@@ -10,9 +10,7 @@ pub const DEFAULT_MAX_FORWARDS: u8 = 70;
 
 /// The hop counter for an INVITE's Max-Forwards; `None` if no hop is left.
 pub fn to_hop_counter(max_forwards: u32, settings: &Settings<'_>) -> Option<HopCounter> {
-    let hops = max_forwards
-        .checked_sub(1)?
-        .checked_div(settings.options.hop_factor.into())?;
+    let hops = max_forwards.checked_sub(1)?.checked_div(settings.options.hop_factor.into())?;
     (hops > 0).then(|| HopCounter::new(u8::try_from(hops).unwrap_or(u8::MAX)))
 }
 

@@ -27,9 +27,7 @@ pub fn from_irs(irs: &isup::Message, settings: &Settings<'_>) -> McidResponse {
     McidResponse {
         mcid_included: indicators.included(),
         holding_provided: indicators.hold_provided(),
-        originating_party: caller
-            .asserted
-            .and_then(|it| party((it, caller.presentation))),
+        originating_party: caller.asserted.and_then(|it| party((it, caller.presentation))),
         generic_number: caller.claimed.and_then(party),
     }
 }

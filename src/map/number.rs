@@ -1,6 +1,6 @@
 //! Telephone numbers between URIs and ISUP (TP101027 to TP101031, TP301017 to TP301022).
 
-use crate::config::{NumberRule, Numbering, Affected, Settings};
+use crate::config::{Affected, NumberRule, Numbering, Settings};
 use crate::event::CallFault;
 use crate::isup::{Digits, DigitsError, NatureOfAddress};
 use crate::number::{Number, Scope};

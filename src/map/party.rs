@@ -34,25 +34,17 @@ impl Default for Party {
 impl Party {
     /// The party with this number.
     pub const fn new(number: Option<Number>, presentation: Presentation) -> Self {
-        Self {
-            number,
-            presentation,
-        }
+        Self { number, presentation }
     }
 
     /// Whether it has asked that its number not be shown.
     pub fn is_withheld(&self) -> bool {
-        matches!(
-            self.presentation,
-            Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK
-        )
+        matches!(self.presentation, Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK)
     }
 
     /// Its number, if the call's SIP peer may have it (RFC 3325 5).
     pub fn number_for_peer(&self, settings: &Settings<'_>) -> Option<&Number> {
-        self.number
-            .as_ref()
-            .filter(|_| self.presentation.is_allowed() || settings.trusts_peer())
+        self.number.as_ref().filter(|_| self.presentation.is_allowed() || settings.trusts_peer())
     }
 
     pub(crate) fn withhold_if(&mut self, condition: bool) {
@@ -67,21 +59,13 @@ impl Party {
         fn significant(number: &Number) -> &str {
             number.digits().as_str().trim_start_matches('0')
         }
-        let pair = self
-            .number
-            .as_ref()
-            .map(significant)
-            .zip(number.map(significant));
+        let pair = self.number.as_ref().map(significant).zip(number.map(significant));
         self.is_withheld() && pair.is_some_and(|(a, b)| a.ends_with(b) || b.ends_with(a))
     }
 
     /// Its ISUP presentation, in a parameter that knows only two.
     pub(super) fn allowed_or_restricted(&self) -> Presentation {
-        if self.is_withheld() {
-            Presentation::RESTRICTED
-        } else {
-            Presentation::ALLOWED
-        }
+        if self.is_withheld() { Presentation::RESTRICTED } else { Presentation::ALLOWED }
     }
 
     fn from_isup(
@@ -89,10 +73,7 @@ impl Party {
         settings: &Settings<'_>,
     ) -> Self {
         let number = number::from_isup(nature, &digits, settings).ok();
-        Self::new(
-            number.filter(|_| presentation != Presentation::NOT_AVAILABLE),
-            presentation,
-        )
+        Self::new(number.filter(|_| presentation != Presentation::NOT_AVAILABLE), presentation)
     }
 
     /// The party in the parameter `P`. It is withheld if any copy says so, or cannot be read.
@@ -101,14 +82,11 @@ impl Party {
         settings: &Settings<'_>,
         fields: fn(&P) -> (NatureOfAddress, Digits, Presentation),
     ) -> Self {
-        let mut copies = message
-            .parameters()
-            .filter(|raw| raw.code == P::CODE)
-            .map(|raw| {
-                P::decode(raw.octets).map_or(Self::new(None, Presentation::RESTRICTED), |number| {
-                    Self::from_isup(fields(&number), settings)
-                })
-            });
+        let mut copies = message.parameters().filter(|raw| raw.code == P::CODE).map(|raw| {
+            P::decode(raw.octets).map_or(Self::new(None, Presentation::RESTRICTED), |number| {
+                Self::from_isup(fields(&number), settings)
+            })
+        });
         let mut party = copies.next().unwrap_or_default();
         party.withhold_if(copies.any(|copy| copy.is_withheld()));
         party
@@ -125,11 +103,7 @@ impl Party {
         let read = |g: GenericNumber| {
             Self::from_isup((g.nature(), *g.digits(), g.presentation()), settings)
         };
-        let copies = || {
-            message
-                .all::<GenericNumber>()
-                .filter(|g| g.qualifier() == qualifier)
-        };
+        let copies = || message.all::<GenericNumber>().filter(|g| g.qualifier() == qualifier);
         let mut additional = copies()
             .filter(|g| !g.incomplete() && g.screening() != Screening::USER_VERIFIED_FAILED)
             .map(read)

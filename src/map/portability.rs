@@ -40,37 +40,25 @@ impl Portability {
                     digits,
                 ));
             }
-            let national = digits
-                .as_str()
-                .strip_prefix(&settings.config.numbering.country_code)?;
+            let national = digits.as_str().strip_prefix(&settings.config.numbering.country_code)?;
             Some(NetworkRoutingNumber::new(
                 RoutingNumberNature::NATIONAL,
                 number::dialled(national).ok()?,
             ))
         });
         let is_queried = param("npdi").is_some() && written.is_some() == routing_number.is_some();
-        Self {
-            is_queried,
-            routing_number,
-        }
+        Self { is_queried, routing_number }
     }
 
     /// What an IAM says, with the routing number in its own parameter or as the called number.
     pub fn from_iam(iam: &isup::Message) -> Self {
-        let routing_number = iam
-            .find::<NetworkRoutingNumber>()
-            .or_else(|| routing_prefix(iam));
+        let routing_number = iam.find::<NetworkRoutingNumber>().or_else(|| routing_prefix(iam));
         let routing_number =
             routing_number.filter(|routing| !routing.digits().without_st().is_empty());
-        let status = iam
-            .find()
-            .map(|found: NumberPortabilityForwardInformation| found.status());
+        let status = iam.find().map(|found: NumberPortabilityForwardInformation| found.status());
         // "Ported" without a routing number would read as "not ported" in SIP.
         let is_queried = routing_number.is_some() || status == Some(PortabilityStatus::NOT_PORTED);
-        Self {
-            is_queried,
-            routing_number,
-        }
+        Self { is_queried, routing_number }
     }
 
     /// Adds the routing number in its own parameter, so the called party number stays as dialled.
@@ -79,12 +67,10 @@ impl Portability {
             iam.set(routing_number);
         }
         if self.is_queried {
-            iam.set(NumberPortabilityForwardInformation::new(
-                match self.routing_number {
-                    Some(_) => PortabilityStatus::PORTED,
-                    None => PortabilityStatus::NOT_PORTED,
-                },
-            ));
+            iam.set(NumberPortabilityForwardInformation::new(match self.routing_number {
+                Some(_) => PortabilityStatus::PORTED,
+                None => PortabilityStatus::NOT_PORTED,
+            }));
         }
     }
 
@@ -101,34 +87,22 @@ impl Portability {
         if routing.nature() == RoutingNumberNature::NATIONAL {
             uri.user_param("rn", Some(&(country + digits.as_str())))
         } else {
-            uri.user_param("rn", Some(digits.as_str()))
-                .user_param("rn-context", Some(&country))
+            uri.user_param("rn", Some(digits.as_str())).user_param("rn-context", Some(&country))
         }
     }
 }
 
 /// The called party number as a routing number, less any directory number at its end.
 fn routing_prefix(iam: &isup::Message) -> Option<NetworkRoutingNumber> {
-    let (called, directory) = (
-        iam.find::<CalledPartyNumber>()?,
-        iam.find::<CalledDirectoryNumber>()?,
-    );
-    let (digits, own) = (
-        called.digits().without_st(),
-        directory.digits().without_st(),
-    );
-    let prefix = digits
-        .as_str()
-        .strip_suffix(own.as_str())
-        .unwrap_or(digits.as_str());
+    let (called, directory) =
+        (iam.find::<CalledPartyNumber>()?, iam.find::<CalledDirectoryNumber>()?);
+    let (digits, own) = (called.digits().without_st(), directory.digits().without_st());
+    let prefix = digits.as_str().strip_suffix(own.as_str()).unwrap_or(digits.as_str());
     let nature = match called.nature() {
         NatureOfAddress::NATIONAL | NatureOfAddress::ROUTING_NUMBER_NATIONAL => {
             RoutingNumberNature::NATIONAL
         }
         _ => RoutingNumberNature::NETWORK_SPECIFIC,
     };
-    Some(NetworkRoutingNumber::new(
-        nature,
-        Digits::parse(prefix).ok()?,
-    ))
+    Some(NetworkRoutingNumber::new(nature, Digits::parse(prefix).ok()?))
 }

@@ -47,20 +47,15 @@ const NAMESPACES: [(Priority, &str); 6] = [
 const ROUTINE: [&str; 3] = ["dsn.routine", "drsn.routine", "q735.4"];
 
 /// What we send: the lowest value above routine, since a category names no level.
-const RESOURCE_VALUES: [(Priority, &str); 3] = [
-    (Priority::Preferred, "q735.3"),
-    (Priority::Ieps, "ets.4"),
-    (Priority::Emergency, "esnet.0"),
-];
+const RESOURCE_VALUES: [(Priority, &str); 3] =
+    [(Priority::Preferred, "q735.3"), (Priority::Ieps, "ets.4"), (Priority::Emergency, "esnet.0")];
 
 const EMERGENCY: &str = "emergency";
 
 /// The priority of an INVITE. Anyone may call an emergency number or `urn:service:sos`; only a
 /// trusted peer is believed about Priority, Resource-Priority and `cpc`.
 pub fn from_invite(invite: &sip::Message, settings: &Settings<'_>) -> Priority {
-    let called = invite
-        .request_uri()
-        .and_then(|uri| number::from_uri(uri, settings).ok());
+    let called = invite.request_uri().and_then(|uri| number::from_uri(uri, settings).ok());
     let dialled = from_called(called.as_ref(), settings);
     if !settings.trusts_peer() {
         return dialled;

@@ -32,21 +32,16 @@ pub(crate) fn add_element(message: &mut Message, element: &impl Element) {
 
 /// The elements in a message's access transport.
 pub(crate) fn access_transport(message: &Message) -> Elements {
-    message
-        .find::<AccessTransport>()
-        .map_or_else(Elements::new, |transport| transport.0)
+    message.find::<AccessTransport>().map_or_else(Elements::new, |transport| transport.0)
 }
 
 fn has_progress(xml: &Pstn, description: Description) -> bool {
-    xml.progress_indicators
-        .iter()
-        .any(|progress| progress.description() == description)
+    xml.progress_indicators.iter().any(|progress| progress.description() == description)
 }
 
 fn add_progress(xml: &mut Pstn, description: Description) {
     if !has_progress(xml, description) && xml.progress_indicators.len() < MOST_ELEMENTS {
-        xml.progress_indicators
-            .push(ProgressIndicator::new(Location::TRANSIT, description));
+        xml.progress_indicators.push(ProgressIndicator::new(Location::TRANSIT, description));
     }
 }
 
@@ -107,16 +102,13 @@ pub(crate) fn add_to_iam(xml: &Pstn, bearer: Bearer, iam: &mut Message, settings
 /// The XML for an IAM (TP301023 to TP301033).
 pub(crate) fn from_iam(iam: &Message, settings: &Settings<'_>) -> Pstn {
     let mut xml = transported(&access_transport(iam));
-    xml.bearer_capabilities
-        .extend(iam.find::<UserServiceInformation>().map(|usi| usi.0));
+    xml.bearer_capabilities.extend(iam.find::<UserServiceInformation>().map(|usi| usi.0));
     if settings.options.fallback {
-        xml.bearer_capabilities
-            .extend(iam.find::<UserServiceInformationPrime>().map(|usi| usi.0));
+        xml.bearer_capabilities.extend(iam.find::<UserServiceInformationPrime>().map(|usi| usi.0));
     }
     if xml.high_layer_compatibilities.is_empty() {
         let teleservice = iam.find::<UserTeleserviceInformation>();
-        xml.high_layer_compatibilities
-            .extend(teleservice.map(|uti| uti.0));
+        xml.high_layer_compatibilities.extend(teleservice.map(|uti| uti.0));
     }
     let indicators = iam.find::<ForwardCallIndicators>().unwrap_or_default();
     let origin = match (indicators.isup_all_the_way(), indicators.isdn_access()) {
@@ -131,9 +123,7 @@ pub(crate) fn from_iam(iam: &Message, settings: &Settings<'_>) -> Pstn {
 /// Whether an ACM or a CPG says outright that there is a tone or an announcement.
 fn has_in_band(message: &Message) -> bool {
     let optional = message.find::<OptionalBackwardCallIndicators>();
-    let event = message
-        .find::<EventInformation>()
-        .map(|information| information.event());
+    let event = message.find::<EventInformation>().map(|information| information.event());
     optional.is_some_and(|indicators| indicators.in_band_information())
         || event == Some(EventIndicator::IN_BAND_INFORMATION)
 }
@@ -144,10 +134,7 @@ pub(crate) fn is_audible(message: &Message) -> bool {
     let leaves_isup =
         |call: BackwardCallIndicators| call.interworking() || !call.isup_all_the_way();
     let is_in_band = |progress: ProgressIndicator| {
-        matches!(
-            progress.description(),
-            Description::IN_BAND | Description::NOT_END_TO_END_ISDN
-        )
+        matches!(progress.description(), Description::IN_BAND | Description::NOT_END_TO_END_ISDN)
     };
     has_in_band(message)
         || message.find().is_some_and(leaves_isup)

@@ -43,13 +43,9 @@ pub fn add_to_uri(uri: UriBuf, subaddress: &Subaddress) -> UriBuf {
     }
     let (text, encoding) = match subaddress.bcd() {
         Some(digits) => (digits, "nsap-bcd"),
-        None => (
-            octets.iter().map(|octet| format!("{octet:02X}")).collect(),
-            "nsap",
-        ),
+        None => (octets.iter().map(|octet| format!("{octet:02X}")).collect(), "nsap"),
     };
-    uri.user_param("isub", Some(&text))
-        .user_param("isub-encoding", Some(encoding))
+    uri.user_param("isub", Some(&text)).user_param("isub-encoding", Some(encoding))
 }
 
 fn from_hex(text: &str) -> Option<Vec<u8>> {

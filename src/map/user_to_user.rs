@@ -32,9 +32,7 @@ pub fn from_message(
     message: &sip::Message,
 ) -> Result<Option<UserToUserInformation>, UserDataError> {
     let values = message.list(HeaderName::USER_TO_USER);
-    let mut values = values
-        .map(Parameterized::parse)
-        .filter(|value| is_isdn(*value));
+    let mut values = values.map(Parameterized::parse).filter(|value| is_isdn(*value));
     match (values.next(), values.next()) {
         (None, _) => Ok(None),
         (Some(value), None) => decode(value.value().trim_matches('"')).map(Some),
@@ -62,12 +60,8 @@ fn decode(hex: &str) -> Result<UserToUserInformation, UserDataError> {
         [high, low] => Some(digit(high)? << 4 | digit(low)?),
         _ => None,
     });
-    let octets = octets
-        .collect::<Option<Vec<_>>>()
-        .filter(|it| !it.is_empty());
-    Ok(UserToUserInformation::new(
-        &octets.ok_or(UserDataError::NotHex)?,
-    ))
+    let octets = octets.collect::<Option<Vec<_>>>().filter(|it| !it.is_empty());
+    Ok(UserToUserInformation::new(&octets.ok_or(UserDataError::NotHex)?))
 }
 
 /// Adds the User-to-User header for `data`.
@@ -78,10 +72,7 @@ pub fn add_header(
     if data.octets().len() > MOST_OCTETS {
         return Err(UserDataError::TooLong);
     }
-    let nibbles = data
-        .octets()
-        .iter()
-        .flat_map(|octet| [octet >> 4, octet & 0x0f]);
+    let nibbles = data.octets().iter().flat_map(|octet| [octet >> 4, octet & 0x0f]);
     let digits = nibbles.filter_map(|nibble| char::from_digit(nibble.into(), 16));
     let hex: String = digits.map(|digit| digit.to_ascii_uppercase()).collect();
     let parameters = (";encoding=hex;purpose=", PACKAGE, ";content=", PACKAGE);
@@ -112,7 +103,5 @@ pub(crate) fn refusal(request: UserToUserIndicators) -> Option<UserToUserIndicat
         .with_service1(first)
         .with_service2(second)
         .with_service3(third);
-    answers
-        .contains(&UserToUserService::NOT_PROVIDED)
-        .then_some(response)
+    answers.contains(&UserToUserService::NOT_PROVIDED).then_some(response)
 }

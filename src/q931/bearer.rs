@@ -78,9 +78,7 @@ fn mandatory_groups(octets: &[u8]) -> usize {
 
 fn check(octets: &[u8]) -> Result<(), Error> {
     if groups(octets).count() < mandatory_groups(octets) {
-        return Err(Error::Truncated {
-            offset: octets.len(),
-        });
+        return Err(Error::Truncated { offset: octets.len() });
     }
     Ok(())
 }
@@ -99,10 +97,7 @@ macro_rules! bearer_fields {
         impl $name {
             /// A 64 kbit/s circuit in ITU-T coding, with no layer 1 protocol.
             pub fn new(capability: TransferCapability) -> Self {
-                Self(smallvec![
-                    LAST | capability.value(),
-                    LAST | TransferRate::KBIT_64.value()
-                ])
+                Self(smallvec![LAST | capability.value(), LAST | TransferRate::KBIT_64.value()])
             }
 
             /// Makes `protocol` octet 5, in place of any octets 5 to 5d.
@@ -144,10 +139,7 @@ macro_rules! bearer_fields {
             pub fn rate_multiplier(&self) -> Option<u8> {
                 let group = groups(&self.0).nth(2)?;
                 let multirate = self.transfer_rate() == TransferRate::MULTIRATE;
-                group
-                    .first()
-                    .filter(|_| multirate)
-                    .map(|octet| octet & !LAST)
+                group.first().filter(|_| multirate).map(|octet| octet & !LAST)
             }
 
             /// The user information layer 1 protocol, if octet 5 is present.

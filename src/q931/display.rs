@@ -39,7 +39,5 @@ pub(super) fn check_printable(text: &str) -> Result<(), Error> {
 }
 
 pub(super) fn printable(octets: &[u8]) -> Option<&str> {
-    str::from_utf8(octets)
-        .ok()
-        .filter(|text| check_printable(text).is_ok())
+    str::from_utf8(octets).ok().filter(|text| check_printable(text).is_ok())
 }

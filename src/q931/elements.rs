@@ -76,12 +76,7 @@ fn entries(octets: &[u8]) -> impl Iterator<Item = Entry<'_>> {
         }
         let span = start..octets.len() - rest.len();
         start = span.end;
-        Some(Entry {
-            id,
-            codeset,
-            content,
-            span,
-        })
+        Some(Entry { id, codeset, content, span })
     })
 }
 
@@ -138,8 +133,7 @@ impl Elements {
             .map_or(0, |entry| entry.span.end);
         let content = element.octets();
         self.0.insert_from_slice(end, content);
-        self.0
-            .insert_from_slice(end, &[E::ID.0, content.len() as u8]);
+        self.0.insert_from_slice(end, &[E::ID.0, content.len() as u8]);
     }
 
     /// The list with `element` pushed.
@@ -176,8 +170,6 @@ impl From<Elements> for Vec<u8> {
 
 impl std::fmt::Debug for Elements {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_list()
-            .entries(self.iter().map(|(id, _)| id))
-            .finish()
+        f.debug_list().entries(self.iter().map(|(id, _)| id)).finish()
     }
 }

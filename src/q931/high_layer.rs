@@ -48,11 +48,7 @@ impl HighLayerCompatibility {
     #[must_use]
     pub fn with_extended_characteristics(self, extended: HighLayerCharacteristics) -> Self {
         let (first, basic) = (group_start(&self.0, 0), self.characteristics());
-        Self(smallvec![
-            LAST | first,
-            basic.value(),
-            LAST | extended.value()
-        ])
+        Self(smallvec![LAST | first, basic.value(), LAST | extended.value()])
     }
 
     /// The coding standard.
@@ -84,11 +80,6 @@ impl HighLayerCompatibility {
 
 impl std::fmt::Debug for HighLayerCompatibility {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "HighLayerCompatibility({}, {:02x?})",
-            self.characteristics(),
-            self.octets()
-        )
+        write!(f, "HighLayerCompatibility({}, {:02x?})", self.characteristics(), self.octets())
     }
 }

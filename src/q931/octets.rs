@@ -17,20 +17,14 @@ pub(super) fn groups(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// The first octet of a group, or 0 without that group.
 pub(super) fn group_start(octets: &[u8], group: usize) -> u8 {
-    groups(octets)
-        .nth(group)
-        .and_then(<[u8]>::first)
-        .copied()
-        .unwrap_or(0)
+    groups(octets).nth(group).and_then(<[u8]>::first).copied().unwrap_or(0)
 }
 
 /// Checks that the content reaches its second octet group, octet 4.
 pub(super) fn has_octet_4(octets: &[u8]) -> Result<(), Error> {
     match groups(octets).nth(1) {
         Some(_) => Ok(()),
-        None => Err(Error::Truncated {
-            offset: octets.len(),
-        }),
+        None => Err(Error::Truncated { offset: octets.len() }),
     }
 }
 

@@ -26,10 +26,7 @@ content! {
 impl ProgressIndicator {
     /// An indicator in ITU-T coding.
     pub fn new(location: Location, description: ProgressDescription) -> Self {
-        Self(smallvec![
-            LAST | location.value(),
-            LAST | description.value()
-        ])
+        Self(smallvec![LAST | location.value(), LAST | description.value()])
     }
 
     /// The coding standard.
@@ -50,11 +47,6 @@ impl ProgressIndicator {
 
 impl std::fmt::Debug for ProgressIndicator {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "ProgressIndicator({}, {})",
-            self.location(),
-            self.description()
-        )
+        write!(f, "ProgressIndicator({}, {})", self.location(), self.description())
     }
 }

@@ -43,12 +43,7 @@ impl Subaddress {
     /// An NSAP address of up to 19 printable IA5 characters.
     pub fn nsap_ia5(text: &str) -> Result<Self, Error> {
         check_printable(text)?;
-        Self::nsap(
-            &[AFI_IA5]
-                .into_iter()
-                .chain(text.bytes())
-                .collect::<Octets>(),
-        )
+        Self::nsap(&[AFI_IA5].into_iter().chain(text.bytes()).collect::<Octets>())
     }
 
     /// An NSAP address of up to 38 decimal digits.
@@ -106,12 +101,7 @@ impl Subaddress {
 
 impl std::fmt::Debug for Subaddress {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "Subaddress({}, <{} octets>)",
-            self.subaddress_type(),
-            self.information().len()
-        )
+        write!(f, "Subaddress({}, <{} octets>)", self.subaddress_type(), self.information().len())
     }
 }
 
@@ -137,14 +127,8 @@ macro_rules! subaddress_element {
     };
 }
 
-subaddress_element!(
-    CallingSubaddress = CALLING_SUBADDRESS,
-    "The calling party's subaddress."
-);
-subaddress_element!(
-    CalledSubaddress = CALLED_SUBADDRESS,
-    "The called party's subaddress."
-);
+subaddress_element!(CallingSubaddress = CALLING_SUBADDRESS, "The calling party's subaddress.");
+subaddress_element!(CalledSubaddress = CALLED_SUBADDRESS, "The called party's subaddress.");
 subaddress_element!(
     ConnectedSubaddress = CONNECTED_SUBADDRESS,
     "The connected party's subaddress."

@@ -19,12 +19,8 @@ pub enum Direction {
 }
 
 impl Direction {
-    pub(super) const ALL: [Self; 4] = [
-        Self::SendRecv,
-        Self::SendOnly,
-        Self::RecvOnly,
-        Self::Inactive,
-    ];
+    pub(super) const ALL: [Self; 4] =
+        [Self::SendRecv, Self::SendOnly, Self::RecvOnly, Self::Inactive];
 
     /// The direction that has just these ways.
     pub const fn from_flags(sends: bool, receives: bool) -> Self {
@@ -54,17 +50,11 @@ impl Direction {
     /// The ways that both allow. An answer's direction is the intersection of the reversed offer
     /// and the answerer's wish (RFC 3264 section 6.1).
     pub const fn intersection(self, other: Self) -> Self {
-        Self::from_flags(
-            self.sends() && other.sends(),
-            self.receives() && other.receives(),
-        )
+        Self::from_flags(self.sends() && other.sends(), self.receives() && other.receives())
     }
 
     pub(super) const fn union(self, other: Self) -> Self {
-        Self::from_flags(
-            self.sends() || other.sends(),
-            self.receives() || other.receives(),
-        )
+        Self::from_flags(self.sends() || other.sends(), self.receives() || other.receives())
     }
 
     pub(super) fn contains(self, other: Self) -> bool {

@@ -58,12 +58,7 @@ impl Session {
 
     /// A description without streams.
     pub fn new(id: u64, version: u64, origin_address: IpAddr) -> Self {
-        Self {
-            id,
-            version,
-            origin_address,
-            streams: Vec::new(),
-        }
+        Self { id, version, origin_address, streams: Vec::new() }
     }
 
     /// Reads a description. An attribute that is unknown or can't be read is skipped.
@@ -106,8 +101,6 @@ pub enum Error {
 
 /// Finds the value whose name is `word`, in any case.
 fn named<T: Clone>(values: &[T], name: impl Fn(&T) -> &str, word: &str) -> Option<T> {
-    let found = values
-        .iter()
-        .find(|value| name(value).eq_ignore_ascii_case(word));
+    let found = values.iter().find(|value| name(value).eq_ignore_ascii_case(word));
     found.cloned()
 }

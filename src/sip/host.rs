@@ -32,11 +32,7 @@ impl<'a> HostPort<'a> {
         let port = match rest {
             "" => None,
             // A Via may have white space around the colon.
-            _ => Some(decimal(
-                rest.trim_ascii_start()
-                    .strip_prefix(':')?
-                    .trim_ascii_start(),
-            )?),
+            _ => Some(decimal(rest.trim_ascii_start().strip_prefix(':')?.trim_ascii_start())?),
         };
         (!host.is_empty()).then_some(Self { host, port })
     }
@@ -49,8 +45,6 @@ impl<'a> HostPort<'a> {
 
 /// Reads an IP address, in brackets or not.
 pub(super) fn ip_address(text: &str) -> Option<IpAddr> {
-    let bracketed = text
-        .strip_prefix('[')
-        .and_then(|rest| rest.strip_suffix(']'));
+    let bracketed = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
     bracketed.unwrap_or(text).parse().ok()
 }

@@ -25,24 +25,15 @@ pub struct Params<'a> {
 
 impl<'a> Params<'a> {
     pub(crate) fn of_header(text: &'a str) -> Self {
-        Self {
-            text,
-            grammar: Grammar::Header,
-        }
+        Self { text, grammar: Grammar::Header }
     }
 
     pub(super) fn of_uri(text: &'a str) -> Self {
-        Self {
-            text,
-            grammar: Grammar::Uri,
-        }
+        Self { text, grammar: Grammar::Uri }
     }
 
     pub(super) fn of_uri_headers(text: &'a str) -> Self {
-        Self {
-            text,
-            grammar: Grammar::UriHeaders,
-        }
+        Self { text, grammar: Grammar::UriHeaders }
     }
 
     /// The value of the first parameter called `name`, with quotes and escapes resolved.
@@ -52,9 +43,8 @@ impl<'a> Params<'a> {
 
     /// The value of the first parameter called `name`, as written.
     pub fn raw(self, name: &str) -> Option<&'a str> {
-        let found = self
-            .written()
-            .find(|(written, _)| self.decode(written).eq_ignore_ascii_case(name));
+        let found =
+            self.written().find(|(written, _)| self.decode(written).eq_ignore_ascii_case(name));
         found.map(|(_, value)| value)
     }
 
@@ -65,8 +55,7 @@ impl<'a> Params<'a> {
 
     /// Each name and value, in order, with quotes and escapes resolved.
     pub fn iter(self) -> impl Iterator<Item = (Cow<'a, str>, Cow<'a, str>)> {
-        self.written()
-            .map(move |(name, value)| (self.decode(name), self.decode(value)))
+        self.written().map(move |(name, value)| (self.decode(name), self.decode(value)))
     }
 
     fn written(self) -> impl Iterator<Item = (&'a str, &'a str)> {
@@ -91,9 +80,7 @@ impl<'a> Params<'a> {
 
 impl fmt::Debug for Params<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Params")
-            .field("count", &self.written().count())
-            .finish_non_exhaustive()
+        f.debug_struct("Params").field("count", &self.written().count()).finish_non_exhaustive()
     }
 }
 
@@ -160,8 +147,6 @@ fn is_assignment(text: &str) -> bool {
 
 impl fmt::Debug for Parameterized<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Parameterized")
-            .field("params", &self.params)
-            .finish_non_exhaustive()
+        f.debug_struct("Parameterized").field("params", &self.params).finish_non_exhaustive()
     }
 }

@@ -44,11 +44,7 @@ impl Privacy {
     /// missed discloses a number.
     pub fn parse(text: &str) -> Self {
         text.split(|c| !is_token_char(c))
-            .filter_map(|word| {
-                TOKENS
-                    .iter()
-                    .find(|(_, token)| word.eq_ignore_ascii_case(token))
-            })
+            .filter_map(|word| TOKENS.iter().find(|(_, token)| word.eq_ignore_ascii_case(token)))
             .map(|(flag, _)| *flag)
             .collect()
     }

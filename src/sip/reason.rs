@@ -57,14 +57,8 @@ impl Reason {
     /// Reads one element of a Reason header; `None` if its protocol is unknown or it has no numeric cause.
     pub fn parse(text: &str) -> Option<Self> {
         let reason = Parameterized::parse(text);
-        let protocols = [
-            ReasonProtocol::Q850,
-            ReasonProtocol::Sip,
-            ReasonProtocol::Preemption,
-        ];
-        let protocol = protocols
-            .into_iter()
-            .find(|protocol| reason.is(protocol.as_str()))?;
+        let protocols = [ReasonProtocol::Q850, ReasonProtocol::Sip, ReasonProtocol::Preemption];
+        let protocol = protocols.into_iter().find(|protocol| reason.is(protocol.as_str()))?;
         Some(Self::new(protocol, decimal(&reason.param("cause")?)?))
     }
 

@@ -62,9 +62,7 @@ impl RAck {
 
     /// Reads a header value.
     pub fn parse(text: &str) -> Option<Self> {
-        let (_, (rseq, cseq)) = separated_pair(u32, space1, cseq)
-            .parse(text.trim_ascii())
-            .ok()?;
+        let (_, (rseq, cseq)) = separated_pair(u32, space1, cseq).parse(text.trim_ascii()).ok()?;
         Some(Self { rseq, cseq })
     }
 }

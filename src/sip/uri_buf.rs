@@ -85,23 +85,14 @@ impl UriBuf {
         if self.is_tel() {
             return self.user_param(name, value);
         }
-        self.insert_param(
-            self.question_mark().unwrap_or(self.0.len()),
-            name,
-            value,
-            &PARAM,
-        );
+        self.insert_param(self.question_mark().unwrap_or(self.0.len()), name, value, &PARAM);
         self
     }
 
     /// Adds a header after the `?`.
     pub fn header(mut self, name: &str, value: &str) -> Self {
         if !name.is_empty() {
-            self.0.push(if self.question_mark().is_some() {
-                '&'
-            } else {
-                '?'
-            });
+            self.0.push(if self.question_mark().is_some() { '&' } else { '?' });
             push_escaped(&mut self.0, name, &HEADER);
             self.0.push('=');
             push_escaped(&mut self.0, value, &HEADER);
@@ -127,9 +118,7 @@ impl UriBuf {
     }
 
     fn is_tel(&self) -> bool {
-        self.0
-            .get(.."tel:".len())
-            .is_some_and(|scheme| scheme.eq_ignore_ascii_case("tel:"))
+        self.0.get(.."tel:".len()).is_some_and(|scheme| scheme.eq_ignore_ascii_case("tel:"))
     }
 
     /// The offset of the `?` that opens the headers; one in a SIP user part does not.

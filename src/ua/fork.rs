@@ -62,10 +62,7 @@ impl Leg {
         dialog.id = uac.latest_dialog;
         let dropped = self.dropped_fork(invite, dialog.texts().remote_tag);
         dialog.local_cseq = dropped.map_or(invite, |fork| fork.local_cseq);
-        dialog.fork = Some(Box::new(Fork {
-            invite,
-            ..Fork::default()
-        }));
+        dialog.fork = Some(Box::new(Fork { invite, ..Fork::default() }));
         if self.dialogs.is_empty() {
             self.dialogs.reserve_exact(1);
         }

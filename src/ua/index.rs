@@ -35,9 +35,6 @@ impl Index {
 
     /// The entries with this hash, oldest first.
     pub(super) fn get(&self, hash: u64) -> impl Iterator<Item = u64> {
-        self.0
-            .range((hash, 0)..)
-            .take_while(move |entry| entry.0 == hash)
-            .map(|entry| entry.1)
+        self.0.range((hash, 0)..).take_while(move |entry| entry.0 == hash).map(|entry| entry.1)
     }
 }

@@ -49,10 +49,7 @@ impl Provisionals {
     }
 
     pub(super) fn is_waiting_with_sdp(&self) -> bool {
-        matches!(
-            self.state,
-            State::Waiting { has_sdp: true, .. } | State::TimedOut
-        )
+        matches!(self.state, State::Waiting { has_sdp: true, .. } | State::TimedOut)
     }
 
     pub(super) fn has_timed_out(&self) -> bool {
@@ -61,9 +58,7 @@ impl Provisionals {
 
     /// The RAck that we wait for.
     pub(super) fn awaited(&self, invite: CSeq) -> Option<RAck> {
-        self.rseq
-            .filter(|_| self.is_waiting())
-            .map(|rseq| RAck::new(rseq, invite))
+        self.rseq.filter(|_| self.is_waiting()).map(|rseq| RAck::new(rseq, invite))
     }
 
     /// Finishes a response as a reliable one, and says when to repeat it.
@@ -75,23 +70,13 @@ impl Provisionals {
         content: &Content,
         has_sdp: bool,
     ) -> (Bytes, Time) {
-        let rseq = self.rseq.map_or_else(
-            || cx.stack.random(1, 1 << 30),
-            |last| last.saturating_add(1),
-        );
-        writer
-            .header(HeaderName::REQUIRE, "100rel")
-            .header(HeaderName::RSEQ, rseq);
-        let (message, timing) = (
-            cx.finish(hop, writer, content),
-            Timing::repeating(cx.now, &cx.config.timers),
-        );
+        let rseq =
+            self.rseq.map_or_else(|| cx.stack.random(1, 1 << 30), |last| last.saturating_add(1));
+        writer.header(HeaderName::REQUIRE, "100rel").header(HeaderName::RSEQ, rseq);
+        let (message, timing) =
+            (cx.finish(hop, writer, content), Timing::repeating(cx.now, &cx.config.timers));
         self.rseq = Some(rseq);
-        self.state = State::Waiting {
-            message: message.clone(),
-            has_sdp,
-            timing,
-        };
+        self.state = State::Waiting { message: message.clone(), has_sdp, timing };
         (message, cx.now + cx.config.timers.sip_t1)
     }
 }
@@ -110,10 +95,7 @@ impl Leg {
     pub(super) fn repeat_provisional(&mut self, cx: &mut Context<'_>) {
         let Some(uas) = self.uas() else { return };
         let hop = uas.invite().reply_to;
-        let State::Waiting {
-            message, timing, ..
-        } = &mut uas.provisionals.state
-        else {
+        let State::Waiting { message, timing, .. } = &mut uas.provisionals.state else {
             return;
         };
         if timing.ends_next() {
@@ -131,20 +113,12 @@ impl Leg {
         let Some(rack) = prack.message.rack() else {
             return refuse(cx, &prack, SipFault::BadHeader { name: "RAck" });
         };
-        if let Some(uas) = self
-            .uas()
-            .filter(|uas| uas.provisionals.awaited(uas.cseq) == Some(rack))
+        if let Some(uas) = self.uas().filter(|uas| uas.provisionals.awaited(uas.cseq) == Some(rack))
         {
             uas.provisionals.state = State::Acknowledged;
             self.timers.stop(Timer::Provisional);
         } else if self.late_prack.take_if(|late| *late == rack).is_none() {
-            return refuse(
-                cx,
-                &prack,
-                SipFault::NoTransaction {
-                    method: Method::Prack,
-                },
-            );
+            return refuse(cx, &prack, SipFault::NoTransaction { method: Method::Prack });
         }
         let may_offer = !self.is_ending()
             && self.dialogs.first().is_some_and(|dialog| {
@@ -166,9 +140,7 @@ impl Leg {
         index: usize,
         response: &Message,
     ) -> Receipt {
-        let rseq = response
-            .rseq()
-            .filter(|_| response.has_token(HeaderName::REQUIRE, "100rel"));
+        let rseq = response.rseq().filter(|_| response.has_token(HeaderName::REQUIRE, "100rel"));
         let (Some(rseq), Some(dialog)) = (rseq, self.dialogs.get_mut(index)) else {
             return Receipt::Unreliable;
         };

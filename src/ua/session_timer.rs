@@ -41,12 +41,8 @@ fn seconds(message: &Message, name: HeaderName<'_>) -> Option<u32> {
 
 /// Whether Session-Expires names this side as the refresher.
 fn names(message: &Message, side: &str) -> bool {
-    let value = message
-        .header(HeaderName::SESSION_EXPIRES)
-        .map(Parameterized::parse);
-    value
-        .and_then(|value| value.param("refresher"))
-        .is_some_and(|it| it.eq_ignore_ascii_case(side))
+    let value = message.header(HeaderName::SESSION_EXPIRES).map(Parameterized::parse);
+    value.and_then(|value| value.param("refresher")).is_some_and(|it| it.eq_ignore_ascii_case(side))
 }
 
 /// Refuses too short an interval, if the sender would understand that (§9).
@@ -68,9 +64,7 @@ impl SessionTimer {
     /// The interval in our next request.
     fn asked(&self) -> Option<u32> {
         let agreed = self.agreed.map(|(interval, _)| interval.max(self.floor));
-        agreed
-            .or(self.own())
-            .or((self.floor > 0).then_some(self.floor))
+        agreed.or(self.own()).or((self.floor > 0).then_some(self.floor))
     }
 
     /// Writes the headers of an INVITE or an UPDATE (§7.1, §7.4).
@@ -131,17 +125,11 @@ impl Leg {
     /// Takes the timer from the 2xx to our INVITE or UPDATE. If the peer names none and we want
     /// one, the refresh is ours (§7.2).
     pub(super) fn adopt_session(&mut self, cx: &Context<'_>, response: &Message) {
-        let refresher = if names(response, "uas") {
-            Refresher::Remote
-        } else {
-            Refresher::Local
-        };
+        let refresher = if names(response, "uas") { Refresher::Remote } else { Refresher::Local };
         let granted = seconds(response, HeaderName::SESSION_EXPIRES).map(|it| it.max(MIN_INTERVAL));
         self.restart_session(
             cx,
-            granted
-                .or(self.session.own())
-                .map(|interval| (interval, refresher)),
+            granted.or(self.session.own()).map(|interval| (interval, refresher)),
         );
     }
 
@@ -161,8 +149,7 @@ impl Leg {
             }
             Refresher::Remote => MAX_MARGIN.min(interval / 3),
         };
-        self.timers
-            .start(Timer::Expiry, cx.now + (interval - margin));
+        self.timers.start(Timer::Expiry, cx.now + (interval - margin));
     }
 
     /// Sends the refresh that is due: an UPDATE if the peer allows it, or else a new offer.

@@ -61,10 +61,7 @@ impl CugCommunication {
 
     /// Whether the call is one in a group.
     pub const fn is_cug_call(self) -> bool {
-        matches!(
-            self,
-            Self::OutgoingAccessAllowed | Self::OutgoingAccessNotAllowed
-        )
+        matches!(self, Self::OutgoingAccessAllowed | Self::OutgoingAccessNotAllowed)
     }
 }
 
@@ -78,11 +75,7 @@ impl Cug {
         interlock_code: u16,
         communication_indicator: CugCommunication,
     ) -> Self {
-        Self {
-            network_indicator,
-            interlock_code,
-            communication_indicator,
-        }
+        Self { network_indicator, interlock_code, communication_indicator }
     }
 
     /// Reads a body. Only a call in a group must name the group; otherwise an absent code is 0.

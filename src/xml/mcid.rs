@@ -82,9 +82,7 @@ impl Mcid {
                 generic_number: McidParty::read(response, GENERIC),
             }));
         }
-        let request = root
-            .child(REQUEST)
-            .ok_or(Error::Missing { element: REQUEST })?;
+        let request = root.child(REQUEST).ok_or(Error::Missing { element: REQUEST })?;
         Ok(Self::Request(McidRequest {
             mcid_requested: request.required(REQUESTED, boolean)?,
             holding_requested: request.optional(HOLDING, boolean)? == Some(true),
@@ -115,10 +113,7 @@ impl Mcid {
 impl McidParty {
     /// A party with this URI.
     pub fn new(uri: &str, restricted: bool) -> Self {
-        Self {
-            identity: Identity::new(uri),
-            restricted,
-        }
+        Self { identity: Identity::new(uri), restricted }
     }
 
     fn read(response: &Element, [identity, restriction]: PartyNames) -> Option<Self> {

@@ -17,8 +17,7 @@ impl Writer {
         content: impl FnOnce(&mut Self),
     ) -> Vec<u8> {
         let mut out = Self(String::with_capacity(512));
-        out.0
-            .push_str("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n");
+        out.0.push_str("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n");
         out.0.extend(["<", root, " xmlns=\"", namespace, "\">"]);
         content(&mut out);
         out.0.extend(["</", root, ">\r\n"]);

@@ -59,12 +59,7 @@ pub fn is_valid(xml: &str) -> Option<bool> {
         eprintln!("skipped: xmllint is absent");
         return None;
     };
-    xmllint
-        .stdin
-        .take()
-        .unwrap()
-        .write_all(xml.as_bytes())
-        .unwrap();
+    xmllint.stdin.take().unwrap().write_all(xml.as_bytes()).unwrap();
     Some(xmllint.wait().unwrap().success())
 }
 
@@ -82,8 +77,7 @@ impl Ladder {
     pub fn join_focus(&mut self, told: Option<Notification>) {
         self.send(INVITE.with(FOCUS_CONTACT).with(reoffer()));
         self.expect(200).has_direction("sendrecv");
-        told.into_iter()
-            .for_each(|told| self.expect_notification(told));
+        told.into_iter().for_each(|told| self.expect_notification(told));
         self.send(ACK);
     }
 
@@ -92,8 +86,7 @@ impl Ladder {
     pub fn focus_sends(&mut self, document: &str, told: Option<Notification>) {
         self.send(conference_notify(document));
         self.expect(ok(NOTIFY));
-        told.into_iter()
-            .for_each(|told| self.expect_notification(told));
+        told.into_iter().for_each(|told| self.expect_notification(told));
         self.expect_nothing();
     }
 
@@ -107,9 +100,6 @@ impl Ladder {
     /// A later NOTIFY of the purposes.
     #[track_caller]
     pub fn focus_reports(&mut self, version: u32, users: &str, told: Option<Notification>) {
-        self.focus_sends(
-            &document("full", version, "<user-count>3</user-count>", users),
-            told,
-        );
+        self.focus_sends(&document("full", version, "<user-count>3</user-count>", users), told);
     }
 }

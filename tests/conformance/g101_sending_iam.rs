@@ -19,30 +19,20 @@ const HIGH_LAYERS: [(u8, Bearer); 12] = [
     (AUDIOVISUAL, DIGITAL),
 ];
 
-const INTERWORKED: [Indicator; 4] = [
-    fci::INTERWORKING,
-    fci::NOT_ISUP_ALL_THE_WAY,
-    fci::ISUP_NOT_REQUIRED,
-    fci::NON_ISDN_ACCESS,
-];
+const INTERWORKED: [Indicator; 4] =
+    [fci::INTERWORKING, fci::NOT_ISUP_ALL_THE_WAY, fci::ISUP_NOT_REQUIRED, fci::NON_ISDN_ACCESS];
 
 /// An INVITE with this bearer capability, and the codec that carries it.
 fn invite_for(bearer: Bearer) -> Draft {
-    let offer = if bearer == DIGITAL {
-        dynamic("CLEARMODE/8000")
-    } else {
-        audio("8")
-    };
+    let offer = if bearer == DIGITAL { dynamic("CLEARMODE/8000") } else { audio("8") };
     invite().with(offer).with(bc(bearer))
 }
 
 /// A call whose IAM goes out at once, and whose COT waits for the caller's resources.
 #[track_caller]
 fn call_with_cot(headers: [(&str, &str); 2]) {
-    for (mode, indicator) in [
-        ("announce", nci::CHECK_ON_PREVIOUS),
-        ("check", nci::CHECK_REQUIRED),
-    ] {
+    for (mode, indicator) in [("announce", nci::CHECK_ON_PREVIOUS), ("check", nci::CHECK_REQUIRED)]
+    {
         let mut t = Ladder::new(&format!("options.continuity = '{mode}'"));
         t.send(unmet_invite().with(headers));
         t.expect(IAM).has(indicator);
@@ -84,15 +74,10 @@ fn tp101002_preconditions_already_met() {
             "options = {{ continuity = 'announce', reliable_provisionals = {reliable} }}"
         ));
         let offer = audio("8").qos("sendrecv", "none", "none");
-        t.send(
-            invite()
-                .with(("Supported", "100rel, precondition"))
-                .with(offer),
-        );
+        t.send(invite().with(("Supported", "100rel, precondition")).with(offer));
         t.expect(IAM).has(nci::NO_CHECK);
         t.ring_from_isup();
-        t.answer_from_isup()
-            .has_qos("sendrecv", "sendrecv", "mandatory");
+        t.answer_from_isup().has_qos("sendrecv", "sendrecv", "mandatory");
         t.hang_up();
     }
 }
@@ -101,17 +86,10 @@ fn tp101002_preconditions_already_met() {
 fn tp101003_supported_preconditions_ignored() {
     let mut t = Ladder::new("options = { preconditions = false, reliable_provisionals = false }");
     let offer = audio("8").qos("sendrecv", "none", "none");
-    t.send(
-        invite()
-            .with(("Supported", "100rel, precondition"))
-            .with(offer),
-    );
+    t.send(invite().with(("Supported", "100rel, precondition")).with(offer));
     t.expect(IAM).has(nci::NO_CHECK);
     t.ring_from_isup().lacks_sdp("*:qos *").lacks("Require");
-    t.answer_from_isup()
-        .has_sdp("m=audio *")
-        .lacks_sdp("*:qos *")
-        .lacks("Require");
+    t.answer_from_isup().has_sdp("m=audio *").lacks_sdp("*:qos *").lacks("Require");
     t.hang_up();
 }
 
@@ -163,21 +141,9 @@ fn tp101009_unsupported_stream_gets_port_zero() {
         t.dial_from_sip(invite().with(audio(formats).line("m=video 4713 RTP/AVP 31")));
         t.ring_from_isup();
         let answer = t.answer_from_isup();
-        let port = t
-            .media()
-            .has_codec(Encoding::Pcma)
-            .local
-            .expect("an endpoint")
-            .port();
-        let streams: Vec<_> = answer
-            .sdp()
-            .into_iter()
-            .filter(|l| l.starts_with("m="))
-            .collect();
-        assert_eq!(
-            streams,
-            [&format!("m=audio {port} RTP/AVP 8"), "m=video 0 RTP/AVP 31"]
-        );
+        let port = t.media().has_codec(Encoding::Pcma).local.expect("an endpoint").port();
+        let streams: Vec<_> = answer.sdp().into_iter().filter(|l| l.starts_with("m=")).collect();
+        assert_eq!(streams, [&format!("m=audio {port} RTP/AVP 8"), "m=video 0 RTP/AVP 31"]);
         assert_eq!(t.media().remote, PEER_RTP.parse().ok());
         t.hang_up();
     }
@@ -211,9 +177,7 @@ fn tp101011_to_tag_in_180() {
 fn tp101012_indicators_of_an_audio_call() {
     let mut t = Ladder::new("options.isdn_for_64k = false");
     t.send(invite());
-    t.expect(IAM)
-        .has([category::ORDINARY, nci::ONE_SATELLITE, nci::ECHO_CONTROL])
-        .has(INTERWORKED);
+    t.expect(IAM).has([category::ORDINARY, nci::ONE_SATELLITE, nci::ECHO_CONTROL]).has(INTERWORKED);
     t.ring_answer_and_hang_up();
 }
 
@@ -232,12 +196,7 @@ fn tp101014_indicators_of_a_64k_call() {
     let mut t = Ladder::new("options.isdn_for_64k = true");
     t.send(invite().with(dynamic("CLEARMODE/8000")));
     t.expect(IAM)
-        .has([
-            tmr::UNRESTRICTED_64K,
-            category::ORDINARY,
-            nci::ONE_SATELLITE,
-            nci::NO_ECHO_CONTROL,
-        ])
+        .has([tmr::UNRESTRICTED_64K, category::ORDINARY, nci::ONE_SATELLITE, nci::NO_ECHO_CONTROL])
         .has([fci::NO_INTERWORKING, fci::ISUP_ALL_THE_WAY])
         .has([fci::ISUP_NOT_REQUIRED, fci::ISDN_ACCESS]);
     t.ring_answer_and_hang_up();
@@ -249,10 +208,7 @@ fn tp101015_sdp_to_tmr() {
         (dynamic("PCMU/8000"), tmr::AUDIO),
         (audio("8"), tmr::AUDIO),
         (dynamic("PCMA/8000"), tmr::AUDIO),
-        (
-            dynamic("CLEARMODE/8000").line("b=AS:64"),
-            tmr::UNRESTRICTED_64K,
-        ),
+        (dynamic("CLEARMODE/8000").line("b=AS:64"), tmr::UNRESTRICTED_64K),
         (t38("udptl"), tmr::AUDIO),
         (t38("tcptl"), tmr::AUDIO),
         (audio("0"), tmr::AUDIO),
@@ -271,9 +227,7 @@ fn tp101016_second_bearer_to_tmr_and_usi_prime() {
     for first in [AUDIO, SPEECH] {
         let mut t = Ladder::new("");
         t.send(fallback_invite(first));
-        t.expect(IAM)
-            .has(tmr::PREFERRED_64K)
-            .has((USI_PRIME, DIGITAL_WITH_TONES));
+        t.expect(IAM).has(tmr::PREFERRED_64K).has((USI_PRIME, DIGITAL_WITH_TONES));
         t.ring_answer_and_hang_up();
     }
 }
@@ -293,11 +247,7 @@ fn tp101018_second_bearer_without_its_codec_discarded() {
     for first in [SPEECH, AUDIO] {
         let mut t = Ladder::new("");
         t.send(fallback_invite(first).with(audio("0 8")));
-        t.expect(IAM)
-            .has(tmr::AUDIO)
-            .lacks(USI)
-            .lacks(USI_PRIME)
-            .lacks(TMR_PRIME);
+        t.expect(IAM).has(tmr::AUDIO).lacks(USI).lacks(USI_PRIME).lacks(TMR_PRIME);
         t.ring_answer_and_hang_up();
     }
 }
@@ -313,11 +263,7 @@ fn tp101019_bearer_to_usi() {
 
 #[test]
 fn tp101020_bearer_to_tmr() {
-    let rows = [
-        (SPEECH, tmr::SPEECH),
-        (AUDIO, tmr::AUDIO),
-        (DIGITAL, tmr::UNRESTRICTED_64K),
-    ];
+    let rows = [(SPEECH, tmr::SPEECH), (AUDIO, tmr::AUDIO), (DIGITAL, tmr::UNRESTRICTED_64K)];
     for (bearer, requirement) in rows {
         let mut t = Ladder::new("");
         t.dial_from_sip(invite_for(bearer)).has(requirement);
@@ -338,9 +284,7 @@ fn tp101021_sdp_to_high_layer() {
     for (offer, high_layer) in rows {
         let mut t = Ladder::new("");
         let elements = t.dial_from_sip(invite().with(offer)).elements();
-        let sent = elements
-            .into_iter()
-            .find(|e| e.id == element::HIGH_LAYER_COMPATIBILITY);
+        let sent = elements.into_iter().find(|e| e.id == element::HIGH_LAYER_COMPATIBILITY);
         assert_eq!(sent, high_layer);
         t.ring_answer_and_hang_up();
     }
@@ -350,8 +294,7 @@ fn tp101021_sdp_to_high_layer() {
 fn tp101022_high_layer_to_access_transport() {
     for (service, bearer) in HIGH_LAYERS {
         let mut t = Ladder::new("");
-        t.dial_from_sip(invite_for(bearer).with(hlc(service)))
-            .has(hlc(service));
+        t.dial_from_sip(invite_for(bearer).with(hlc(service))).has(hlc(service));
         t.ring_answer_and_hang_up();
     }
 }
@@ -361,8 +304,7 @@ fn tp101023_high_layer_to_user_teleservice_information() {
     for (service, bearer) in HIGH_LAYERS {
         let mut t = Ladder::new("");
         t.send(invite_for(bearer).with(hlc(service)));
-        t.expect(IAM)
-            .has((USER_TELESERVICE_INFORMATION, hlc(service).octets));
+        t.expect(IAM).has((USER_TELESERVICE_INFORMATION, hlc(service).octets));
         t.ring_answer_and_hang_up();
     }
 }
@@ -371,8 +313,7 @@ fn tp101023_high_layer_to_user_teleservice_information() {
 fn tp101024_low_layer_to_access_transport() {
     for bearer in [AUDIO, DIGITAL] {
         let mut t = Ladder::new("");
-        t.dial_from_sip(invite_for(bearer).with(llc(bearer)))
-            .has(llc(bearer));
+        t.dial_from_sip(invite_for(bearer).with(llc(bearer))).has(llc(bearer));
         t.ring_answer_and_hang_up();
     }
 }
@@ -393,8 +334,7 @@ fn tp101026_max_forwards_to_hop_counter() {
     for (factor, max_forwards, count) in [(3, "70", 23), (3, "11", 3), (2, "21", 10), (2, "70", 31)]
     {
         let mut t = Ladder::new(&format!("options.hop_factor = {factor}"));
-        t.dial_from_sip(invite().with(("Max-Forwards", max_forwards)))
-            .has(hops::COUNT.is(count));
+        t.dial_from_sip(invite().with(("Max-Forwards", max_forwards))).has(hops::COUNT.is(count));
         t.ring_answer_and_hang_up();
     }
 }
@@ -402,49 +342,38 @@ fn tp101026_max_forwards_to_hop_counter() {
 #[test]
 fn tp101027_own_country_gives_a_national_number() {
     let mut t = Ladder::new("");
-    t.dial_from_sip(invite().dialling("+4989555123"))
-        .has(called(NATIONAL, "89555123F"));
+    t.dial_from_sip(invite().dialling("+4989555123")).has(called(NATIONAL, "89555123F"));
     t.ring_answer_and_hang_up();
 }
 
 #[test]
 fn tp101028_next_hop_abroad_gives_an_international_number() {
     let mut t = Ladder::new("options.international = true");
-    t.dial_from_sip(invite().dialling("+4989555123"))
-        .has(called(INTERNATIONAL, "4989555123F"));
+    t.dial_from_sip(invite().dialling("+4989555123")).has(called(INTERNATIONAL, "4989555123F"));
     t.ring_answer_and_hang_up();
 }
 
 #[test]
 fn tp101029_numbering_plan_and_internal_number_indicator() {
     let mut t = Ladder::new("");
-    t.dial_from_sip(invite())
-        .has(called(NATIONAL, "30123456F").plan(E164).not_internal());
+    t.dial_from_sip(invite()).has(called(NATIONAL, "30123456F").plan(E164).not_internal());
     t.ring_answer_and_hang_up();
 }
 
 #[test]
 fn tp101030_own_country_code_removed() {
-    for uri in [
-        "sip:+49891234567@mgcf.example;user=phone",
-        "tel:+49891234567",
-    ] {
+    for uri in ["sip:+49891234567@mgcf.example;user=phone", "tel:+49891234567"] {
         let mut t = Ladder::new("");
-        t.dial_from_sip(invite().uri(uri))
-            .has(called(NATIONAL, "891234567F"));
+        t.dial_from_sip(invite().uri(uri)).has(called(NATIONAL, "891234567F"));
         t.ring_answer_and_hang_up();
     }
 }
 
 #[test]
 fn tp101031_foreign_country_code_kept() {
-    for uri in [
-        "sip:+33123456789@mgcf.example;user=phone",
-        "tel:+33123456789",
-    ] {
+    for uri in ["sip:+33123456789@mgcf.example;user=phone", "tel:+33123456789"] {
         let mut t = Ladder::new("");
-        t.dial_from_sip(invite().uri(uri))
-            .has(called(INTERNATIONAL, "33123456789F"));
+        t.dial_from_sip(invite().uri(uri)).has(called(INTERNATIONAL, "33123456789F"));
         t.ring_answer_and_hang_up();
     }
 }
@@ -466,13 +395,9 @@ fn tp101032_cpc_and_language_to_category() {
     ];
     for (cpc, language, expected) in rows {
         let mut t = Ladder::new("");
-        let identity = (
-            "P-Asserted-Identity",
-            format!("<tel:{CALLING_E164};cpc={cpc}>"),
-        );
+        let identity = ("P-Asserted-Identity", format!("<tel:{CALLING_E164};cpc={cpc}>"));
         let language = language.map(|tag| ("Accept-Contact", format!("*;language=\"{tag}\"")));
-        t.dial_from_sip(invite().with(identity).with(language))
-            .has(expected);
+        t.dial_from_sip(invite().with(identity).with(language)).has(expected);
         t.ring_answer_and_hang_up();
     }
 }

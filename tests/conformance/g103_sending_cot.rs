@@ -13,8 +13,7 @@ fn tp103001_cot_after_preconditions_and_check() {
     ];
     for (mode, indicator, conditions) in rows {
         let mut t = Ladder::new(&format!("options.continuity = '{mode}'"));
-        t.dial_from_sip(unmet_invite().with(REQUIRES_PRECONDITIONS))
-            .has(indicator);
+        t.dial_from_sip(unmet_invite().with(REQUIRES_PRECONDITIONS)).has(indicator);
         t.expect_request_for_confirmation();
         for condition in conditions {
             match *condition {

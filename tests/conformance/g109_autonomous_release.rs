@@ -29,9 +29,7 @@ fn tp109003_unknown_parameter_gives_500() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite());
     t.send(
-        acm_free()
-            .with((unknown, [0]))
-            .with((PARAMETER_COMPATIBILITY, [unknown.0, RELEASE_CALL])),
+        acm_free().with((unknown, [0])).with((PARAMETER_COMPATIBILITY, [unknown.0, RELEASE_CALL])),
     );
     t.expect(REL).has(cause(99));
     t.expect_refusal(500);

@@ -17,9 +17,7 @@ fn group_reset(t: &mut Ladder) {
 
 fn hardware_failure(t: &mut Ladder) {
     t.send(CGB.with(group::HARDWARE).with(range_and_status(3, 0b111)));
-    t.expect(CGBA)
-        .has(group::HARDWARE)
-        .has(range_and_status(3, 0b111));
+    t.expect(CGBA).has(group::HARDWARE).has(range_and_status(3, 0b111));
 }
 
 #[track_caller]

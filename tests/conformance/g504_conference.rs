@@ -39,12 +39,7 @@ fn tp504002_isolated_holds_and_reattached_resumes() {
 #[test]
 fn tp504003_isolated_and_reattached_not_mapped() {
     let mut t = talking_from_sip("options.conference = false");
-    t.notify_unmapped(&[
-        CONFERENCE_ESTABLISHED,
-        ISOLATED,
-        REATTACHED,
-        CONFERENCE_DISCONNECTED,
-    ]);
+    t.notify_unmapped(&[CONFERENCE_ESTABLISHED, ISOLATED, REATTACHED, CONFERENCE_DISCONNECTED]);
     t.talk_and_clear();
 }
 
@@ -103,11 +98,7 @@ fn tp504009_connected_again_gives_reattached() {
 fn tp504010_connected_again_gives_other_party_reattached() {
     let mut t = conference();
     t.focus_reports(2, &party(SIP_PARTY, "on-hold"), Some(OTHER_PARTY_ISOLATED));
-    t.focus_reports(
-        3,
-        &party(SIP_PARTY, "connected"),
-        Some(OTHER_PARTY_REATTACHED),
-    );
+    t.focus_reports(3, &party(SIP_PARTY, "connected"), Some(OTHER_PARTY_REATTACHED));
     t.talk_and_clear();
 }
 
@@ -115,11 +106,7 @@ fn tp504010_connected_again_gives_other_party_reattached() {
 fn tp504011_disconnected_gives_other_party_disconnected() {
     let mut t = conference();
     t.focus_reports(2, &party(SIP_PARTY, "connected"), Some(OTHER_PARTY_ADDED));
-    t.focus_reports(
-        3,
-        &party_gone(SIP_PARTY, "departed"),
-        Some(OTHER_PARTY_DISCONNECTED),
-    );
+    t.focus_reports(3, &party_gone(SIP_PARTY, "departed"), Some(OTHER_PARTY_DISCONNECTED));
     t.talk_and_clear();
 }
 
@@ -169,11 +156,7 @@ fn a_reattached_party_that_is_also_held_stays_held() {
 fn a_conference_without_the_active_element_is_established() {
     let mut t = talking_from_sip("");
     t.focus_reports(1, &party(&served(), "alerting"), None);
-    t.focus_reports(
-        2,
-        &party(&served(), "connected"),
-        Some(CONFERENCE_ESTABLISHED),
-    );
+    t.focus_reports(2, &party(&served(), "connected"), Some(CONFERENCE_ESTABLISHED));
     t.focus_sends(
         &document("partial", 3, "<active>false</active>", ""),
         Some(CONFERENCE_DISCONNECTED),
@@ -194,14 +177,8 @@ fn repeated_and_older_documents_give_no_news() {
 fn partial_documents_build_on_earlier_ones() {
     let mut t = conference();
     let partial = |version, users: &str| document("partial", version, "", users);
-    t.focus_sends(
-        &partial(2, &party(SIP_PARTY, "connected")),
-        Some(OTHER_PARTY_ADDED),
-    );
-    t.focus_sends(
-        &partial(3, &party(SECOND_SIP_PARTY, "connected")),
-        Some(OTHER_PARTY_ADDED),
-    );
+    t.focus_sends(&partial(2, &party(SIP_PARTY, "connected")), Some(OTHER_PARTY_ADDED));
+    t.focus_sends(&partial(3, &party(SECOND_SIP_PARTY, "connected")), Some(OTHER_PARTY_ADDED));
     let deleted = format!(r#"<user entity="{SIP_PARTY}" state="deleted"/>"#);
     t.focus_sends(&partial(4, &deleted), Some(OTHER_PARTY_DISCONNECTED));
     t.focus_sends(&partial(5, &deleted), None);
@@ -220,10 +197,7 @@ fn no_more_than_64_other_parties_are_followed() {
     let uri = |n: u32| format!("sip:guest{n}@ims.example");
     let guests: String = (0..64).map(|n| party(&uri(n), "connected")).collect();
     t.focus_reports(2, &guests, Some(OTHER_PARTY_ADDED));
-    t.focus_sends(
-        &document("partial", 3, "", &party(&uri(64), "connected")),
-        None,
-    );
+    t.focus_sends(&document("partial", 3, "", &party(&uri(64), "connected")), None);
     t.focus_sends(
         &document("partial", 4, "", &party(&uri(63), "on-hold")),
         Some(OTHER_PARTY_ISOLATED),
@@ -243,16 +217,14 @@ fn a_malformed_document_keeps_the_call() {
 fn a_focus_is_subscribed_to_once_and_again_after_a_timeout() {
     let mut t = talking_from_sip("options.conference_subscription = true");
     t.join_focus(None);
-    t.expect(SUBSCRIBE).has_uri("sip:conference1@*").has([
-        ("Event", "conference"),
-        ("Accept", "application/conference-info+xml"),
-    ]);
+    t.expect(SUBSCRIBE)
+        .has_uri("sip:conference1@*")
+        .has([("Event", "conference"), ("Accept", "application/conference-info+xml")]);
     t.send(response_to(SUBSCRIBE, 200).with(("Expires", "3600")));
     t.join_focus(None);
-    t.send(NOTIFY.with([
-        ("Event", "conference"),
-        ("Subscription-State", "terminated;reason=timeout"),
-    ]));
+    t.send(
+        NOTIFY.with([("Event", "conference"), ("Subscription-State", "terminated;reason=timeout")]),
+    );
     t.expect(ok(NOTIFY));
     t.expect(SUBSCRIBE);
     t.send((481, SUBSCRIBE));

@@ -7,9 +7,7 @@ fn tp507001_idr_gets_irs_without_identity() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite());
     t.send(IDR.with(mcid_request::REQUESTED));
-    t.expect(IRS)
-        .has(mcid_response::NOT_INCLUDED)
-        .lacks(CALLING_PARTY_NUMBER);
+    t.expect(IRS).has(mcid_response::NOT_INCLUDED).lacks(CALLING_PARTY_NUMBER);
     t.ring_from_isup();
     t.answer_from_isup();
     t.talk_and_clear();

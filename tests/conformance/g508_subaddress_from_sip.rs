@@ -39,10 +39,8 @@ fn tp508003_connected_subaddress() {
         .has(ofci::CONNECTED_LINE_REQUESTED);
     t.ring_from_isup();
     t.send(
-        ANM.with(connected(NATIONAL, CALLED))
-            .with(subaddress(element::CONNECTED_SUBADDRESS, "90")),
+        ANM.with(connected(NATIONAL, CALLED)).with(subaddress(element::CONNECTED_SUBADDRESS, "90")),
     );
-    t.expect_answer()
-        .has(("P-Asserted-Identity", "<sip:+4930123456;isub=90@*>"));
+    t.expect_answer().has(("P-Asserted-Identity", "<sip:+4930123456;isub=90@*>"));
     t.hang_up();
 }

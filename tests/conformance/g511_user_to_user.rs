@@ -31,9 +31,7 @@ fn tp511002_far_unanswered() {
 
 #[test]
 fn tp511003_header_gives_information_in_iam() {
-    iam_for("", &user_to_user(USER_DATA_HEX).1)
-        .has(USER_DATA)
-        .lacks(USER_TO_USER_INDICATORS);
+    iam_for("", &user_to_user(USER_DATA_HEX).1).has(USER_DATA).lacks(USER_TO_USER_INDICATORS);
 }
 
 #[test]

@@ -12,11 +12,7 @@ fn served() -> String {
 
 fn first_parties() -> String {
     party(&served(), "connected")
-        + &party_with(
-            SIP_PARTY,
-            "connected",
-            "<joining-method>dialed-in</joining-method>",
-        )
+        + &party_with(SIP_PARTY, "connected", "<joining-method>dialed-in</joining-method>")
 }
 
 /// TP604005, up to the CPG. The flows of this group print the ANM as a second ACM.
@@ -30,12 +26,7 @@ fn conference() -> Ladder {
 #[test]
 fn tp604003_isolated_and_reattached_not_mapped() {
     let mut t = talking_from_isup("options.conference = false");
-    t.notify_unmapped(&[
-        CONFERENCE_ESTABLISHED,
-        ISOLATED,
-        REATTACHED,
-        CONFERENCE_DISCONNECTED,
-    ]);
+    t.notify_unmapped(&[CONFERENCE_ESTABLISHED, ISOLATED, REATTACHED, CONFERENCE_DISCONNECTED]);
     t.talk_and_clear();
 }
 
@@ -67,11 +58,7 @@ fn tp604005_active_gives_conference_established() {
 #[test]
 fn tp604006_connected_gives_other_party_added() {
     let mut t = conference();
-    t.focus_reports(
-        2,
-        &party(SECOND_SIP_PARTY, "connected"),
-        Some(OTHER_PARTY_ADDED),
-    );
+    t.focus_reports(2, &party(SECOND_SIP_PARTY, "connected"), Some(OTHER_PARTY_ADDED));
     t.talk_and_clear();
 }
 
@@ -101,27 +88,15 @@ fn tp604009_connected_again_gives_reattached() {
 fn tp604010_connected_again_gives_other_party_reattached() {
     let mut t = conference();
     t.focus_reports(2, &party(SIP_PARTY, "on-hold"), Some(OTHER_PARTY_ISOLATED));
-    t.focus_reports(
-        3,
-        &party(SIP_PARTY, "connected"),
-        Some(OTHER_PARTY_REATTACHED),
-    );
+    t.focus_reports(3, &party(SIP_PARTY, "connected"), Some(OTHER_PARTY_REATTACHED));
     t.talk_and_clear();
 }
 
 #[test]
 fn tp604011_disconnected_gives_other_party_disconnected() {
     let mut t = conference();
-    t.focus_reports(
-        2,
-        &party(SECOND_SIP_PARTY, "connected"),
-        Some(OTHER_PARTY_ADDED),
-    );
-    t.focus_reports(
-        3,
-        &party_gone(SECOND_SIP_PARTY, "booted"),
-        Some(OTHER_PARTY_DISCONNECTED),
-    );
+    t.focus_reports(2, &party(SECOND_SIP_PARTY, "connected"), Some(OTHER_PARTY_ADDED));
+    t.focus_reports(3, &party_gone(SECOND_SIP_PARTY, "booted"), Some(OTHER_PARTY_DISCONNECTED));
     t.talk_and_clear();
 }
 
@@ -162,10 +137,12 @@ fn a_focus_that_answers_is_subscribed_to() {
     t.expect(SUBSCRIBE).has(("Event", "conference"));
     t.send(ok(SUBSCRIBE));
     t.focus_opens(&first_parties(), Some(CONFERENCE_ESTABLISHED));
-    t.send(NOTIFY.with([
-        ("Event", "conference"),
-        ("Subscription-State", "terminated;reason=noresource"),
-    ]));
+    t.send(
+        NOTIFY.with([
+            ("Event", "conference"),
+            ("Subscription-State", "terminated;reason=noresource"),
+        ]),
+    );
     t.expect(ok(NOTIFY));
     t.expect_notification(CONFERENCE_DISCONNECTED);
     t.talk_and_clear();

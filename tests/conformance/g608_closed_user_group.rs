@@ -38,9 +38,7 @@ fn is_mapped(kind: Indicator, indicator: &str, handling: &str) {
 #[test]
 fn tp608001_outgoing_access_without_the_service_is_an_ordinary_call() {
     for configuration in WITHOUT_GROUPS {
-        let with_access = iam()
-            .with(ofci::CUG_WITH_OUTGOING_ACCESS)
-            .with(INTERLOCK_CODE);
+        let with_access = iam().with(ofci::CUG_WITH_OUTGOING_ACCESS).with(INTERLOCK_CODE);
         for iam in [with_access, iam().with(ofci::NON_CUG), iam()] {
             invite_for(configuration, iam).lacks_body(CUG_TYPE);
         }
@@ -51,11 +49,7 @@ fn tp608001_outgoing_access_without_the_service_is_an_ordinary_call() {
 fn tp608002_no_outgoing_access_without_the_service_is_released() {
     for configuration in WITHOUT_GROUPS {
         let mut t = Ladder::new(configuration);
-        t.send(
-            iam()
-                .with(ofci::CUG_WITHOUT_OUTGOING_ACCESS)
-                .with(INTERLOCK_CODE),
-        );
+        t.send(iam().with(ofci::CUG_WITHOUT_OUTGOING_ACCESS).with(INTERLOCK_CODE));
         t.expect_release().has(cause(29));
         t.finish();
     }

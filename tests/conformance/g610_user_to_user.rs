@@ -13,21 +13,15 @@ const NOT_PROVIDED: u8 = 1;
 /// An IAM with this explicit request. One for service 1 brings its first data along.
 fn request(service: Indicator) -> Isup {
     let is_service_1 = service.0.mask == uus::SERVICE_1.mask;
-    iam()
-        .with([uus::REQUEST, service])
-        .with(is_service_1.then_some(USER_DATA))
+    iam().with([uus::REQUEST, service]).with(is_service_1.then_some(USER_DATA))
 }
 
 #[track_caller]
 fn not_provided(service: Field) {
     let mut t = Ladder::new("");
-    t.dial_from_isup(request(service.is(NOT_ESSENTIAL)))
-        .lacks("User-to-User");
+    t.dial_from_isup(request(service.is(NOT_ESSENTIAL))).lacks("User-to-User");
     let only_this = ACM.with([uus::RESPONSE, service.is(NOT_PROVIDED)]);
-    t.ring_from_sip().has((
-        USER_TO_USER_INDICATORS,
-        only_this.octets(USER_TO_USER_INDICATORS),
-    ));
+    t.ring_from_sip().has((USER_TO_USER_INDICATORS, only_this.octets(USER_TO_USER_INDICATORS)));
     t.answer_from_sip();
     t.talk_and_clear();
 }
@@ -54,13 +48,8 @@ fn ignored(service: Indicator) {
 #[test]
 fn tp610001_implicit_request_discarded() {
     let mut t = Ladder::new("options.user_to_user = false");
-    t.dial_from_isup(iam().with(USER_DATA))
-        .lacks("User-to-User");
-    t.ring_from_sip().has([
-        uus::RESPONSE,
-        uus::DISCARDED_BY_NETWORK,
-        uus::SERVICE_1.is(0),
-    ]);
+    t.dial_from_isup(iam().with(USER_DATA)).lacks("User-to-User");
+    t.ring_from_sip().has([uus::RESPONSE, uus::DISCARDED_BY_NETWORK, uus::SERVICE_1.is(0)]);
     t.answer_from_sip().lacks(USER_TO_USER_INDICATORS);
     t.talk_and_clear();
 }
@@ -143,8 +132,7 @@ fn tp610015_far_unanswered() {
 #[test]
 fn tp610016_information_in_iam_gives_header() {
     let mut t = Ladder::new("");
-    t.dial_from_isup(iam().with(USER_DATA))
-        .has(user_to_user(USER_DATA_HEX));
+    t.dial_from_isup(iam().with(USER_DATA)).has(user_to_user(USER_DATA_HEX));
     t.ring_from_sip().lacks(USER_TO_USER_INDICATORS);
     t.answer_from_sip();
     t.talk_and_clear();
@@ -179,8 +167,7 @@ fn tp610019_header_in_bye_gives_information_in_rel() {
     t.answer_from_sip();
     t.send(BYE.with(user_to_user("0443")));
     t.expect(ok(BYE));
-    t.expect_release()
-        .has((USER_TO_USER_INFORMATION, [4, 0x43]));
+    t.expect_release().has((USER_TO_USER_INFORMATION, [4, 0x43]));
     t.finish();
 }
 

@@ -17,8 +17,7 @@ fn asked(configuration: &str, holding: u8) -> Ladder {
 #[test]
 fn tp614001_request_gives_idr() {
     let mut t = asked("", 0);
-    t.expect(IDR)
-        .has([mcid_request::REQUESTED, mcid_request::NO_HOLDING]);
+    t.expect(IDR).has([mcid_request::REQUESTED, mcid_request::NO_HOLDING]);
     t.ring_from_sip();
     t.answer_from_sip();
     t.talk_and_clear();
@@ -27,8 +26,7 @@ fn tp614001_request_gives_idr() {
 #[test]
 fn tp614002_holding_indicator_is_mapped() {
     let mut t = asked("", 1);
-    t.expect(IDR)
-        .has([mcid_request::REQUESTED, mcid_request::HOLDING_REQUESTED]);
+    t.expect(IDR).has([mcid_request::REQUESTED, mcid_request::HOLDING_REQUESTED]);
     t.ring_from_sip();
     t.answer_from_sip();
     t.talk_and_clear();
@@ -39,9 +37,7 @@ fn tp614003_irs_gives_response() {
     let mut t = asked("", 0);
     t.expect(IDR).has(mcid_request::REQUESTED);
     t.send(IRS.with(mcid_response::INCLUDED));
-    t.expect(INFO)
-        .has(("Content-Type", MCID_TYPE))
-        .has_xml("McidResponseIndicator", "1");
+    t.expect(INFO).has(("Content-Type", MCID_TYPE)).has_xml("McidResponseIndicator", "1");
     t.send(ok(INFO));
     t.ring_from_sip();
     t.answer_from_sip();
@@ -71,19 +67,11 @@ fn identities_go_with_their_restriction() {
 
 #[test]
 fn an_untrusted_peer_learns_nothing() {
-    for configuration in [
-        UNTRUSTED_PEER,
-        "options.malicious_call_identification = false",
-    ] {
+    for configuration in [UNTRUSTED_PEER, "options.malicious_call_identification = false"] {
         let mut t = asked(configuration, 0);
-        t.reported(CallFault::ServiceUnavailable(
-            "malicious call identification",
-        ));
+        t.reported(CallFault::ServiceUnavailable("malicious call identification"));
         t.ring_from_sip();
-        t.send(
-            IRS.with(mcid_response::INCLUDED)
-                .with(calling(NATIONAL, CALLING).restricted()),
-        );
+        t.send(IRS.with(mcid_response::INCLUDED).with(calling(NATIONAL, CALLING).restricted()));
         t.answer_from_sip();
         t.talk_and_clear();
     }

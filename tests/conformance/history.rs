@@ -5,15 +5,8 @@ use crate::harness::*;
 pub const NO_DIVERSION: &str = "options.diversion = false";
 
 /// Each redirecting reason, with its cause in History-Info.
-pub const REASONS: [(u8, u16); 7] = [
-    (0, 404),
-    (3, 302),
-    (1, 486),
-    (2, 408),
-    (4, 487),
-    (5, 480),
-    (6, 503),
-];
+pub const REASONS: [(u8, u16); 7] =
+    [(0, 404), (3, 302), (1, 486), (2, 408), (4, 487), (5, 480), (6, 503)];
 
 /// The parties beside the usual called one, as national numbers.
 pub const FIRST: &str = "30111000";
@@ -31,27 +24,11 @@ fn index(place: usize) -> String {
 
 pub fn history_info(entries: &[Entry<'_>]) -> (&'static str, String) {
     let write = |(place, (number, cause, privacy)): (usize, &Entry<'_>)| {
-        let cause = cause
-            .map(|cause| format!(";cause={cause}"))
-            .unwrap_or_default();
-        let privacy = privacy
-            .map(|value| format!("?Privacy={value}"))
-            .unwrap_or_default();
-        format!(
-            "<{}{cause}{privacy}>;index={}",
-            phone(&format!("+49{number}")),
-            index(place)
-        )
+        let cause = cause.map(|cause| format!(";cause={cause}")).unwrap_or_default();
+        let privacy = privacy.map(|value| format!("?Privacy={value}")).unwrap_or_default();
+        format!("<{}{cause}{privacy}>;index={}", phone(&format!("+49{number}")), index(place))
     };
-    (
-        "History-Info",
-        entries
-            .iter()
-            .enumerate()
-            .map(write)
-            .collect::<Vec<_>>()
-            .join(", "),
-    )
+    ("History-Info", entries.iter().enumerate().map(write).collect::<Vec<_>>().join(", "))
 }
 
 /// History-Info has exactly these entries. An empty number stands for a dummy entry.
@@ -61,17 +38,10 @@ pub fn has_history(message: &Sip, expected: &[Entry<'_>]) {
     for (place, entry) in message.values("History-Info").into_iter().enumerate() {
         assert_eq!(parameter(entry, "index"), Some(&*index(place)), "{entry}");
         let (uri, headers) = uri_in(entry).split_once('?').unwrap_or((uri_in(entry), ""));
-        let number = if user_in(uri) == "unknown" {
-            Some("")
-        } else {
-            user_in(uri).strip_prefix("+49")
-        };
+        let number =
+            if user_in(uri) == "unknown" { Some("") } else { user_in(uri).strip_prefix("+49") };
         let cause = parameter(uri, "cause").map(|cause| cause.parse().expect("a status"));
-        actual.push((
-            number.expect("a global number"),
-            cause,
-            headers.strip_prefix("Privacy="),
-        ));
+        actual.push((number.expect("a global number"), cause, headers.strip_prefix("Privacy=")));
     }
     assert_eq!(actual, expected);
 }

@@ -22,20 +22,11 @@ impl Capture {
     pub fn add(&mut self, millis: u64, dissector: &str, message: &[u8]) {
         let mut name = dissector.as_bytes().to_vec();
         name.resize(name.len().next_multiple_of(4), 0);
-        let tag = [
-            DISSECTOR_NAME_TAG.to_be_bytes(),
-            (name.len() as u16).to_be_bytes(),
-        ]
-        .concat();
+        let tag = [DISSECTOR_NAME_TAG.to_be_bytes(), (name.len() as u16).to_be_bytes()].concat();
         let end_of_tags = [0; 4];
         let packet = [&tag, &name, &end_of_tags[..], message].concat();
         let length = packet.len() as u32;
-        for word in [
-            (millis / 1000) as u32,
-            (millis % 1000 * 1000) as u32,
-            length,
-            length,
-        ] {
+        for word in [(millis / 1000) as u32, (millis % 1000 * 1000) as u32, length, length] {
             self.0.extend(word.to_le_bytes());
         }
         self.0.extend(packet);
@@ -46,10 +37,7 @@ impl Capture {
         let Some(directory) = std::env::var_os("MGCF_CAPTURE") else {
             return Ok(());
         };
-        let test = std::thread::current()
-            .name()
-            .unwrap_or("test")
-            .replace("::", "-");
+        let test = std::thread::current().name().unwrap_or("test").replace("::", "-");
         let path = Path::new(&directory).join(format!("{}-{test}.pcap", env!("CARGO_CRATE_NAME")));
         if !BEGUN.replace(true) {
             let (magic, version, longest) = (0xa1b2_c3d4, 0x0004_0002, 0x4_0000);
@@ -57,9 +45,6 @@ impl Capture {
             let header = [magic, version, 0, 0, longest, EXPORTED_PDU];
             fs::write(&path, header.map(u32::to_le_bytes).concat())?;
         }
-        OpenOptions::new()
-            .append(true)
-            .open(path)?
-            .write_all(&self.0)
+        OpenOptions::new().append(true).open(path)?.write_all(&self.0)
     }
 }

@@ -31,19 +31,15 @@ pub mod timer {
 }
 
 /// Lets the gateway put PSTN XML into its responses.
-pub const ACCEPTS_XML: (&str, &str) = (
-    "Accept",
-    "application/sdp, application/vnd.etsi.pstn+xml, multipart/mixed",
-);
+pub const ACCEPTS_XML: (&str, &str) =
+    ("Accept", "application/sdp, application/vnd.etsi.pstn+xml, multipart/mixed");
 pub const SUPPORTS_EARLY_MEDIA: (&str, &str) = ("P-Early-Media", "supported");
 pub const SUPPORTS_100REL: (&str, &str) = ("Supported", "100rel");
 
 /// An INVITE from [`CALLING_E164`], asserted, to [`CALLED_E164`]. It offers PCMA, and supports
 /// no extension.
 pub fn invite() -> Draft {
-    INVITE
-        .with(audio("8"))
-        .by_default("P-Asserted-Identity", &format!("<{}>", phone(CALLING_E164)))
+    INVITE.with(audio("8")).by_default("P-Asserted-Identity", &format!("<{}>", phone(CALLING_E164)))
 }
 
 /// An IAM for speech from [`CALLING`] to [`CALLED`], with the end-of-pulsing digit.
@@ -171,11 +167,7 @@ impl Ladder {
     #[track_caller]
     pub fn expect_prack(&mut self) -> Sip {
         let prack = self.expect(PRACK);
-        same(
-            "RAck",
-            self.dialog().expected_rack().as_deref(),
-            prack.find("RAck"),
-        );
+        same("RAck", self.dialog().expected_rack().as_deref(), prack.find("RAck"));
         self.send(ok(PRACK));
         prack
     }
@@ -239,22 +231,14 @@ impl Ladder {
     #[track_caller]
     pub fn supervise(&mut self, procedure: Procedure, first: u16, last: u16) {
         let (first, last) = (Cic::new(first), Cic::new(last));
-        self.send(Command::Supervise {
-            procedure,
-            trunk: self.circuit().trunk,
-            first,
-            last,
-        });
+        self.send(Command::Supervise { procedure, trunk: self.circuit().trunk, first, last });
     }
 
     /// Reports the result of the continuity check, which must be running.
     #[track_caller]
     pub fn report_continuity(&mut self, passed: bool) {
         same("check tone", true, self.media().check_tone);
-        self.send(MediaReport::Continuity {
-            circuit: self.circuit(),
-            passed,
-        });
+        self.send(MediaReport::Continuity { circuit: self.circuit(), passed });
     }
 
     /// Answers the reservation with this endpoint.
@@ -262,19 +246,12 @@ impl Ladder {
     pub fn report_reserved(&mut self, local: &str) {
         let call = self.media().call.expect("a reservation");
         let local = local.parse().expect("an address and a port");
-        self.send(MediaReport::Reserved {
-            call,
-            circuit: self.circuit(),
-            local,
-        });
+        self.send(MediaReport::Reserved { call, circuit: self.circuit(), local });
     }
 
     #[track_caller]
     pub fn report_media_failure(&mut self) {
         let call = self.media().call.expect("a reservation");
-        self.send(MediaReport::Failed {
-            call,
-            circuit: self.circuit(),
-        });
+        self.send(MediaReport::Failed { call, circuit: self.circuit() });
     }
 }

@@ -44,14 +44,7 @@ impl Endpoint {
                 (self.reserved, self.call) = (true, call);
                 (self.local, self.codec) = (local, Some(codec));
             }
-            Connect {
-                remote,
-                codec,
-                payload_type,
-                format_parameters,
-                telephone_event,
-                ..
-            } => {
+            Connect { remote, codec, payload_type, format_parameters, telephone_event, .. } => {
                 (self.remote, self.codec) = (Some(remote), Some(codec));
                 (self.payload_type, self.telephone_event) = (payload_type, telephone_event);
                 self.format_parameters = format_parameters;
@@ -64,11 +57,7 @@ impl Endpoint {
             StartContinuityCheck => self.check_tone = true,
             StopContinuityCheck => self.check_tone = false,
             Release => {
-                *self = Self {
-                    looped: self.looped,
-                    check_tone: self.check_tone,
-                    ..Self::default()
-                }
+                *self = Self { looped: self.looped, check_tone: self.check_tone, ..Self::default() }
             }
             other => panic!("the model of the media gateway does not know {other:?}"),
         }
@@ -84,40 +73,32 @@ impl Endpoint {
 
     /// The direction in which audio really passes: none before the remote end is known.
     pub fn flow(&self) -> Direction {
-        self.remote
-            .and(self.direction)
-            .unwrap_or(Direction::Inactive)
+        self.remote.and(self.direction).unwrap_or(Direction::Inactive)
     }
 
     #[track_caller]
     pub fn flows(&self, direction: Direction) -> &Self {
-        self.require(
-            self.flow() == direction,
-            &format!("audio that flows {direction:?}"),
-        )
+        self.require(self.flow() == direction, &format!("audio that flows {direction:?}"))
     }
 
     /// The parties can talk: both directions, and no tone or loop in the way.
     #[track_caller]
     pub fn is_through(&self) -> &Self {
         let clear = !(self.ringing_tone || self.looped || self.check_tone);
-        self.flows(Direction::SendRecv)
-            .require(clear, "no tone and no loop")
+        self.flows(Direction::SendRecv).require(clear, "no tone and no loop")
     }
 
     /// A SIP caller hears the circuit's tones and announcements, and cannot yet talk.
     #[track_caller]
     pub fn is_backward(&self) -> &Self {
-        self.flows(Direction::SendOnly)
-            .require(!self.check_tone, "no check tone")
+        self.flows(Direction::SendOnly).require(!self.check_tone, "no check tone")
     }
 
     /// An ISUP caller hears the SIP side's early media, and no tone of ours.
     #[track_caller]
     pub fn passes_early_media(&self) -> &Self {
         let receives = matches!(self.flow(), Direction::RecvOnly | Direction::SendRecv);
-        self.require(receives, "audio from the SIP side")
-            .is_not_ringing()
+        self.require(receives, "audio from the SIP side").is_not_ringing()
     }
 
     #[track_caller]
@@ -149,9 +130,6 @@ impl Endpoint {
 
     #[track_caller]
     pub fn is_idle(&self) -> &Self {
-        self.is_released().require(
-            !self.looped && !self.check_tone,
-            "no loop and no check tone",
-        )
+        self.is_released().require(!self.looped && !self.check_tone, "no loop and no check tone")
     }
 }

@@ -41,11 +41,7 @@
 //! - Any panic, a plain `assert_eq!` included, prints the ladder so far.
 //! - If `MGCF_CAPTURE` names a directory, each test writes what the core sent to a pcap file there.
 
-#![allow(
-    dead_code,
-    unused_imports,
-    reason = "each test target uses a part of the harness"
-)]
+#![allow(dead_code, unused_imports, reason = "each test target uses a part of the harness")]
 
 mod capture;
 mod flows;
@@ -73,10 +69,7 @@ pub use self::steps::{raw_isup, raw_sip};
 /// Fails the test at its own line unless the two are equal.
 #[track_caller]
 fn same<T: PartialEq + std::fmt::Debug>(what: impl std::fmt::Display, expected: T, actual: T) {
-    assert!(
-        expected == actual,
-        "{what}\n  expected: {expected:?}\n    actual: {actual:?}"
-    );
+    assert!(expected == actual, "{what}\n  expected: {expected:?}\n    actual: {actual:?}");
 }
 
 /// Fails the test at its own line.
@@ -91,9 +84,5 @@ fn mismatch(
 
 /// Octets as pairs of hex digits.
 fn hex(octets: &[u8]) -> String {
-    octets
-        .iter()
-        .map(|octet| format!("{octet:02x}"))
-        .collect::<Vec<_>>()
-        .join(" ")
+    octets.iter().map(|octet| format!("{octet:02x}")).collect::<Vec<_>>().join(" ")
 }

@@ -51,10 +51,7 @@ pub mod teleservice {
 }
 
 pub fn element(id: u8, octets: &[u8]) -> Element {
-    Element {
-        id,
-        octets: octets.to_vec(),
-    }
+    Element { id, octets: octets.to_vec() }
 }
 
 /// A bearer capability.
@@ -69,10 +66,7 @@ pub fn llc(bearer: Bearer) -> Element {
 
 /// A high layer compatibility with one of [`teleservice`].
 pub fn hlc(characteristics: u8) -> Element {
-    element(
-        element::HIGH_LAYER_COMPATIBILITY,
-        &[0x91, 0x80 | characteristics],
-    )
+    element(element::HIGH_LAYER_COMPATIBILITY, &[0x91, 0x80 | characteristics])
 }
 
 /// A progress indicator. As an expectation, it fits any location.
@@ -91,37 +85,21 @@ type Octet = (&'static str, &'static [(&'static str, u8)]);
 const RATE: &[(&str, u8)] = &[("TransferMode", 2), ("InformationTransferRate", 5)];
 const LAYER_1: &[(&str, u8)] = &[("Layer1Identification", 2), ("UserInfoLayer1Protocol", 5)];
 const BEARER_XML: &[Octet] = &[
-    (
-        "BCoctet3",
-        &[("CodingStandard", 2), ("InformationTransferCabability", 5)],
-    ),
+    ("BCoctet3", &[("CodingStandard", 2), ("InformationTransferCabability", 5)]),
     ("BCoctet4", RATE),
     ("BCoctet5", LAYER_1),
 ];
 const LOW_LAYER_XML: &[Octet] = &[
-    (
-        "LLOctet3",
-        &[("CodingStandard", 2), ("InformationTransferCapability", 5)],
-    ),
+    ("LLOctet3", &[("CodingStandard", 2), ("InformationTransferCapability", 5)]),
     ("LLOctet4", RATE),
     ("LLOctet5", LAYER_1),
 ];
 const HIGH_LAYER_XML: &[Octet] = &[
-    (
-        "HLOctet3",
-        &[
-            ("CodingStandard", 2),
-            ("Interpretation", 3),
-            ("PresentationMethod", 2),
-        ],
-    ),
+    ("HLOctet3", &[("CodingStandard", 2), ("Interpretation", 3), ("PresentationMethod", 2)]),
     ("HLOctet4", &[("HighLayerCharacteristics", 7)]),
 ];
 const PROGRESS_XML: &[Octet] = &[
-    (
-        "ProgressOctet3",
-        &[("CodingStandard", 2), ("", 1), ("Location", 4)],
-    ),
+    ("ProgressOctet3", &[("CodingStandard", 2), ("", 1), ("Location", 4)]),
     ("ProgressOctet4", &[("ProgressDescription", 7)]),
 ];
 
@@ -146,10 +124,7 @@ impl Element {
     /// Each octet's XML name, with its leaves and their binary digits.
     pub(super) fn leaves(&self) -> Vec<(&'static str, Vec<(&'static str, String)>)> {
         let (_, name, layout) = self.schema();
-        assert!(
-            self.octets.len() <= layout.len(),
-            "write a {name} this long with `body`"
-        );
+        assert!(self.octets.len() <= layout.len(), "write a {name} this long with `body`");
         let split = |(octet, (name, fields)): (&u8, &Octet)| {
             let mut digits = format!("{:07b}", octet & 0x7f);
             let leaves = fields
@@ -163,13 +138,7 @@ impl Element {
     pub(super) fn to_xml(&self) -> String {
         let wrap = |name: &str, inner: String| format!("<{name}>{inner}</{name}>");
         let octets = self.leaves().into_iter().map(|(octet, leaves)| {
-            wrap(
-                octet,
-                leaves
-                    .into_iter()
-                    .map(|(leaf, digits)| wrap(leaf, digits))
-                    .collect(),
-            )
+            wrap(octet, leaves.into_iter().map(|(leaf, digits)| wrap(leaf, digits)).collect())
         });
         wrap(self.schema().1, octets.collect())
     }

@@ -9,32 +9,18 @@ fn nsap(address: &[u8]) -> Element {
 
 fn called_subaddress(parameters: &str) -> Option<Element> {
     let iam = iam_for("", invite().dialling(&format!("+4930123456;{parameters}")));
-    iam.elements()
-        .into_iter()
-        .find(|found| found.id == element::CALLED_SUBADDRESS)
+    iam.elements().into_iter().find(|found| found.id == element::CALLED_SUBADDRESS)
 }
 
 #[test]
 fn each_encoding_passes_in_both_directions() {
     let longest = "1234567890123456789";
     for (parameters, address) in [
-        (
-            format!("isub={longest}"),
-            [b"\x50", longest.as_bytes()].concat(),
-        ),
+        (format!("isub={longest}"), [b"\x50", longest.as_bytes()].concat()),
         ("isub=a%40b%3B".into(), b"\x50a@b;".to_vec()),
-        (
-            "isub=591;isub-encoding=nsap-bcd".into(),
-            vec![0x48, 0x59, 0x1f],
-        ),
-        (
-            "isub=39AB01;isub-encoding=nsap".into(),
-            vec![0x39, 0xab, 0x01],
-        ),
-        (
-            "isub=500D0A;isub-encoding=nsap".into(),
-            vec![0x50, 0x0d, 0x0a],
-        ),
+        ("isub=591;isub-encoding=nsap-bcd".into(), vec![0x48, 0x59, 0x1f]),
+        ("isub=39AB01;isub-encoding=nsap".into(), vec![0x39, 0xab, 0x01]),
+        ("isub=500D0A;isub-encoding=nsap".into(), vec![0x50, 0x0d, 0x0a]),
     ] {
         assert_eq!(called_subaddress(&parameters), Some(nsap(&address)));
         invite_for("", iam().with(nsap(&address)))

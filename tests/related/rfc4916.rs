@@ -41,8 +41,7 @@ fn an_early_update_spares_the_wait() {
     let mut t = ringing(response(180).with(FROM_CHANGE));
     t.send(UPDATE.with(("From", "<tel:+4989555777>")));
     t.expect(ok(UPDATE));
-    t.answer_from_sip()
-        .has(additional_connected(NATIONAL, "89555777"));
+    t.answer_from_sip().has(additional_connected(NATIONAL, "89555777"));
     t.clear_from_isup();
     t.finish();
 }
@@ -51,9 +50,7 @@ fn an_early_update_spares_the_wait() {
 fn another_forks_identity_is_not_the_connected_one() {
     let mut t =
         ringing(response(180).with([FROM_CHANGE, ("P-Asserted-Identity", "<tel:+4930222333>")]));
-    t.fork("other")
-        .answer_from_sip()
-        .has(connected(0, "").presentation(NOT_AVAILABLE));
+    t.fork("other").answer_from_sip().has(connected(0, "").presentation(NOT_AVAILABLE));
     t.clear_from_isup();
     t.finish();
 }

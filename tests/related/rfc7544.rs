@@ -67,10 +67,7 @@ fn every_form_is_read() {
 
 #[test]
 fn entries_without_a_diversion_cause_are_no_diversion() {
-    for last in [
-        format!("<{LAST}>;index=1.1;mp=1"),
-        format!("<{LAST};cause=380>;index=1.1"),
-    ] {
+    for last in [format!("<{LAST}>;index=1.1;mp=1"), format!("<{LAST};cause=380>;index=1.1")] {
         let headers = [
             ("History-Info", format!("<{FIRST}>;index=1, {last}")),
             ("Diversion", format!("<{SECOND}>")),
@@ -85,53 +82,35 @@ fn entries_without_a_diversion_cause_are_no_diversion() {
 fn the_counter_stops_at_five() {
     let between = "<sip:unknown@unknown.invalid;cause=486>, ".repeat(9);
     for header in [
-        (
-            "History-Info",
-            format!("<{FIRST}>, {between}<{SECOND};cause=302>, <{LAST};cause=408>"),
-        ),
+        ("History-Info", format!("<{FIRST}>, {between}<{SECOND};cause=302>, <{LAST};cause=408>")),
         (
             "Diversion",
             format!("<{SECOND}>;reason=no-answer;counter=99, <{FIRST}>;reason=user-busy"),
         ),
     ] {
-        iam_for("", invite().with(header))
-            .has(information(5))
-            .has([first(), second()]);
+        iam_for("", invite().with(header)).has(information(5)).has([first(), second()]);
     }
-    assert_eq!(
-        invite_for("", diverted_iam(7)).values("History-Info").len(),
-        6
-    );
+    assert_eq!(invite_for("", diverted_iam(7)).values("History-Info").len(), 6);
 }
 
 #[test]
 fn rfc7044_form_is_sent_by_option() {
-    let invite = invite_for(
-        "[[peer]]\ntrusted = true\noptions.diversion_form = 'rfc7044'",
-        diverted_iam(2),
-    );
+    let invite =
+        invite_for("[[peer]]\ntrusted = true\noptions.diversion_form = 'rfc7044'", diverted_iam(2));
     invite.lacks("Diversion").has([
         ("History-Info", "<sip:+4930111000@*;user=phone>;index=1"),
-        (
-            "History-Info",
-            "<sip:+4930222000@*;cause=486?Privacy=history>;index=1.1;mp=1",
-        ),
-        (
-            "History-Info",
-            "<sip:+4930123456@*;cause=408>;index=1.1.1;mp=1.1",
-        ),
+        ("History-Info", "<sip:+4930222000@*;cause=486?Privacy=history>;index=1.1;mp=1"),
+        ("History-Info", "<sip:+4930123456@*;cause=408>;index=1.1.1;mp=1.1"),
     ]);
 }
 
 #[test]
 fn diversion_header_is_sent_by_option() {
-    invite_for("options.diversion_form = 'rfc5806'", diverted_iam(5))
-        .lacks("History-Info")
-        .has((
-            "Diversion",
-            "<sip:+4930222000@*>;reason=no-answer;counter=4;privacy=full, \
+    invite_for("options.diversion_form = 'rfc5806'", diverted_iam(5)).lacks("History-Info").has((
+        "Diversion",
+        "<sip:+4930222000@*>;reason=no-answer;counter=4;privacy=full, \
          <sip:+4930111000@*>;reason=user-busy;counter=1;privacy=off",
-        ));
+    ));
 }
 
 #[test]
@@ -140,9 +119,7 @@ fn our_own_history_in_a_response_is_no_news() {
         let mut t = Ladder::new(&format!("options.diversion_form = '{form}'"));
         let invite = t.dial_from_isup(diverted_iam(3));
         t.send(response(180).with((name, invite.header(name))));
-        t.expect(ACM)
-            .lacks(CALL_DIVERSION_INFORMATION)
-            .lacks(REDIRECTION_NUMBER);
+        t.expect(ACM).lacks(CALL_DIVERSION_INFORMATION).lacks(REDIRECTION_NUMBER);
         t.cancel_from_isup();
         t.finish();
     }
@@ -152,10 +129,7 @@ fn our_own_history_in_a_response_is_no_news() {
 fn a_caller_who_may_not_know_of_a_diversion_learns_nothing() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite());
-    t.send(
-        ACM.with(diversion::NOT_ALLOWED)
-            .with(number(REDIRECTION_NUMBER, NATIONAL, "30777000")),
-    );
+    t.send(ACM.with(diversion::NOT_ALLOWED).with(number(REDIRECTION_NUMBER, NATIONAL, "30777000")));
     t.send(CPG.with(event::ALERTING).with(diversion::WITH_NUMBER));
     t.expect(180).lacks("History-Info");
     t.answer_from_isup().never_mentions("30777000");

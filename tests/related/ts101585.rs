@@ -18,9 +18,7 @@ fn se1_each_invite_has_its_own_vector() {
     let mut t = Ladder::new("");
     let vectors = [0, 1].map(|call| {
         let invite = t.call(call).dial_from_isup(iam());
-        invite
-            .has((VECTOR, "icid-value=*;orig-ioi=mgcf.example"))
-            .never_mentions("term-ioi");
+        invite.has((VECTOR, "icid-value=*;orig-ioi=mgcf.example")).never_mentions("term-ioi");
         t.ring_from_sip();
         t.cancel_from_isup();
         invite.header(VECTOR).to_owned()
@@ -62,20 +60,13 @@ fn se9_no_vector_when_untrusted_or_off() {
 
 #[test]
 fn se10_an_unqueried_number_stays_unqueried() {
-    for dialled in [
-        "+4930123456",
-        "+4930123456;npdi;rn=+33123",
-        "+4930123456;npdi;rn=x",
-    ] {
+    for dialled in ["+4930123456", "+4930123456;npdi;rn=+33123", "+4930123456;npdi;rn=x"] {
         iam_for("", invite().dialling(dialled))
             .lacks(NUMBER_PORTABILITY_FORWARD_INFORMATION)
             .lacks(NETWORK_ROUTING_NUMBER);
     }
-    invite_for(
-        "",
-        iam().with((NUMBER_PORTABILITY_FORWARD_INFORMATION, [0x81])),
-    )
-    .never_mentions("npdi");
+    invite_for("", iam().with((NUMBER_PORTABILITY_FORWARD_INFORMATION, [0x81])))
+        .never_mentions("npdi");
 }
 
 #[test]
@@ -84,10 +75,9 @@ fn se13_a_query_passes_in_both_directions() {
         .has(NOT_PORTED)
         .lacks(NETWORK_ROUTING_NUMBER);
     invite_for("", iam().with(NOT_PORTED)).has_uri("sip:+4930123456;npdi@*");
-    for (parameters, routing) in [
-        ("rn=+49D123", NATIONAL_D123),
-        ("rn=D123;rn-context=+49", LOCAL_D123),
-    ] {
+    for (parameters, routing) in
+        [("rn=+49D123", NATIONAL_D123), ("rn=D123;rn-context=+49", LOCAL_D123)]
+    {
         let subscriber = format!("+4930123456;npdi;{parameters}");
         iam_for("", invite().dialling(&subscriber))
             .has(PORTED)
@@ -99,14 +89,11 @@ fn se13_a_query_passes_in_both_directions() {
 
 #[test]
 fn se13_a_called_directory_number_is_the_subscriber() {
-    for (nature, digits, parameters) in [
-        (6, "D123F", "rn=+49D123"),
-        (8, "D12330123456F", "rn=D123;rn-context=+49"),
-    ] {
-        let iam = iam().with([
-            called(nature, digits),
-            number(CALLED_DIRECTORY_NUMBER, NATIONAL, CALLED),
-        ]);
+    for (nature, digits, parameters) in
+        [(6, "D123F", "rn=+49D123"), (8, "D12330123456F", "rn=D123;rn-context=+49")]
+    {
+        let iam =
+            iam().with([called(nature, digits), number(CALLED_DIRECTORY_NUMBER, NATIONAL, CALLED)]);
         invite_for("", iam.clone())
             .has_uri(&format!("sip:+4930123456;npdi;{parameters}@*"))
             .has_user("To", CALLED_E164);
@@ -117,12 +104,9 @@ fn se13_a_called_directory_number_is_the_subscriber() {
 #[test]
 fn se9_no_portability_data_when_untrusted_or_off() {
     for configuration in [UNTRUSTED, "options.number_portability = false"] {
-        iam_for(
-            configuration,
-            invite().dialling("+4930123456;npdi;rn=+49D123"),
-        )
-        .lacks(NUMBER_PORTABILITY_FORWARD_INFORMATION)
-        .lacks(NETWORK_ROUTING_NUMBER);
+        iam_for(configuration, invite().dialling("+4930123456;npdi;rn=+49D123"))
+            .lacks(NUMBER_PORTABILITY_FORWARD_INFORMATION)
+            .lacks(NETWORK_ROUTING_NUMBER);
         invite_for(configuration, iam().with(PORTED).with(NATIONAL_D123))
             .has_uri("sip:+4930123456@*");
     }

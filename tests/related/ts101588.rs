@@ -19,18 +19,12 @@ const CCNR_POSSIBLE: (Parameter, [u8; 1]) = (CCNR_POSSIBLE_INDICATOR, [1]);
 const CCSS_CALL: (Parameter, [u8; 1]) = (CCSS, [1]);
 
 fn call_info(mode: &str) -> (&'static str, String) {
-    (
-        "Call-Info",
-        format!("<sip:tas.ims.example>;purpose=call-completion;m={mode}"),
-    )
+    ("Call-Info", format!("<sip:tas.ims.example>;purpose=call-completion;m={mode}"))
 }
 
 /// The pattern of a Call-Info that names this number.
 fn call_info_of(number: &str, mode: &str) -> (&'static str, String) {
-    (
-        "Call-Info",
-        format!("<sip:{number}@*>;purpose=call-completion;m={mode}"),
-    )
+    ("Call-Info", format!("<sip:{number}@*>;purpose=call-completion;m={mode}"))
 }
 
 /// The 486 for a REL with this cause and diagnostic.
@@ -86,10 +80,7 @@ fn call_from_isup(configuration: &str, iam: Isup, ringing: Draft) -> (Sip, Isup)
 #[test]
 fn cc_n04_001_ccbs_possible_in_both_directions() {
     busy_here("", 17, CCBS_POSSIBLE).has(call_info_of(CALLED_E164, "BS"));
-    assert_eq!(
-        release_for("", response(486).with(call_info("BS"))),
-        [0x80 | 17, CCBS_POSSIBLE]
-    );
+    assert_eq!(release_for("", response(486).with(call_info("BS"))), [0x80 | 17, CCBS_POSSIBLE]);
 }
 
 #[test]
@@ -107,37 +98,25 @@ fn cc_n04_003_ccnr_possible_in_both_directions() {
         vec![ACM.into(), alerting.clone().with(CCNR_POSSIBLE)],
         vec![ACM.with(CCNR_POSSIBLE), alerting],
     ] {
-        call_from_sip("", invite(), &backward)
-            .1
-            .has(call_info_of(CALLED_E164, "NR"));
+        call_from_sip("", invite(), &backward).1.has(call_info_of(CALLED_E164, "NR"));
     }
-    call_from_isup("", iam(), response(180).with(call_info("NR")))
-        .1
-        .has(CCNR_POSSIBLE);
+    call_from_isup("", iam(), response(180).with(call_info("NR"))).1.has(CCNR_POSSIBLE);
 }
 
 #[test]
 fn cc_n04_005_ccbs_not_possible() {
     busy_here("", 17, CCBS_NOT_POSSIBLE).lacks("Call-Info");
     assert_eq!(release_for("", response(486)), [0x80 | 17]);
-    let icon = (
-        "Call-Info",
-        "<http://ims.example/busy.png>;purpose=icon;m=BS",
-    );
+    let icon = ("Call-Info", "<http://ims.example/busy.png>;purpose=icon;m=BS");
     assert_eq!(release_for("", response(486).with(icon)), [0x80 | 17]);
-    assert_eq!(
-        release_for("", response(404).with(call_info("BS"))),
-        [0x80 | 1]
-    );
+    assert_eq!(release_for("", response(404).with(call_info("BS"))), [0x80 | 1]);
 }
 
 #[test]
 fn cc_n04_006_ccnr_not_possible() {
     let acm = acm_free().with((CCNR_POSSIBLE_INDICATOR, [0]));
     call_from_sip("", invite(), &[acm]).1.lacks("Call-Info");
-    call_from_isup("", iam(), response(180))
-        .1
-        .lacks(CCNR_POSSIBLE_INDICATOR);
+    call_from_isup("", iam(), response(180)).1.lacks(CCNR_POSSIBLE_INDICATOR);
 }
 
 #[test]
@@ -150,30 +129,20 @@ fn cc_n03_001_the_recall_is_marked_in_both_directions() {
     }
     call_from_sip("", invite(), &[acm_free()]).0.lacks(CCSS);
     let (recall, _) = call_from_isup("", iam().with(CCSS_CALL), response(180));
-    recall
-        .has_uri("*;m=BS")
-        .has(call_info_of(CALLING_E164, "BS"));
+    recall.has_uri("*;m=BS").has(call_info_of(CALLING_E164, "BS"));
 }
 
 #[test]
 fn a_withheld_caller_is_not_named_in_call_info() {
-    let iam = IAM
-        .with(calling(NATIONAL, CALLING).restricted())
-        .with(CCSS_CALL);
-    call_from_isup("", iam, response(180))
-        .0
-        .has_uri("*;m=BS")
-        .lacks("Call-Info");
+    let iam = IAM.with(calling(NATIONAL, CALLING).restricted()).with(CCSS_CALL);
+    call_from_isup("", iam, response(180)).0.has_uri("*;m=BS").lacks("Call-Info");
 }
 
 #[test]
 fn nothing_is_indicated_without_the_option_or_the_trust() {
     for configuration in WITHOUT {
         busy_here(configuration, 17, CCBS_POSSIBLE).lacks("Call-Info");
-        assert_eq!(
-            release_for(configuration, response(486).with(call_info("BS"))),
-            [0x80 | 17]
-        );
+        assert_eq!(release_for(configuration, response(486).with(call_info("BS"))), [0x80 | 17]);
 
         let recall = invite().with(call_info("BS"));
         let (sent, ringing) =

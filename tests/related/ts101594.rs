@@ -11,20 +11,10 @@ use crate::mid_call::*;
 fn ect_u02_003_refer_gets_403_and_the_held_call_goes_on() {
     for talking in [talking_from_sip, talking_from_isup] {
         let mut t = talking("");
-        t.peer_offers(
-            INVITE,
-            "sendonly",
-            "recvonly",
-            Some(notification::REMOTE_HOLD),
-        );
+        t.peer_offers(INVITE, "sendonly", "recvonly", Some(notification::REMOTE_HOLD));
         t.send(refer());
         t.expect((403, REFER));
-        t.peer_offers(
-            INVITE,
-            "sendrecv",
-            "sendrecv",
-            Some(notification::REMOTE_RETRIEVAL),
-        );
+        t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(notification::REMOTE_RETRIEVAL));
         t.talk_and_clear();
     }
 }
@@ -42,12 +32,7 @@ fn ect_u03_002_an_invite_with_referred_by_is_accepted() {
 #[test]
 fn third_party_call_control_moves_the_media_to_the_target() {
     let mut t = talking_from_isup("");
-    t.peer_offers(
-        INVITE,
-        "sendonly",
-        "recvonly",
-        Some(notification::REMOTE_HOLD),
-    );
+    t.peer_offers(INVITE, "sendonly", "recvonly", Some(notification::REMOTE_HOLD));
     t.send(Draft::from(INVITE).without_sdp());
     t.expect(200).has_direction("sendrecv");
     t.send(ACK.with(sdp(&["m=audio 6000 RTP/AVP 8", "c=IN IP4 192.0.2.77"])));

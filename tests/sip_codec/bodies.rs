@@ -21,9 +21,7 @@ fn a_plain_body_is_one_part() {
     let message = parse(
         "BYE sip:b SIP/2.0\r\nc: Application / ISUP;version=itu-t92+\r\nContent-Disposition: signal; handling=Optional\r\n\r\nx",
     );
-    let [part] = &message.parts().unwrap()[..] else {
-        panic!("not one part")
-    };
+    let [part] = &message.parts().unwrap()[..] else { panic!("not one part") };
     assert_eq!(part.content_type().param("version").unwrap(), "itu-t92+");
     assert_eq!(
         (part.disposition().unwrap().value(), part.handling()),
@@ -52,10 +50,7 @@ fn only_a_whole_line_is_a_delimiter() {
 
 #[test]
 fn bare_line_feeds_leave_a_final_carriage_return_to_the_part() {
-    assert_eq!(
-        bodies(&parts(MIXED, "--b\nc: a/b\n\n\x01\r\n--b--\n").unwrap()),
-        [b"\x01\r"]
-    );
+    assert_eq!(bodies(&parts(MIXED, "--b\nc: a/b\n\n\x01\r\n--b--\n").unwrap()), [b"\x01\r"]);
 }
 
 #[test]
@@ -79,18 +74,12 @@ fn nested_leaves_come_in_order_and_inherit_optional_handling() {
 
 #[test]
 fn malformed_bodies_name_their_fault() {
-    assert_eq!(
-        parse("INFO sip:b SIP/2.0\r\n\r\nx").parts(),
-        Err(BodyError::NoContentType)
-    );
+    assert_eq!(parse("INFO sip:b SIP/2.0\r\n\r\nx").parts(), Err(BodyError::NoContentType));
     assert_eq!(parts("multipart/mixed", "x"), Err(BodyError::NoBoundary));
     for body in ["x", "--b--", "--b\r\n\r\nx\r\n"] {
         assert_eq!(parts(MIXED, body), Err(BodyError::MissingDelimiter));
     }
-    assert_eq!(
-        parts(MIXED, "--b\r\nv=0\r\n\r\n--b--"),
-        Err(BodyError::PartHeaders)
-    );
+    assert_eq!(parts(MIXED, "--b\r\nv=0\r\n\r\n--b--"), Err(BodyError::PartHeaders));
 }
 
 #[test]
@@ -113,9 +102,7 @@ fn a_captured_iam_has_the_length_that_its_sender_states() {
     let Some(path) = shared("data/sip/sipi-invite-iam.sip") else {
         return;
     };
-    let iam = parse(std::fs::read(path).unwrap())
-        .part("application/isup")
-        .unwrap();
+    let iam = parse(std::fs::read(path).unwrap()).part("application/isup").unwrap();
     assert_eq!((iam.len(), iam[0]), (43, 0x01));
 }
 

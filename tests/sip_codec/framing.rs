@@ -10,16 +10,9 @@ const INFO: &str = "INFO sip:b SIP/2.0\r\nl: 4\r\n\r\n\r\n\r\n";
 fn a_double_line_end_is_a_keep_alive_only_between_messages() {
     let odd = "SIP/2.0 200 OK\nno colon\nContent-Length:\n 1\n\nx";
     let stream = format!("\r\n{INFO}\r\n\r\n{odd}");
-    let expected = vec![
-        Frame::Message(INFO.into()),
-        Frame::KeepAlive,
-        Frame::Message(odd.into()),
-    ];
+    let expected = vec![Frame::Message(INFO.into()), Frame::KeepAlive, Frame::Message(odd.into())];
     for size in 1..=stream.len() {
-        assert_eq!(
-            frames(Framer::new(), stream.as_bytes().chunks(size)),
-            (expected.clone(), None)
-        );
+        assert_eq!(frames(Framer::new(), stream.as_bytes().chunks(size)), (expected.clone(), None));
     }
 }
 
@@ -29,10 +22,7 @@ fn lost_boundaries_end_the_stream() {
     let cases = [
         ("GET / HTTP/1.1\r\nl: 0\r\n\r\n", FrameError::NotSip),
         ("BYE sip:b SIP/2.0\r\n\r\n", FrameError::ContentLength),
-        (
-            "BYE sip:b SIP/2.0\r\nl: 1\r\nl: 2\r\n\r\n",
-            FrameError::ContentLength,
-        ),
+        ("BYE sip:b SIP/2.0\r\nl: 1\r\nl: 2\r\n\r\n", FrameError::ContentLength),
         ("BYE sip:b SIP/2.0\r\nl: 4294967295\r\n\r\n", too_large),
         (&"x".repeat(65), too_large),
     ];
@@ -41,10 +31,7 @@ fn lost_boundaries_end_the_stream() {
         framer.push(format!("{INFO}{text}").as_bytes()).unwrap();
         assert_eq!(framer.pop(), Ok(Some(Frame::Message(INFO.into()))));
         assert_eq!(framer.pop(), Err(error));
-        assert_eq!(
-            (framer.push(INFO.as_bytes()), framer.pop()),
-            (Err(error), Err(error))
-        );
+        assert_eq!((framer.push(INFO.as_bytes()), framer.pop()), (Err(error), Err(error)));
         assert_eq!(framer.buffered(), 0);
     }
 }
@@ -53,15 +40,7 @@ fn lost_boundaries_end_the_stream() {
 fn pushing_without_popping_is_refused_and_loses_nothing() {
     let mut framer = Framer::with_limits(Limits::new(INFO.len(), 8));
     framer.push(INFO.repeat(2).as_bytes()).unwrap();
-    assert_eq!(
-        framer.push(INFO.as_bytes()),
-        Err(FrameError::Backlog {
-            waiting: 2 * INFO.len()
-        })
-    );
+    assert_eq!(framer.push(INFO.as_bytes()), Err(FrameError::Backlog { waiting: 2 * INFO.len() }));
     framer.pop().unwrap().unwrap();
-    assert_eq!(
-        frames(framer, [INFO.as_bytes()]),
-        (vec![Frame::Message(INFO.into()); 2], None)
-    );
+    assert_eq!(frames(framer, [INFO.as_bytes()]), (vec![Frame::Message(INFO.into()); 2], None));
 }

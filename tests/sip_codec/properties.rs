@@ -24,30 +24,16 @@ const SPECIMEN: &str = "INVITE sip:+49;npdi@[::1]:5060;user=phone?a=%41 SIP/2.0\
 fn awkward_text() -> impl Strategy<Value = String> {
     let marks =
         select("\r\n\0\t \"\\<>;,=?&@:%[]/ä".chars().collect::<Vec<_>>()).prop_map(String::from);
-    let words = select(
-        &[
-            "\r\n", "\r\n\r\n", "sip:", "tel:", "%0A", "tag", "h", "1", "--",
-        ][..],
-    )
-    .prop_map(String::from);
+    let words = select(&["\r\n", "\r\n\r\n", "sip:", "tel:", "%0A", "tag", "h", "1", "--"][..])
+        .prop_map(String::from);
     let piece = prop_oneof![4 => marks, 3 => words, 1 => any::<char>().prop_map(String::from)];
     vec(piece, 1..10).prop_map(|pieces| pieces.concat())
 }
 
 fn content() -> impl Strategy<Value = Content> {
-    let octets = prop_oneof![
-        vec(any::<u8>(), 1..40),
-        awkward_text().prop_map(String::into_bytes)
-    ];
+    let octets = prop_oneof![vec(any::<u8>(), 1..40), awkward_text().prop_map(String::into_bytes)];
     let headers = vec(("X-[a-z]{1,6}", "[!-~]([ -~]{0,20}[!-~])?"), 0..5);
-    let parts = vec(
-        (
-            "[a-z]{1,4}/[a-z]{1,4}",
-            proptest::option::of("[a-z]{1,6}"),
-            octets,
-        ),
-        0..4,
-    );
+    let parts = vec(("[a-z]{1,4}/[a-z]{1,4}", proptest::option::of("[a-z]{1,6}"), octets), 0..4);
     (headers, parts).prop_map(|(headers, parts)| {
         let mut content = Content::default();
         for (name, value) in headers {
@@ -61,10 +47,8 @@ fn content() -> impl Strategy<Value = Content> {
 }
 
 fn mutated_specimen() -> impl Strategy<Value = Vec<u8>> {
-    let insertion = prop_oneof![
-        vec(any::<u8>(), 0..3),
-        awkward_text().prop_map(String::into_bytes)
-    ];
+    let insertion =
+        prop_oneof![vec(any::<u8>(), 0..3), awkward_text().prop_map(String::into_bytes)];
     vec((any::<Index>(), 0..4usize, insertion), 1..5).prop_map(|edits| {
         let mut octets = SPECIMEN.as_bytes().to_vec();
         for (at, removed, inserted) in edits {
@@ -76,31 +60,19 @@ fn mutated_specimen() -> impl Strategy<Value = Vec<u8>> {
 }
 
 fn split_at<'a>(stream: &'a [u8], cuts: &[Index]) -> Vec<&'a [u8]> {
-    let mut offsets: Vec<_> = cuts
-        .iter()
-        .map(|cut| cut.index(stream.len() + 1))
-        .chain([0, stream.len()])
-        .collect();
+    let mut offsets: Vec<_> =
+        cuts.iter().map(|cut| cut.index(stream.len() + 1)).chain([0, stream.len()]).collect();
     offsets.sort_unstable();
-    offsets
-        .windows(2)
-        .map(|ends| &stream[ends[0]..ends[1]])
-        .collect()
+    offsets.windows(2).map(|ends| &stream[ends[0]..ends[1]]).collect()
 }
 
 fn pairs(params: Params<'_>) -> Vec<(String, String)> {
-    params
-        .iter()
-        .map(|(name, value)| (name.into(), value.into()))
-        .collect()
+    params.iter().map(|(name, value)| (name.into(), value.into())).collect()
 }
 
 fn read_as_everything(text: &str) {
     let address = NameAddr::parse(text).or(NameAddr::parse_identity(text));
-    for uri in Uri::parse(text)
-        .into_iter()
-        .chain(address.map(NameAddr::uri))
-    {
+    for uri in Uri::parse(text).into_iter().chain(address.map(NameAddr::uri)) {
         black_box((
             uri.to_string(),
             uri.user(),
@@ -110,35 +82,19 @@ fn read_as_everything(text: &str) {
         ));
         black_box([uri.params(), uri.user_params(), uri.headers()].map(pairs));
         let _ = black_box(
-            UriBuf::from(uri)
-                .user_param(text, None)
-                .param(text, None)
-                .header(text, text),
+            UriBuf::from(uri).user_param(text, None).param(text, None).header(text, text),
         );
     }
-    black_box(address.map(|address| {
-        (
-            address.display_name(),
-            address.tag(),
-            pairs(address.params()),
-        )
-    }));
-    black_box(Via::parse(text).map(|via| {
-        (
-            format!("{via:?}"),
-            via.rport(),
-            via.received(),
-            via.sent_by().ip(),
-        )
-    }));
+    black_box(
+        address.map(|address| (address.display_name(), address.tag(), pairs(address.params()))),
+    );
+    black_box(
+        Via::parse(text)
+            .map(|via| (format!("{via:?}"), via.rport(), via.received(), via.sent_by().ip())),
+    );
     let value = Parameterized::parse(text);
     black_box((value.number(), pairs(value.params())));
-    black_box((
-        CSeq::parse(text),
-        RAck::parse(text),
-        Reason::parse(text),
-        Privacy::parse(text),
-    ));
+    black_box((CSeq::parse(text), RAck::parse(text), Reason::parse(text), Privacy::parse(text)));
 }
 
 fn read_all_of(message: &Message) {
@@ -153,12 +109,8 @@ fn read_all_of(message: &Message) {
         message.part("application/sdp"),
         message.privacy(),
     ));
-    let values = message
-        .all_headers()
-        .flat_map(|(_, value)| split_list(value).chain([value]));
-    values
-        .chain(message.request_uri_text())
-        .for_each(read_as_everything);
+    let values = message.all_headers().flat_map(|(_, value)| split_list(value).chain([value]));
+    values.chain(message.request_uri_text()).for_each(read_as_everything);
 }
 
 /// What a reader gets back from a quoted string.

@@ -20,10 +20,7 @@ fn user_parameters_are_apart_from_uri_parameters() {
     assert_eq!(uri.user().unwrap(), "+4930");
     assert_eq!(uri.user_params().get("cpc").unwrap(), "x");
     assert!(uri.is_phone() && uri.params().has("lr") && !uri.params().has("npdi"));
-    assert_eq!(
-        (uri.host(), uri.port()),
-        (Some("[2001:db8::1]"), Some(5070))
-    );
+    assert_eq!((uri.host(), uri.port()), (Some("[2001:db8::1]"), Some(5070)));
     assert_eq!(uri.host_port().unwrap().ip(), "2001:db8::1".parse().ok());
     assert_eq!(uri.header("reason").unwrap(), "SIP;cause=302");
     assert_eq!(uri.header("Privacy").unwrap(), "history");
@@ -32,10 +29,9 @@ fn user_parameters_are_apart_from_uri_parameters() {
 
 #[test]
 fn tel_and_sip_give_the_same_subscriber() {
-    for text in [
-        "tel:*31%23-7;phone-context=+49;npdi",
-        "sips:*31%23-7;phone-context=%2B49;npdi:secret@h",
-    ] {
+    for text in
+        ["tel:*31%23-7;phone-context=+49;npdi", "sips:*31%23-7;phone-context=%2B49;npdi:secret@h"]
+    {
         let subscriber = uri(text).telephone_subscriber().unwrap();
         assert_eq!(subscriber.number(), "*31#-7");
         assert_eq!(subscriber.param("phone-context").unwrap(), "+49");
@@ -83,29 +79,11 @@ fn brackets_decide_whose_parameters_they_are() {
     let bracketed =
         NameAddr::parse(r#""A \"<b>\\;tag=no"<sip:a@h;tag=uri> ; x="y;tag=no" ; TAG = 1"#).unwrap();
     assert_eq!(bracketed.display_name().unwrap(), r#"A "<b>\;tag=no"#);
-    assert_eq!(
-        (bracketed.uri().as_str(), bracketed.tag()),
-        ("sip:a@h;tag=uri", Some("1"))
-    );
+    assert_eq!((bracketed.uri().as_str(), bracketed.tag()), ("sip:a@h;tag=uri", Some("1")));
     let bare = NameAddr::parse(r#"sip:h ;tag=2;instance="<a@b>""#).unwrap();
-    assert_eq!(
-        (bare.uri().as_str(), bare.tag(), bare.display_name()),
-        ("sip:h", Some("2"), None)
-    );
-    assert_eq!(
-        NameAddr::parse("sip:1;npdi@h;tag=3")
-            .unwrap()
-            .uri()
-            .as_str(),
-        "sip:1;npdi@h"
-    );
-    assert_eq!(
-        NameAddr::parse("Two Words <tel:1>")
-            .unwrap()
-            .display_name()
-            .unwrap(),
-        "Two Words"
-    );
+    assert_eq!((bare.uri().as_str(), bare.tag(), bare.display_name()), ("sip:h", Some("2"), None));
+    assert_eq!(NameAddr::parse("sip:1;npdi@h;tag=3").unwrap().uri().as_str(), "sip:1;npdi@h");
+    assert_eq!(NameAddr::parse("Two Words <tel:1>").unwrap().display_name().unwrap(), "Two Words");
     for text in ["*", "<sip:h", "\"open <sip:h>", "<sip:h> junk", "<>"] {
         assert_eq!(NameAddr::parse(text), None, "{text}");
     }
@@ -114,10 +92,8 @@ fn brackets_decide_whose_parameters_they_are() {
 #[test]
 fn a_bare_asserted_identity_keeps_its_parameters() {
     let message = invite_with("P-Asserted-Identity: tel:+49;cpc=test, \"A\" <sip:+49;cpc=test@h>");
-    let categories: Vec<_> = message
-        .asserted_identities()
-        .map(|id| id.uri().user_params().raw("cpc"))
-        .collect();
+    let categories: Vec<_> =
+        message.asserted_identities().map(|id| id.uri().user_params().raw("cpc")).collect();
     assert_eq!(categories, [Some("test"); 2]);
 }
 
@@ -127,37 +103,19 @@ fn via_allows_white_space_and_ipv6() {
         "SIP / 2.0 / tcp  [::1] : 5062 ; rport = 9 ;received=2001:db8::2; Branch=z9hG4bK1",
     )
     .unwrap();
-    assert_eq!(
-        (via.transport(), via.branch()),
-        (Some(Transport::Tcp), Some("z9hG4bK1"))
-    );
-    assert_eq!(
-        (via.sent_by().host, via.sent_by().port),
-        ("[::1]", Some(5062))
-    );
-    assert_eq!(
-        (via.rport(), via.received()),
-        (Some(9), "2001:db8::2".parse().ok())
-    );
+    assert_eq!((via.transport(), via.branch()), (Some(Transport::Tcp), Some("z9hG4bK1")));
+    assert_eq!((via.sent_by().host, via.sent_by().port), ("[::1]", Some(5062)));
+    assert_eq!((via.rport(), via.received()), (Some(9), "2001:db8::2".parse().ok()));
     let via = Via::parse("SIP/2.0/SCTP h;rport").unwrap();
-    assert_eq!(
-        (via.transport(), via.has_rport(), via.rport()),
-        (None, true, None)
-    );
+    assert_eq!((via.transport(), via.has_rport(), via.rport()), (None, true, None));
     assert_eq!(Via::parse("SIP/2.0/UDP ;branch=1"), None);
 }
 
 #[test]
 fn sequence_numbers_have_32_bits() {
     let message = invite_with("RSeq: 4294967295\r\nRAck: 7\t1 INVITE\r\nMax-Forwards: 0068");
-    assert_eq!(
-        (message.rseq(), message.max_forwards()),
-        (Some(u32::MAX), Some(68))
-    );
-    assert_eq!(
-        message.rack(),
-        Some(RAck::new(7, CSeq::new(1, Method::Invite)))
-    );
+    assert_eq!((message.rseq(), message.max_forwards()), (Some(u32::MAX), Some(68)));
+    assert_eq!(message.rack(), Some(RAck::new(7, CSeq::new(1, Method::Invite))));
     for text in ["4294967296 BYE", "+1 BYE", "1", "1BYE", "1 BYE BYE"] {
         assert_eq!(CSeq::parse(text), None, "{text}");
     }
@@ -166,33 +124,18 @@ fn sequence_numbers_have_32_bits() {
 #[test]
 fn parameterized_serves_many_headers() {
     let uui = Parameterized::parse("\"56a3\" ;encoding=hex;purpose=isdn-uui");
-    assert_eq!(
-        (uui.value(), uui.param("purpose").as_deref()),
-        ("56a3", Some("isdn-uui"))
-    );
+    assert_eq!((uui.value(), uui.param("purpose").as_deref()), ("56a3", Some("isdn-uui")));
     let vector = Parameterized::parse("icid-value=\"a;b=\";orig-ioi=h");
-    assert_eq!(
-        (vector.value(), vector.param("icid-value").as_deref()),
-        ("", Some("a;b="))
-    );
-    assert_eq!(
-        Parameterized::parse("1800;refresher=uac").number(),
-        Some(1800)
-    );
-    assert_eq!(
-        Parameterized::parse("120 (lunch);duration=60").number(),
-        Some(120)
-    );
+    assert_eq!((vector.value(), vector.param("icid-value").as_deref()), ("", Some("a;b=")));
+    assert_eq!(Parameterized::parse("1800;refresher=uac").number(), Some(1800));
+    assert_eq!(Parameterized::parse("120 (lunch);duration=60").number(), Some(120));
     assert_eq!(Parameterized::parse("120 (load=high)").number(), Some(120));
 }
 
 #[test]
 fn privacy_is_gathered_from_every_header_and_spelling() {
     let message = invite_with("Privacy: none\r\nprivacy: x-new;ID , header\r\nPrivacy: \"user\"");
-    assert_eq!(
-        message.privacy(),
-        Privacy::NONE | Privacy::ID | Privacy::HEADER | Privacy::USER
-    );
+    assert_eq!(message.privacy(), Privacy::NONE | Privacy::ID | Privacy::HEADER | Privacy::USER);
     assert_eq!(invite_with("Privacy: identity").privacy(), Privacy::empty());
 }
 
@@ -202,13 +145,7 @@ fn reasons_are_read_by_protocol() {
         "Reason: SIP ;text=\"a, b;cause=1\" ;cause=580, X;cause=2\r\nReason: q.850;cause=016",
     );
     let reasons: Vec<_> = message.reasons().collect();
-    assert_eq!(
-        reasons,
-        [Reason::sip(Status::PRECONDITION_FAILURE), Reason::q850(16)]
-    );
-    assert_eq!(
-        (reasons[0].q850_cause(), reasons[1].q850_cause()),
-        (None, Some(16))
-    );
+    assert_eq!(reasons, [Reason::sip(Status::PRECONDITION_FAILURE), Reason::q850(16)]);
+    assert_eq!((reasons[0].q850_cause(), reasons[1].q850_cause()), (None, Some(16)));
     assert_eq!(Reason::parse("Q.850;cause=128").unwrap().q850_cause(), None);
 }

@@ -9,19 +9,15 @@ use super::parse;
 #[test]
 fn a_request_is_written_unmasked_and_in_order() {
     let mut content = Content::default();
-    content
-        .header("Privacy", Privacy::CRITICAL | Privacy::ID)
-        .part("application/sdp", None, "v=0\r\n".into());
+    content.header("Privacy", Privacy::CRITICAL | Privacy::ID).part(
+        "application/sdp",
+        None,
+        "v=0\r\n".into(),
+    );
     let uri = Uri::parse("sip:+4930@h").unwrap();
     let mut writer = Writer::request(Method::Prack, uri);
     writer
-        .header(
-            "t",
-            NameAddrBuf::new(uri)
-                .tag("1")
-                .display_name("old")
-                .display_name("A \"B\" \\"),
-        )
+        .header("t", NameAddrBuf::new(uri).tag("1").display_name("old").display_name("A \"B\" \\"))
         .header(HeaderName::RACK, RAck::new(2, CSeq::new(1, Method::Invite)));
     let expected = "PRACK sip:+4930@h SIP/2.0\r\nTo: \"A \\\"B\\\" \\\\\" <sip:+4930@h>;tag=1\r\nRAck: 2 1 INVITE\r\n\
                     Privacy: id;critical\r\nContent-Type: application/sdp\r\nContent-Length: 5\r\n\r\nv=0\r\n";
@@ -45,11 +41,8 @@ fn the_boundary_occurs_in_no_part() {
     for _ in 0..20 {
         content.part("a/b", Some("signal"), "more".into());
         let message = parse(Writer::response(Status::OK).finish(&content));
-        let boundary = message
-            .header("c")
-            .unwrap()
-            .strip_prefix("multipart/mixed;boundary=")
-            .unwrap();
+        let boundary =
+            message.header("c").unwrap().strip_prefix("multipart/mixed;boundary=").unwrap();
         assert!(
             content
                 .parts()
@@ -73,10 +66,7 @@ fn each_uri_component_is_escaped_by_its_own_grammar() {
         "sip:*31%23%3Ba%40%C3%BC;u=a%3A%40@[2001:db8::1];p=a%3Bb%3F[:]?h=a%26b%3Dc/?"
     );
     assert_eq!(
-        UriBuf::sip("", "h:5060")
-            .user_param("npdi", None)
-            .param("lr", None)
-            .as_str(),
+        UriBuf::sip("", "h:5060").user_param("npdi", None).param("lr", None).as_str(),
         "sip:h:5060;lr"
     );
     assert_eq!(UriBuf::sip("a", "h;maddr=x").as_str(), "sip:a@invalid");
@@ -84,12 +74,8 @@ fn each_uri_component_is_escaped_by_its_own_grammar() {
 
 #[test]
 fn tel_parameters_take_the_order_of_rfc_3966() {
-    let uri = UriBuf::tel("7")
-        .param("npdi", None)
-        .user_param("cpc", Some("test"));
-    let uri = uri
-        .param("phone-context", Some("+49"))
-        .param("isub", Some("1"));
+    let uri = UriBuf::tel("7").param("npdi", None).user_param("cpc", Some("test"));
+    let uri = uri.param("phone-context", Some("+49")).param("isub", Some("1"));
     assert_eq!(uri.as_str(), "tel:7;isub=1;phone-context=+49;cpc=test;npdi");
 }
 
@@ -109,8 +95,7 @@ fn content_reads_back_survives_a_snapshot_and_hides_its_values() {
     let (mut content, mut more) = (Content::default(), Content::default());
     assert!(content.is_empty());
     content.header("Diversion", &address);
-    more.header("diversion", "second")
-        .part("a/b", None, "555".into());
+    more.header("diversion", "second").part("a/b", None, "555".into());
     content.extend(more);
     let values: Vec<_> = content.get_all(HeaderName::DIVERSION).collect();
     assert_eq!(values, ["\"Anna\" <tel:+49555>", "second"]);

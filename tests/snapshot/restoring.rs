@@ -7,8 +7,8 @@ use mgcf::isup::Cause;
 use mgcf::{Config, Input, Mgcf, Output, Time};
 
 use crate::harness::*;
-use crate::tampering::restore;
 use crate::scenes::SCENES;
+use crate::tampering::restore;
 
 fn outputs(mgcf: &mut Mgcf) -> Vec<Output> {
     std::iter::from_fn(|| mgcf.poll_output()).collect()

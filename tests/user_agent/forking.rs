@@ -6,18 +6,10 @@ use crate::*;
 fn each_fork_has_its_own_rseq_and_the_winner_its_own_answer() {
     let mut t = Ladder::new("");
     t.dial_from_isup(iam());
-    t.fork("a").send(
-        response(180)
-            .reliable()
-            .with(sdp(&["m=audio 4000 RTP/AVP 8"])),
-    );
+    t.fork("a").send(response(180).reliable().with(sdp(&["m=audio 4000 RTP/AVP 8"])));
     t.expect(ACM);
     assert_eq!(t.expect_prack().tag("To"), Some("a"));
-    t.fork("b").send(
-        response(180)
-            .reliable()
-            .with(sdp(&["m=audio 5000 RTP/AVP 8"])),
-    );
+    t.fork("b").send(response(180).reliable().with(sdp(&["m=audio 5000 RTP/AVP 8"])));
     assert_eq!(t.expect_prack().tag("To"), Some("b"));
     t.fork("a").answer_from_sip();
     assert_eq!(t.media().remote.map(|remote| remote.port()), Some(4000));

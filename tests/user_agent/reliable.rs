@@ -44,11 +44,7 @@ fn a_prack_for_anything_else_gets_481() {
     let mut t = Ladder::new("");
     let ringing = ringing(&mut t, invite());
     let rseq = ringing.header("RSeq");
-    for rack in [
-        "0 1 INVITE".into(),
-        format!("{rseq} 2 INVITE"),
-        format!("{rseq} 1 BYE"),
-    ] {
+    for rack in ["0 1 INVITE".into(), format!("{rseq} 2 INVITE"), format!("{rseq} 1 BYE")] {
         t.send(PRACK.with(("RAck", rack)));
         t.expect((481, PRACK));
     }

@@ -20,14 +20,10 @@ fn expect_expiry(t: &mut Ladder) {
 #[test]
 fn by_default_a_call_has_no_timer() {
     let mut t = Ladder::new("");
-    t.dial_from_isup(iam())
-        .has(SUPPORTS_TIMER)
-        .lacks("Session-Expires");
+    t.dial_from_isup(iam()).has(SUPPORTS_TIMER).lacks("Session-Expires");
     t.ring_from_sip();
     t.answer_from_sip();
-    answered(t.call(1), invite().with(SUPPORTS_TIMER))
-        .has(SUPPORTS_TIMER)
-        .lacks("Session-Expires");
+    answered(t.call(1), invite().with(SUPPORTS_TIMER)).has(SUPPORTS_TIMER).lacks("Session-Expires");
     t.wait(TIMEOUT);
     assert_eq!(t.mgcf.next_deadline(), None);
     t.clear_from_sip();
@@ -45,9 +41,7 @@ fn the_refresher_follows_the_request() {
     ];
     for (is_supported, asked, granted) in rows {
         let mut t = Ladder::new("");
-        let request = invite()
-            .with(is_supported.then_some(SUPPORTS_TIMER))
-            .with(("x", asked));
+        let request = invite().with(is_supported.then_some(SUPPORTS_TIMER)).with(("x", asked));
         let success = answered(&mut t, request);
         success.has(("Session-Expires", granted));
         assert_eq!(success.values("Require").contains(&"timer"), is_supported);
@@ -59,11 +53,7 @@ fn the_refresher_follows_the_request() {
 #[test]
 fn we_shorten_the_interval_no_further_than_min_se() {
     let mut t = Ladder::new("options.session_expires = 300");
-    let request = invite().with([
-        SUPPORTS_TIMER,
-        ("Session-Expires", "1800"),
-        ("Min-SE", "600"),
-    ]);
+    let request = invite().with([SUPPORTS_TIMER, ("Session-Expires", "1800"), ("Min-SE", "600")]);
     answered(&mut t, request).has(("Session-Expires", "600;*"));
     t.clear_from_sip();
     t.finish();
@@ -87,8 +77,7 @@ fn a_session_that_the_peer_stops_refreshing_is_cleared() {
         answered(&mut t, invite().with(timer));
         t.wait(lasts - 1);
         t.send(UPDATE.with(timer));
-        t.expect(ok(UPDATE))
-            .has(("Session-Expires", format!("{interval};refresher=uac")));
+        t.expect(ok(UPDATE)).has(("Session-Expires", format!("{interval};refresher=uac")));
         t.expire(lasts);
         expect_expiry(&mut t);
     }
@@ -124,10 +113,7 @@ fn a_refused_update_is_followed_by_a_reinvite_with_the_same_session() {
     t.expect(UPDATE);
     t.send((405, UPDATE));
     let refresh = t.expect(INVITE);
-    assert_eq!(
-        refresh.has(("Session-Expires", "600;refresher=uac")).sdp(),
-        success.sdp()
-    );
+    assert_eq!(refresh.has(("Session-Expires", "600;refresher=uac")).sdp(), success.sdp());
     t.send(200);
     t.expect(ACK);
     t.clear_from_sip();
@@ -143,10 +129,7 @@ fn a_422_is_followed_by_a_longer_interval_unless_that_would_loop() {
     let second = t.expect(INVITE);
     second.has([("Session-Expires", "3600"), ("Min-SE", "3600")]);
     second.has(["From", "To", "Call-ID"].map(|name| (name, first.header(name))));
-    assert_eq!(
-        (second.cseq(), second.sdp()),
-        (first.cseq() + 1, first.sdp())
-    );
+    assert_eq!((second.cseq(), second.sdp()), (first.cseq() + 1, first.sdp()));
     t.send(response(422).with(("Min-SE", "3600")));
     t.expect(ACK);
     t.expect_release();

@@ -16,10 +16,7 @@ fn an_invite_is_repeated_until_timer_b() {
 fn over_tcp_an_invite_is_sent_once_and_still_times_out() {
     let mut t = Ladder::new(&format!("{PATIENT}{OVER_TCP}"));
     let invite = t.watch_repeats().dial_from_isup(iam());
-    invite.has([
-        ("Via", "SIP/2.0/TCP 127.0.0.1:5060;*"),
-        ("Contact", "*;transport=tcp>"),
-    ]);
+    invite.has([("Via", "SIP/2.0/TCP 127.0.0.1:5060;*"), ("Contact", "*;transport=tcp>")]);
     t.expire(TIMEOUT);
     t.expect_release();
     t.finish();
@@ -41,8 +38,7 @@ fn a_failure_is_acknowledged_each_time_until_timer_d() {
     let invite = t.dial_from_isup(iam());
     let busy = t.send(486);
     let ack = t.expect(ACK);
-    ack.has_uri(invite.uri())
-        .has([("Via", invite.header("Via")), ("To", busy.header("To"))]);
+    ack.has_uri(invite.uri()).has([("Via", invite.header("Via")), ("To", busy.header("To"))]);
     assert_eq!(ack.cseq(), invite.cseq());
     t.expect_release();
     t.wait(TIMEOUT - 1);
@@ -220,34 +216,16 @@ fn a_response_goes_to_the_source_host_whatever_via_says() {
         ("127.0.0.1:5080", "", 5080, ""),
         ("127.0.0.1", "", 5060, ""),
         ("proxy.example:5080", "", 5080, ";received=127.0.0.1"),
-        (
-            "192.0.2.9:5080",
-            ";maddr=192.0.2.9",
-            5080,
-            ";maddr=192.0.2.9;received=127.0.0.1",
-        ),
-        (
-            "192.0.2.9:5080",
-            ";received=192.0.2.9",
-            5080,
-            ";received=127.0.0.1",
-        ),
-        (
-            "127.0.0.1:5080",
-            ";rport",
-            40000,
-            ";rport=40000;received=127.0.0.1",
-        ),
+        ("192.0.2.9:5080", ";maddr=192.0.2.9", 5080, ";maddr=192.0.2.9;received=127.0.0.1"),
+        ("192.0.2.9:5080", ";received=192.0.2.9", 5080, ";received=127.0.0.1"),
+        ("127.0.0.1:5080", ";rport", 40000, ";rport=40000;received=127.0.0.1"),
     ];
     for (sent_by, sent, port, returned) in rows {
         let mut t = Ladder::new("");
         let via = format!("SIP/2.0/UDP {sent_by};branch=z9hG4bK1");
         let lower = "SIP/2.0/TCP caller.example;branch=z9hG4bK2";
-        t.peer("127.0.0.1:40000").send(
-            OPTIONS
-                .with(("Via", format!("{via}{sent}")))
-                .with(("Via", lower)),
-        );
+        t.peer("127.0.0.1:40000")
+            .send(OPTIONS.with(("Via", format!("{via}{sent}"))).with(("Via", lower)));
         let response = t.expect(ok(OPTIONS));
         assert_eq!(response.peer, ([127, 0, 0, 1], port).into());
         assert_eq!(response.values("Via"), [&format!("{via}{returned}"), lower]);
@@ -262,15 +240,8 @@ fn over_tcp_everything_uses_the_callers_connection() {
         ("Via", "SIP/2.0/TCP 127.0.0.1:5080;branch=z9hG4bK1"),
         ("Contact", "<sip:127.0.0.1:5080;transport=tcp>"),
     ]));
-    for message in [
-        t.ring_from_isup(),
-        t.answer_from_isup(),
-        t.clear_from_isup(),
-    ] {
-        assert_eq!(
-            (message.peer.port(), message.transport),
-            (40000, Transport::Tcp)
-        );
+    for message in [t.ring_from_isup(), t.answer_from_isup(), t.clear_from_isup()] {
+        assert_eq!((message.peer.port(), message.transport), (40000, Transport::Tcp));
     }
     t.finish();
 }

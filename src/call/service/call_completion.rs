@@ -58,11 +58,7 @@ impl Service for CallCompletion {
             let mode = Mode::Busy;
             invite.request_uri = rules::mark_recall(invite.request_uri.clone(), mode);
             // No Privacy value covers Call-Info's URI as `id` covers the asserted identity.
-            if let Some(caller) = step
-                .call
-                .calling
-                .as_ref()
-                .filter(|_| !step.call.calling_withheld)
+            if let Some(caller) = step.call.calling.as_ref().filter(|_| !step.call.calling_withheld)
             {
                 rules::add_call_info(caller, mode, &mut invite.content, step.settings);
             }
@@ -85,11 +81,7 @@ impl Service for CallCompletion {
 
     fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {
         let is_refusal = step.call.origin == Origin::Sip && !step.is_answered();
-        if is_refusal
-            && rel
-                .find()
-                .is_some_and(|it| map::cause::is_ccbs_possible(&it))
-        {
+        if is_refusal && rel.find().is_some_and(|it| map::cause::is_ccbs_possible(&it)) {
             offer(step, Mode::Busy, ending);
         }
     }

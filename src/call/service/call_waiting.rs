@@ -25,9 +25,7 @@ impl Service for CallWaiting {
             && response.status == Some(Status::RINGING)
             && notifications.any(|it| it.notification() == Notification::CALL_IS_WAITING)
         {
-            response
-                .content
-                .header(HeaderName::ALERT_INFO, ("<", URN, ">"));
+            response.content.header(HeaderName::ALERT_INFO, ("<", URN, ">"));
         }
     }
 

@@ -40,18 +40,14 @@ pub(in crate::call) fn add_to_response(
     invite: &sip::Message,
     response: &mut Content,
 ) {
-    let vector = invite
-        .header(HeaderName::P_CHARGING_VECTOR)
-        .filter(|_| is_on(step));
+    let vector = invite.header(HeaderName::P_CHARGING_VECTOR).filter(|_| is_on(step));
     let Some(vector) = vector.map(Params::of_header) else {
         return;
     };
     let value = |name| vector.get(name).filter(|value| !value.is_empty());
     if let Some(icid) = value("icid-value") {
         let origin = value("orig-ioi");
-        let origin = origin
-            .as_deref()
-            .map(|network| Param("orig-ioi", Some(network)));
+        let origin = origin.as_deref().map(|network| Param("orig-ioi", Some(network)));
         let own = Param("term-ioi", Some(&step.settings.config.host));
         response.header(
             HeaderName::P_CHARGING_VECTOR,

@@ -91,9 +91,7 @@ impl ConferenceEvents {
         if options.conference_events
             && options.conference_subscription
             && !self.is_subscribed
-            && message
-                .contact()
-                .is_some_and(|it| it.params().has("isfocus"))
+            && message.contact().is_some_and(|it| it.params().has("isfocus"))
         {
             self.subscribe(step);
         }
@@ -112,10 +110,7 @@ impl ConferenceEvents {
     /// Renews a subscription that has only run out (RFC 6665 4.1.3).
     fn follow_subscription(&mut self, step: &mut Step<'_>, notify: &sip::Message) {
         let state = notify.header(HeaderName::SUBSCRIPTION_STATE);
-        let Some(state) = state
-            .map(Parameterized::parse)
-            .filter(|it| it.is("terminated"))
-        else {
+        let Some(state) = state.map(Parameterized::parse).filter(|it| it.is("terminated")) else {
             return;
         };
         let reason = state.param("reason").unwrap_or_default();
@@ -150,9 +145,8 @@ impl ConferenceEvents {
             return;
         }
         let roster = self.roster.get_or_insert_default();
-        let news = roster.update(&document, |user, endpoint| {
-            is_served(step, notify, user, endpoint)
-        });
+        let news =
+            roster.update(&document, |user, endpoint| is_served(step, notify, user, endpoint));
         // Those who are there from the start have not been added (TP604005).
         if is_first {
             step.notify(Notification::CONFERENCE_ESTABLISHED);

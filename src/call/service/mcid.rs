@@ -65,10 +65,6 @@ impl Service for Mcid {
 fn respond(step: &mut Step<'_>, response: McidResponse) {
     let body = xml::Mcid::Response(response).to_bytes();
     let mut content = Content::new();
-    content.part(
-        xml::Mcid::MEDIA_TYPE,
-        Some("signal;handling=optional"),
-        body.into(),
-    );
+    content.part(xml::Mcid::MEDIA_TYPE, Some("signal;handling=optional"), body.into());
     step.send_request(Method::Info, content);
 }

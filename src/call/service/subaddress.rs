@@ -43,10 +43,8 @@ impl Service for Subaddressing {
         }
         let elements = progress::access_transport(iam);
         if let Some(CallingSubaddress(calling)) = elements.get() {
-            invite.asserted = invite
-                .asserted
-                .take()
-                .map(|uri| subaddress::add_to_uri(uri, &calling));
+            invite.asserted =
+                invite.asserted.take().map(|uri| subaddress::add_to_uri(uri, &calling));
         }
         if let Some(CalledSubaddress(called)) = elements.get() {
             for uri in [&mut invite.request_uri, &mut invite.to] {

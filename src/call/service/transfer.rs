@@ -43,9 +43,7 @@ fn is_transfer(message: &isup::Message) -> bool {
 
 /// We cannot see where the SIP side leads (TP512001). Tells whether `lop` was a request.
 fn answer_loop_test(step: &mut Step<'_>, lop: &isup::Message) -> bool {
-    let is_request = lop
-        .find()
-        .is_some_and(|it: LoopPreventionIndicators| !it.response());
+    let is_request = lop.find().is_some_and(|it: LoopPreventionIndicators| !it.response());
     if is_request {
         let result = LoopPreventionIndicators::new()
             .with_response(true)

@@ -48,10 +48,7 @@ fn usable<'a>(
         (MediaKind::Image, Protocol::Udptl | Protocol::Tcptl) => codec == Encoding::T38,
         _ => false,
     };
-    let known = stream
-        .formats
-        .iter()
-        .filter_map(|format| Some((format.encoding()?, format)));
+    let known = stream.formats.iter().filter_map(|format| Some((format.encoding()?, format)));
     known.filter(move |(codec, _)| {
         is_open && fits(*codec) && settings.config.media.codecs.contains(codec)
     })
@@ -73,9 +70,7 @@ pub(in crate::call) fn common_codecs(
 ) -> SmallVec<[Encoding; 8]> {
     by_preference(offer)
         .map(|(_, stream)| {
-            usable(stream, settings)
-                .map(|(codec, _)| codec)
-                .collect::<SmallVec<_>>()
+            usable(stream, settings).map(|(codec, _)| codec).collect::<SmallVec<_>>()
         })
         .find(|codecs| !codecs.is_empty())
         .unwrap_or_default()
@@ -98,10 +93,7 @@ impl Agreement {
         let (codec, format) = first(bearer)?;
         let kind = if codec == Encoding::T38 {
             let over_tcp = stream.protocol == Protocol::Tcptl;
-            Kind::Fax {
-                over_tcp,
-                parameters: T38::OFFER.answer(stream.t38),
-            }
+            Kind::Fax { over_tcp, parameters: T38::OFFER.answer(stream.t38) }
         } else if bearer == Bearer::Preferred
             && let Some((_, narrow)) = first(Bearer::Speech).filter(|(narrow, _)| *narrow != codec)
         {
@@ -110,11 +102,7 @@ impl Agreement {
             Kind::Audio
         };
         let has_events = !bearer.is_unrestricted()
-            && settings
-                .config
-                .media
-                .codecs
-                .contains(&Encoding::TelephoneEvent);
+            && settings.config.media.codecs.contains(&Encoding::TelephoneEvent);
         let events = stream.formats.iter().find(|events| {
             events.encoding() == Some(Encoding::TelephoneEvent)
                 && events.clock_rate() == format.clock_rate()

@@ -39,13 +39,7 @@ impl Descriptions {
     pub(super) fn new(token: u64) -> Self {
         // Some equipment reads the origin's id as a signed 32-bit number.
         let id = u32::try_from(token >> 33).unwrap_or_default();
-        Self {
-            id,
-            version: 0,
-            digest: 0,
-            rejected: Box::default(),
-            place: 0,
-        }
+        Self { id, version: 0, digest: 0, rejected: Box::default(), place: 0 }
     }
 
     pub(super) fn any_sent(&self) -> bool {
@@ -53,11 +47,7 @@ impl Descriptions {
     }
 
     pub(super) fn keep_layout(&mut self, offer: &sdp::Session, place: usize) {
-        let others = offer
-            .streams
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| *index != place);
+        let others = offer.streams.iter().enumerate().filter(|(index, _)| *index != place);
         self.rejected = others.map(|(_, stream)| stream.rejected()).collect();
         self.place = u8::try_from(place).unwrap_or(u8::MAX);
     }
@@ -66,9 +56,7 @@ impl Descriptions {
     fn write(&mut self, local: SocketAddr, stream: Stream) -> Bytes {
         let mut description = sdp::Session::new(self.id.into(), 0, local.ip());
         description.streams = self.rejected.to_vec();
-        description
-            .streams
-            .insert(usize::from(self.place).min(self.rejected.len()), stream);
+        description.streams.insert(usize::from(self.place).min(self.rejected.len()), stream);
         let mut render = |version: u32| {
             description.version = version.into();
             let octets = description.to_bytes();
@@ -109,11 +97,7 @@ impl Session {
         };
         let sends = !(is_own_wish && self.peer_holds);
         stream.direction = self.wish().intersection(Direction::from_flags(sends, true));
-        let turn = if is_own_wish {
-            Turn::Offered
-        } else {
-            Turn::Invited
-        };
+        let turn = if is_own_wish { Turn::Offered } else { Turn::Invited };
         self.turn = turn(stream.direction);
         self.write(stream)
     }
@@ -148,18 +132,13 @@ impl Session {
         let codecs = self.bearer.offer(self.law, settings);
         let format = |(codec, dynamic): (&Encoding, u8)| {
             let is_g711 = matches!(codec, Encoding::Pcma | Encoding::Pcmu);
-            let fixed = codec
-                .static_payload_type()
-                .filter(|_| !(is_g711 && settings.options.dynamic_g711));
+            let fixed =
+                codec.static_payload_type().filter(|_| !(is_g711 && settings.options.dynamic_g711));
             Format::new(*codec, fixed.unwrap_or(dynamic))
         };
         let mut formats: Vec<_> = codecs.iter().zip(FIRST_DYNAMIC..).map(format).collect();
         if !self.bearer.is_unrestricted()
-            && settings
-                .config
-                .media
-                .codecs
-                .contains(&Encoding::TelephoneEvent)
+            && settings.config.media.codecs.contains(&Encoding::TelephoneEvent)
         {
             formats.push(Format::new(Encoding::TelephoneEvent, TELEPHONE_EVENT));
         }
@@ -168,11 +147,7 @@ impl Session {
 }
 
 fn agreed_stream(agreement: &Agreement, local: SocketAddr) -> Stream {
-    let mut stream = if let Kind::Fax {
-        over_tcp,
-        parameters,
-    } = agreement.kind
-    {
+    let mut stream = if let Kind::Fax { over_tcp, parameters } = agreement.kind {
         fax_stream(local, over_tcp, parameters)
     } else {
         let mut formats = vec![agreement.format.clone()];

@@ -26,18 +26,12 @@ enum Endpoint {
 
 impl Path {
     pub(super) fn reserve(&mut self, codec: Encoding) -> MediaCommand {
-        *self = Self {
-            endpoint: Endpoint::Requested,
-            is_stale: true,
-        };
+        *self = Self { endpoint: Endpoint::Requested, is_stale: true };
         MediaCommand::Reserve { local: None, codec }
     }
 
     pub(super) fn reserved(&mut self) {
-        self.endpoint = Endpoint::Ready {
-            direction: Direction::Inactive,
-            ringing: false,
-        };
+        self.endpoint = Endpoint::Ready { direction: Direction::Inactive, ringing: false };
     }
 
     pub(super) fn is_reserved(self) -> bool {
@@ -60,11 +54,7 @@ impl Path {
             command(connect);
         }
         if std::mem::replace(ringing, ring) != ring {
-            command(if ring {
-                MediaCommand::PlayRingingTone
-            } else {
-                MediaCommand::StopTone
-            });
+            command(if ring { MediaCommand::PlayRingingTone } else { MediaCommand::StopTone });
         }
         if std::mem::replace(direction, wanted) != wanted {
             command(MediaCommand::SetDirection { direction: wanted });

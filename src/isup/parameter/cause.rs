@@ -23,12 +23,7 @@ pub struct CauseIndicators {
 impl CauseIndicators {
     /// A cause in ITU-T coding, without diagnostics.
     pub fn new(cause: Cause, location: Location) -> Self {
-        Self {
-            first: location.value(),
-            recommendation: None,
-            cause,
-            diagnostics: Box::default(),
-        }
+        Self { first: location.value(), recommendation: None, cause, diagnostics: Box::default() }
     }
 
     /// The cause value.
@@ -49,10 +44,7 @@ impl CauseIndicators {
     /// Sets [`coding_standard`](Self::coding_standard).
     #[must_use]
     pub fn with_coding_standard(self, standard: CodingStandard) -> Self {
-        Self {
-            first: (self.first & !CODING_STANDARD) | standard.value() << 5,
-            ..self
-        }
+        Self { first: (self.first & !CODING_STANDARD) | standard.value() << 5, ..self }
     }
 
     /// The diagnostics, whose format depends on the cause. Often empty.
@@ -63,10 +55,7 @@ impl CauseIndicators {
     /// Sets [`diagnostics`](Self::diagnostics).
     #[must_use]
     pub fn with_diagnostics(self, diagnostics: &[u8]) -> Self {
-        Self {
-            diagnostics: diagnostics.into(),
-            ..self
-        }
+        Self { diagnostics: diagnostics.into(), ..self }
     }
 }
 
@@ -104,10 +93,7 @@ impl fmt::Debug for CauseIndicators {
             .field("cause", &self.cause)
             .field("location", &self.location())
             .field("coding_standard", &self.coding_standard())
-            .field(
-                "diagnostics",
-                &format_args!("<{} octets>", self.diagnostics.len()),
-            )
+            .field("diagnostics", &format_args!("<{} octets>", self.diagnostics.len()))
             .finish()
     }
 }

@@ -53,10 +53,7 @@ pub struct RangeAndStatus {
 impl RangeAndStatus {
     /// `range + 1` circuits with no status field, as in GRS, CQM and CQR.
     pub const fn new(range: u8) -> Self {
-        Self {
-            range,
-            status: None,
-        }
+        Self { range, status: None }
     }
 
     /// Gives it a status field with just the bits at these offsets set. Those beyond the range
@@ -69,10 +66,7 @@ impl RangeAndStatus {
                 *octet |= 1 << (offset % 8);
             }
         }
-        Self {
-            status: Some(status),
-            ..self
-        }
+        Self { status: Some(status), ..self }
     }
 
     /// The offset of the last circuit: one less than their number.
@@ -87,10 +81,7 @@ impl RangeAndStatus {
 
     /// Whether the circuit at `offset` is in the range and has its status bit set.
     pub fn is_set(&self, offset: u8) -> bool {
-        let octet = self
-            .status
-            .as_ref()
-            .and_then(|status| status.get(usize::from(offset / 8)));
+        let octet = self.status.as_ref().and_then(|status| status.get(usize::from(offset / 8)));
         offset <= self.range && octet.is_some_and(|octet| octet >> (offset % 8) & 1 != 0)
     }
 
@@ -113,40 +104,22 @@ impl Parameter for RangeAndStatus {
         if rest.is_empty() {
             return Ok(Self::new(range));
         }
-        let received = rest
-            .get(..Self::status_octets(range))
-            .ok_or(too_short(octets))?;
+        let received = rest.get(..Self::status_octets(range)).ok_or(too_short(octets))?;
         let mut status = [0; 32];
-        status
-            .iter_mut()
-            .zip(received)
-            .for_each(|(own, octet)| *own = *octet);
-        Ok(Self {
-            range,
-            status: Some(status),
-        })
+        status.iter_mut().zip(received).for_each(|(own, octet)| *own = *octet);
+        Ok(Self { range, status: Some(status) })
     }
 
     fn encode(&self, out: &mut Vec<u8>) {
         out.push(self.range);
-        out.extend(
-            self.status
-                .iter()
-                .flatten()
-                .take(Self::status_octets(self.range)),
-        );
+        out.extend(self.status.iter().flatten().take(Self::status_octets(self.range)));
     }
 }
 
 impl std::fmt::Debug for RangeAndStatus {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let set = self
-            .has_status()
-            .then(|| self.set_offsets().collect::<Vec<_>>());
-        f.debug_struct("RangeAndStatus")
-            .field("range", &self.range)
-            .field("set", &set)
-            .finish()
+        let set = self.has_status().then(|| self.set_offsets().collect::<Vec<_>>());
+        f.debug_struct("RangeAndStatus").field("range", &self.range).field("set", &set).finish()
     }
 }
 
@@ -171,11 +144,7 @@ impl Parameter for CircuitStateIndicator {
 
     fn decode(octets: &[u8]) -> Result<Self, ParameterFault> {
         split::<1>(octets)?;
-        Ok(Self::new(
-            octets
-                .iter()
-                .map(|octet| CircuitState::from_bits((*octet).into())),
-        ))
+        Ok(Self::new(octets.iter().map(|octet| CircuitState::from_bits((*octet).into()))))
     }
 
     fn encode(&self, out: &mut Vec<u8>) {

@@ -88,18 +88,14 @@ impl ParameterCompatibilityInformation {
 
     /// The instructions for a parameter, if there are any.
     pub fn instructions(&self, code: ParameterCode) -> Option<ParameterInstructions> {
-        self.iter()
-            .find_map(|(own, instructions)| (own == code).then_some(instructions))
+        self.iter().find_map(|(own, instructions)| (own == code).then_some(instructions))
     }
 
     /// Each parameter with its instructions, in order.
     pub fn iter(&self) -> impl Iterator<Item = (ParameterCode, ParameterInstructions)> {
         entries(&self.0).map(|(code, octets)| {
             let bits = join(octets) & !u16::from_le_bytes([LAST, LAST]);
-            (
-                ParameterCode::from_bits(code),
-                ParameterInstructions::from_bits(bits),
-            )
+            (ParameterCode::from_bits(code), ParameterInstructions::from_bits(bits))
         })
     }
 }
@@ -119,9 +115,7 @@ impl Parameter for ParameterCompatibilityInformation {
     const CODE: ParameterCode = ParameterCode::PARAMETER_COMPATIBILITY_INFORMATION;
 
     fn decode(octets: &[u8]) -> Result<Self, ParameterFault> {
-        let complete: usize = entries(octets)
-            .map(|(_, instructions)| 1 + instructions.len())
-            .sum();
+        let complete: usize = entries(octets).map(|(_, instructions)| 1 + instructions.len()).sum();
         if complete < octets.len() {
             return Err(too_short(octets));
         }

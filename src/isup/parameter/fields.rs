@@ -16,10 +16,7 @@ impl Place {
         let letters = letters.as_bytes();
         let (high, low) = (letters[0], letters[letters.len() - 1]);
         assert!(high <= b'P' && (high - low) as usize + 1 == letters.len());
-        Self {
-            shift: (low - b'A') as u32,
-            mask: (1 << letters.len()) - 1,
-        }
+        Self { shift: (low - b'A') as u32, mask: (1 << letters.len()) - 1 }
     }
 
     pub const fn get(self, bits: u16) -> u8 {
@@ -221,11 +218,7 @@ macro_rules! extensible_octet {
 
 /// The bits of up to two octets.
 pub(super) fn join(octets: &[u8]) -> u16 {
-    octets
-        .iter()
-        .take(2)
-        .rev()
-        .fold(0, |bits, octet| bits << 8 | u16::from(*octet))
+    octets.iter().take(2).rev().fold(0, |bits, octet| bits << 8 | u16::from(*octet))
 }
 
 pub(super) use {code_parameter, extensible_octet, fields, flags, from_bits, indicators};

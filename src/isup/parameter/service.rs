@@ -127,10 +127,7 @@ pub struct ClosedUserGroupInterlockCode {
 impl ClosedUserGroupInterlockCode {
     /// The group `binary_code` of the network whose four BCD digits are given, first digit highest.
     pub const fn new(network_identity: [u8; 2], binary_code: u16) -> Self {
-        Self {
-            network_identity,
-            binary_code,
-        }
+        Self { network_identity, binary_code }
     }
 
     /// The network's four BCD digits, first digit highest.

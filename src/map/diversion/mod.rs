@@ -37,11 +37,7 @@ const REASONS: [(RedirectingReason, u16, &str); 7] = [
     (RedirectingReason::USER_BUSY, 486, "user-busy"),
     (RedirectingReason::NO_REPLY, 408, "no-answer"),
     (RedirectingReason::DEFLECTION_IMMEDIATE, 480, "deflection"),
-    (
-        RedirectingReason::DEFLECTION_DURING_ALERTING,
-        487,
-        "deflection",
-    ),
+    (RedirectingReason::DEFLECTION_DURING_ALERTING, 487, "deflection"),
     (RedirectingReason::MOBILE_NOT_REACHABLE, 503, "unavailable"),
 ];
 
@@ -67,10 +63,7 @@ pub struct History {
 impl History {
     /// A call to `target` that has not been diverted.
     pub const fn new(target: Party) -> Self {
-        Self {
-            diversions: Vec::new(),
-            target,
-        }
+        Self { diversions: Vec::new(), target }
     }
 
     /// The diversions, oldest first. Of more than [`MOST_DIVERSIONS`], the earliest ones and the
@@ -92,10 +85,7 @@ impl History {
 
     /// Withholds every party whose number would give `other` away.
     pub(crate) fn heed(&mut self, other: &Party) {
-        let diverting = self
-            .diversions
-            .iter_mut()
-            .map(|diversion| &mut diversion.by);
+        let diverting = self.diversions.iter_mut().map(|diversion| &mut diversion.by);
         for party in diverting.chain([&mut self.target]) {
             party.withhold_if(other.forbids(party.number.as_ref()));
         }

@@ -8,9 +8,7 @@ use crate::map::party::Party;
 use crate::sip::{self, HeaderName, NameAddr, Privacy, Reason};
 
 /// What withholds every entry when the message asks for it (RFC 4244 3.3).
-const ALL_PRIVATE: Privacy = Privacy::HISTORY
-    .union(Privacy::HEADER)
-    .union(Privacy::SESSION);
+const ALL_PRIVATE: Privacy = Privacy::HISTORY.union(Privacy::HEADER).union(Privacy::SESSION);
 
 /// How far back we look for the entry that `mp` names, which keeps the cost linear.
 const MOST_BETWEEN: usize = 32;
@@ -23,21 +21,15 @@ impl History {
             return None;
         }
         let has_history_info = message.header(HeaderName::HISTORY_INFO).is_some();
-        let name = if has_history_info {
-            HeaderName::HISTORY_INFO
-        } else {
-            HeaderName::DIVERSION
-        };
+        let name = if has_history_info { HeaderName::HISTORY_INFO } else { HeaderName::DIVERSION };
         let entries: Vec<_> = message.addresses(name).collect();
         if entries.is_empty() {
             return None;
         }
         let is_all_private = message.privacy().intersects(ALL_PRIVATE);
         let party = |entry: NameAddr<'_>| {
-            let mut party = Party::new(
-                number::from_uri(entry.uri(), settings).ok(),
-                Presentation::ALLOWED,
-            );
+            let mut party =
+                Party::new(number::from_uri(entry.uri(), settings).ok(), Presentation::ALLOWED);
             party.withhold_if(is_all_private || is_private(entry));
             party
         };
@@ -91,9 +83,7 @@ fn from_diversion<'a>(entries: &[NameAddr<'a>], party: impl Fn(NameAddr<'a>) -> 
         let name = entry.param("reason").unwrap_or_default();
         let row = REASONS.iter().find(|row| row.2.eq_ignore_ascii_case(&name));
         let reason = row.map_or(RedirectingReason::UNKNOWN, |row| row.0);
-        let counter = entry
-            .param("counter")
-            .and_then(|counter| counter.parse().ok());
+        let counter = entry.param("counter").and_then(|counter| counter.parse().ok());
         // The counter also stands for earlier diversions that have no entry (RFC 5806 9.2.4).
         for _ in 1..counter.unwrap_or(1).min(MOST_DIVERSIONS) {
             history.push(Party::default(), RedirectingReason::UNKNOWN);
@@ -112,10 +102,7 @@ fn reason(previous: NameAddr<'_>, entry: NameAddr<'_>) -> Option<RedirectingReas
             .headers()
             .iter()
             .filter(|(name, _)| name.eq_ignore_ascii_case("Reason"))
-            .find_map(|(_, list)| {
-                list.split(',')
-                    .find_map(|value| Reason::parse(value)?.status())
-            })?
+            .find_map(|(_, list)| list.split(',').find_map(|value| Reason::parse(value)?.status()))?
             .code(),
     };
     REASONS.iter().find(|row| row.1 == cause).map(|row| row.0)
@@ -123,10 +110,7 @@ fn reason(previous: NameAddr<'_>, entry: NameAddr<'_>) -> Option<RedirectingReas
 
 /// Whether an entry stands for somebody unknown or anonymous, so that two alike are two parties.
 fn is_placeholder(entry: NameAddr<'_>) -> bool {
-    entry
-        .uri()
-        .host()
-        .is_some_and(|host| host.ends_with(".invalid"))
+    entry.uri().host().is_some_and(|host| host.ends_with(".invalid"))
 }
 
 /// Anything but an explicit "no privacy" withholds, wherever in the entry it is written.
@@ -136,9 +120,5 @@ fn is_private(entry: NameAddr<'_>) -> bool {
         .into_iter()
         .flat_map(|params| params.iter())
         .filter(|(name, _)| name.eq_ignore_ascii_case("privacy"))
-        .any(|(_, value)| {
-            !["none", "off"]
-                .iter()
-                .any(|open| value.eq_ignore_ascii_case(open))
-        })
+        .any(|(_, value)| !["none", "off"].iter().any(|open| value.eq_ignore_ascii_case(open)))
 }

@@ -12,18 +12,11 @@ impl History {
     /// trusted peer, marked as private.
     pub fn add_to_sip(&self, content: &mut Content, settings: &Settings<'_>) {
         let mut history = self.clone();
-        for party in self
-            .diversions
-            .iter()
-            .map(|diversion| &diversion.by)
-            .chain([&self.target])
-        {
+        for party in self.diversions.iter().map(|diversion| &diversion.by).chain([&self.target]) {
             history.heed(party);
         }
         let (name, entries) = match settings.options.diversion_form {
-            DiversionForm::Rfc5806 => {
-                (HeaderName::DIVERSION, history.diversion_entries(settings))
-            }
+            DiversionForm::Rfc5806 => (HeaderName::DIVERSION, history.diversion_entries(settings)),
             _ => (HeaderName::HISTORY_INFO, history.history_entries(settings)),
         };
         let entries: Vec<_> = entries.iter().map(NameAddrBuf::as_str).collect();
@@ -34,15 +27,8 @@ impl History {
 
     /// One entry a party, each with the cause for which the call came to it.
     fn history_entries(&self, settings: &Settings<'_>) -> Vec<NameAddrBuf> {
-        let parties = self
-            .diversions
-            .iter()
-            .map(|diversion| &diversion.by)
-            .chain([&self.target]);
-        let reasons = self
-            .diversions
-            .iter()
-            .map(|diversion| Some(diversion.reason));
+        let parties = self.diversions.iter().map(|diversion| &diversion.by).chain([&self.target]);
+        let reasons = self.diversions.iter().map(|diversion| Some(diversion.reason));
         let mut index = String::new();
         let entry = |(party, reason): (&Party, Option<RedirectingReason>)| {
             let mut uri = uri(party, settings);
@@ -60,10 +46,7 @@ impl History {
                 _ => entry,
             }
         };
-        parties
-            .zip([None].into_iter().chain(reasons))
-            .map(entry)
-            .collect()
+        parties.zip([None].into_iter().chain(reasons)).map(entry).collect()
     }
 
     /// Newest first. A later entry counts the unknown parties before it (RFC 5806 9.2.4).
@@ -72,11 +55,7 @@ impl History {
         let mut counted = 0;
         for (count, diversion) in (1..).zip(&self.diversions) {
             if diversion.by.number.is_some() || count == 1 || count == self.diversions.len() {
-                let privacy = if diversion.by.is_withheld() {
-                    "full"
-                } else {
-                    "off"
-                };
+                let privacy = if diversion.by.is_withheld() { "full" } else { "off" };
                 entries.push(
                     NameAddrBuf::new(uri(&diversion.by, settings))
                         .param("reason", Some(row(diversion.reason).2))
@@ -94,10 +73,7 @@ impl History {
 /// A spare reason counts as unknown.
 fn row(reason: RedirectingReason) -> (RedirectingReason, u16, &'static str) {
     let [unknown, ..] = REASONS;
-    REASONS
-        .into_iter()
-        .find(|row| row.0 == reason)
-        .unwrap_or(unknown)
+    REASONS.into_iter().find(|row| row.0 == reason).unwrap_or(unknown)
 }
 
 /// Always a SIP URI, because a tel URI can carry neither `cause` nor Privacy (RFC 7544 5).

@@ -91,8 +91,7 @@ fn depends_on_isup(iam: &Message) -> bool {
 pub(crate) fn to_part(mut message: Message, settings: &Settings<'_>) -> Option<Part> {
     leave_circuit(&mut message);
     let is_required = settings.encapsulation() == Encapsulation::SipI || depends_on_isup(&message);
-    let octets =
-        variant::to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
+    let octets = variant::to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
     let disposition = if is_required { REQUIRED } else { OPTIONAL };
     Some(Part::from_static(content_type(settings.variant), disposition, octets))
 }

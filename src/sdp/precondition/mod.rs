@@ -80,13 +80,8 @@ pub enum StatusType {
 }
 
 impl Strength {
-    const ALL: [Self; 5] = [
-        Self::None,
-        Self::Optional,
-        Self::Mandatory,
-        Self::Failure,
-        Self::Unknown,
-    ];
+    const ALL: [Self; 5] =
+        [Self::None, Self::Optional, Self::Mandatory, Self::Failure, Self::Unknown];
 
     fn tag(self) -> &'static str {
         match self {
@@ -132,12 +127,7 @@ fn direction_tag(direction: Direction) -> &'static str {
 impl Precondition {
     /// An attribute of the type `qos`.
     pub fn qos(attribute: Attribute, status_type: StatusType, direction: Direction) -> Self {
-        Self {
-            attribute,
-            precondition_type: PreconditionType::Qos,
-            status_type,
-            direction,
-        }
+        Self { attribute, precondition_type: PreconditionType::Qos, status_type, direction }
     }
 
     fn is_qos(&self) -> bool {
@@ -165,10 +155,7 @@ impl Precondition {
                 strength.map(Attribute::Desired).parse(rest).ok()?
             }
         };
-        let tags = (
-            tag(&StatusType::ALL, StatusType::tag),
-            tag(&Direction::ALL, direction_tag),
-        );
+        let tags = (tag(&StatusType::ALL, StatusType::tag), tag(&Direction::ALL, direction_tag));
         let (_, (status_type, direction)) = all_consuming(tags).parse(rest).ok()?;
         let mut precondition = Self::qos(attribute, status_type, direction);
         if !type_name.eq_ignore_ascii_case("qos") {
@@ -226,9 +213,6 @@ impl Stream {
             status_type: offered.status_type.reversed(),
             direction: offered.direction.reversed(),
         };
-        Self {
-            preconditions: unknown.map(refuse).collect(),
-            ..self.rejected()
-        }
+        Self { preconditions: unknown.map(refuse).collect(), ..self.rejected() }
     }
 }

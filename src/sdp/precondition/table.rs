@@ -66,10 +66,7 @@ impl Rows {
     }
 
     fn mandatory(self) -> Direction {
-        Direction::from_flags(
-            self.send == Strength::Mandatory,
-            self.recv == Strength::Mandatory,
-        )
+        Direction::from_flags(self.send == Strength::Mandatory, self.recv == Strength::Mandatory)
     }
 
     /// The mandatory rows that are the peer's to meet, and that it has not met.
@@ -101,10 +98,7 @@ impl StatusTable {
 
     /// A table for an offer of the end-to-end status type, with nothing reserved yet.
     pub fn end_to_end(strength: Strength) -> Self {
-        Self {
-            end_to_end: Some(Rows::desiring(strength)),
-            ..Self::default()
-        }
+        Self { end_to_end: Some(Rows::desiring(strength)), ..Self::default() }
     }
 
     /// Merges the peer's offer or answer (RFC 3312 section 5.2). Strengths only rise.
@@ -118,10 +112,7 @@ impl StatusTable {
         let end_to_end = attributes.clone().any(is_end_to_end);
         let segmented = attributes.clone().any(|p| !is_end_to_end(p));
         let renew = |rows: Option<Rows>, is_used: bool| {
-            is_used.then(|| Rows {
-                claimed: Direction::Inactive,
-                ..rows.unwrap_or(Rows::UNWANTED)
-            })
+            is_used.then(|| Rows { claimed: Direction::Inactive, ..rows.unwrap_or(Rows::UNWANTED) })
         };
         self.local = renew(self.local, segmented);
         self.remote = renew(self.remote, segmented);
@@ -183,8 +174,7 @@ impl StatusTable {
 
     /// Whether the table would be met if our own side were ready.
     pub fn is_remote_met(&self) -> bool {
-        self.rows()
-            .all(|(status_type, rows)| rows.awaited(status_type) == Direction::Inactive)
+        self.rows().all(|(status_type, rows)| rows.awaited(status_type) == Direction::Inactive)
     }
 
     /// Whether our side has become ready since the last [`write_to`](Self::write_to), whether or
@@ -211,11 +201,7 @@ impl StatusTable {
             stream.preconditions.push(precondition);
         };
         for (status_type, rows) in self.rows() {
-            add(
-                Attribute::Current,
-                status_type,
-                self.current(status_type, rows),
-            );
+            add(Attribute::Current, status_type, self.current(status_type, rows));
         }
         for (status_type, rows) in self.rows() {
             let [send, recv] = [rows.send, rows.recv].map(Attribute::Desired);
@@ -246,11 +232,7 @@ impl StatusTable {
     fn current(&self, status_type: StatusType, rows: Rows) -> Direction {
         let own = own_rows(status_type);
         let row = |is_own, is_claimed| {
-            if is_own {
-                self.is_local_ready()
-            } else {
-                is_claimed
-            }
+            if is_own { self.is_local_ready() } else { is_claimed }
         };
         Direction::from_flags(
             row(own.sends(), rows.claimed.sends()),

@@ -71,11 +71,7 @@ impl Octet {
 }
 
 const fn octet(name: &'static str, leaves: &'static [Leaf]) -> Octet {
-    Octet {
-        name,
-        leaves,
-        applies: |_| true,
-    }
+    Octet { name, leaves, applies: |_| true }
 }
 
 fn is_v120(octet_5: u8) -> bool {
@@ -99,15 +95,9 @@ const SPARE: &str = "";
 const CODING: Leaf = Leaf("CodingStandard", 2);
 const TRANSFER: &[Leaf] = &[Leaf("TransferMode", 2), Leaf("InformationTransferRate", 5)];
 const MULTIPLIER: &[Leaf] = &[Leaf("RateMultiplier", 7)];
-const LAYER_1: &[Leaf] = &[
-    Leaf("Layer1Identification", 2),
-    Leaf("UserInfoLayer1Protocol", 5),
-];
-const USER_RATE: &[Leaf] = &[
-    Leaf("SynchronousAsynchronous", 1),
-    Leaf("Negotiation", 1),
-    Leaf("UserRate", 5),
-];
+const LAYER_1: &[Leaf] = &[Leaf("Layer1Identification", 2), Leaf("UserInfoLayer1Protocol", 5)];
+const USER_RATE: &[Leaf] =
+    &[Leaf("SynchronousAsynchronous", 1), Leaf("Negotiation", 1), Leaf("UserRate", 5)];
 const V110: &[Leaf] = &[
     Leaf("IntermediateRate", 2),
     Leaf("NIConTX", 1),
@@ -123,20 +113,11 @@ const V120: &[Leaf] = &[
     Leaf("Assignor", 1),
     Leaf("InbandOutbandNegotiation", 1),
 ];
-const FRAMING: &[Leaf] = &[
-    Leaf("NumberOfStopBits", 2),
-    Leaf("NumberOfDataBits", 2),
-    Leaf("Parity", 3),
-];
+const FRAMING: &[Leaf] =
+    &[Leaf("NumberOfStopBits", 2), Leaf("NumberOfDataBits", 2), Leaf("Parity", 3)];
 const MODEM: &[Leaf] = &[Leaf("DuplexMode", 1), Leaf("ModemType", 6)];
-const LAYER_2: &[Leaf] = &[
-    Leaf("Layer2Identification", 2),
-    Leaf("UserInfoLayer2Protocol", 5),
-];
-const LAYER_3: &[Leaf] = &[
-    Leaf("Layer3Identification", 2),
-    Leaf("UserInfoLayer3Protocol", 5),
-];
+const LAYER_2: &[Leaf] = &[Leaf("Layer2Identification", 2), Leaf("UserInfoLayer2Protocol", 5)];
+const LAYER_3: &[Leaf] = &[Leaf("Layer3Identification", 2), Leaf("UserInfoLayer3Protocol", 5)];
 const LAYER_3_INFO: &[Leaf] = &[Leaf(SPARE, 3), Leaf("AdditionalLayer3Info", 4)];
 const CHARACTERISTICS: &[Leaf] = &[Leaf("HighLayerCharacteristics", 7)];
 const VIDEO_TELEPHONY: &[Leaf] = &[Leaf("VideoTelephonyCharacteristics", 7)];
@@ -151,11 +132,7 @@ pub(super) static BEARER: Layout = Layout {
             first: octet("BCoctet3", &[CODING, Leaf(MISSPELT_CAPABILITY, 5)]),
             extensions: &[],
         },
-        Group {
-            presence: Presence::Always,
-            first: octet("BCoctet4", TRANSFER),
-            extensions: &[],
-        },
+        Group { presence: Presence::Always, first: octet("BCoctet4", TRANSFER), extensions: &[] },
         Group {
             presence: Presence::Multirate,
             first: octet("BCoctet4-1", MULTIPLIER),
@@ -172,11 +149,7 @@ pub(super) static BEARER: Layout = Layout {
                 octet("BCoctet5d", MODEM),
             ],
         },
-        Group {
-            presence: Presence::Layer(2),
-            first: octet("BCoctet6", LAYER_2),
-            extensions: &[],
-        },
+        Group { presence: Presence::Layer(2), first: octet("BCoctet6", LAYER_2), extensions: &[] },
         Group {
             presence: Presence::Layer(3),
             first: octet("BCoctet7", LAYER_3),
@@ -198,11 +171,7 @@ pub(super) static LOW_LAYER: Layout = Layout {
             first: octet("LLOctet3", &[CODING, Leaf(CAPABILITY, 5)]),
             extensions: &[octet("LLOctet3a", &[Leaf("NegotiationIndicator", 1)])],
         },
-        Group {
-            presence: Presence::Always,
-            first: octet("LLOctet4", TRANSFER),
-            extensions: &[],
-        },
+        Group { presence: Presence::Always, first: octet("LLOctet4", TRANSFER), extensions: &[] },
         Group {
             presence: Presence::Multirate,
             first: octet("LLOctet4-1", MULTIPLIER),
@@ -219,11 +188,7 @@ pub(super) static LOW_LAYER: Layout = Layout {
                 octet("LLOctet5d", MODEM),
             ],
         },
-        Group {
-            presence: Presence::Layer(2),
-            first: octet("LLOctet6", LAYER_2),
-            extensions: &[],
-        },
+        Group { presence: Presence::Layer(2), first: octet("LLOctet6", LAYER_2), extensions: &[] },
         Group {
             presence: Presence::Layer(3),
             first: octet("LLOctet7", LAYER_3),
@@ -244,11 +209,7 @@ pub(super) static HIGH_LAYER: Layout = Layout {
             presence: Presence::Always,
             first: octet(
                 "HLOctet3",
-                &[
-                    CODING,
-                    Leaf("Interpretation", 3),
-                    Leaf("PresentationMethod", 2),
-                ],
+                &[CODING, Leaf("Interpretation", 3), Leaf("PresentationMethod", 2)],
             ),
             extensions: &[],
         },
@@ -270,10 +231,7 @@ pub(super) static PROGRESS: Layout = Layout {
     groups: &[
         Group {
             presence: Presence::Always,
-            first: octet(
-                "ProgressOctet3",
-                &[CODING, Leaf(SPARE, 1), Leaf("Location", 4)],
-            ),
+            first: octet("ProgressOctet3", &[CODING, Leaf(SPARE, 1), Leaf("Location", 4)]),
             extensions: &[],
         },
         Group {
@@ -285,7 +243,4 @@ pub(super) static PROGRESS: Layout = Layout {
 };
 
 /// The schema has room for two progress indicators, but TP304010 sends three.
-pub(super) static PROGRESS_READ: Layout = Layout {
-    most: 3,
-    ..PROGRESS
-};
+pub(super) static PROGRESS_READ: Layout = Layout { most: 3, ..PROGRESS };

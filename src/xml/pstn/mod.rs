@@ -94,9 +94,7 @@ fn read_all<E: q931::Element>(root: &Element, layout: &Layout) -> Result<Vec<E>,
 
 fn write_all<E: q931::Element>(out: &mut Writer, layout: &Layout, elements: &[E]) {
     for element in elements.iter().take(layout.most) {
-        out.element(layout.name, |out| {
-            convert::write(out, layout, element.octets())
-        });
+        out.element(layout.name, |out| convert::write(out, layout, element.octets()));
     }
 }
 
@@ -114,9 +112,7 @@ fn read_display(root: &Element) -> Option<Display> {
             None => octets.extend(text.bytes().filter(u8::is_ascii)),
         }
     }
-    Display::from_octets(&octets)
-        .ok()
-        .filter(|_| !octets.is_empty())
+    Display::from_octets(&octets).ok().filter(|_| !octets.is_empty())
 }
 
 fn write_display(out: &mut Writer, display: &Display) {
@@ -126,9 +122,7 @@ fn write_display(out: &mut Writer, display: &Display) {
     }
     out.element(DISPLAY, |out| {
         for character in characters() {
-            out.element(DISPLAY_OCTET, |out| {
-                out.bits(DISPLAY_CHARACTER, character, 7)
-            });
+            out.element(DISPLAY_OCTET, |out| out.bits(DISPLAY_CHARACTER, character, 7));
         }
     });
 }

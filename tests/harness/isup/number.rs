@@ -69,10 +69,7 @@ pub fn connected(nature: u8, digits: &str) -> Number {
 }
 
 pub fn generic_number(qualifier: u8, nature: u8, digits: &str) -> Number {
-    Number {
-        qualifier: Some(qualifier),
-        ..number(GENERIC_NUMBER, nature, digits)
-    }
+    Number { qualifier: Some(qualifier), ..number(GENERIC_NUMBER, nature, digits) }
 }
 
 pub fn additional_calling(nature: u8, digits: &str) -> Number {
@@ -90,10 +87,7 @@ pub fn subsequent(digits: &str) -> Number {
 
 impl Number {
     pub fn presentation(self, presentation: u8) -> Self {
-        Self {
-            presentation: Some(presentation),
-            ..self
-        }
+        Self { presentation: Some(presentation), ..self }
     }
 
     pub fn allowed(self) -> Self {
@@ -105,56 +99,34 @@ impl Number {
     }
 
     pub fn screening(self, screening: u8) -> Self {
-        Self {
-            screening: Some(screening),
-            ..self
-        }
+        Self { screening: Some(screening), ..self }
     }
 
     pub fn plan(self, plan: u8) -> Self {
-        Self {
-            plan: Some(plan),
-            ..self
-        }
+        Self { plan: Some(plan), ..self }
     }
 
     pub fn complete(self) -> Self {
-        Self {
-            flag: Some(0),
-            ..self
-        }
+        Self { flag: Some(0), ..self }
     }
 
     pub fn incomplete(self) -> Self {
-        Self {
-            flag: Some(1),
-            ..self
-        }
+        Self { flag: Some(1), ..self }
     }
 
     /// Routing to an internal network number is not allowed.
     pub fn not_internal(self) -> Self {
-        Self {
-            flag: Some(1),
-            ..self
-        }
+        Self { flag: Some(1), ..self }
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        let signals: Vec<u8> = self
-            .digits
-            .chars()
-            .map(|c| c.to_digit(16).expect("a hex digit") as u8)
-            .collect();
+        let signals: Vec<u8> =
+            self.digits.chars().map(|c| c.to_digit(16).expect("a hex digit") as u8).collect();
         let mut octets = Vec::from_iter(self.qualifier);
         octets.push(u8::from(signals.len() % 2 == 1) << 7 | self.nature);
         if self.parameter != SUBSEQUENT_NUMBER {
             let screened = [CALLING_PARTY_NUMBER, CONNECTED_NUMBER, CALL_TRANSFER_NUMBER];
-            let usual = if screened.contains(&self.parameter) {
-                NETWORK_PROVIDED
-            } else {
-                0
-            };
+            let usual = if screened.contains(&self.parameter) { NETWORK_PROVIDED } else { 0 };
             octets.push(
                 self.flag.unwrap_or(0) << 7
                     | self.plan.unwrap_or(E164) << 4
@@ -162,30 +134,16 @@ impl Number {
                     | self.screening.unwrap_or(usual),
             );
         }
-        octets.extend(
-            signals
-                .chunks(2)
-                .map(|pair| pair[0] | pair.get(1).unwrap_or(&0) << 4),
-        );
+        octets.extend(signals.chunks(2).map(|pair| pair[0] | pair.get(1).unwrap_or(&0) << 4));
         octets
     }
 
     pub(super) fn decode(parameter: Parameter, octets: &[u8]) -> Option<Self> {
         let mut octets = octets.iter().copied();
-        let qualifier = if parameter == GENERIC_NUMBER {
-            Some(octets.next()?)
-        } else {
-            None
-        };
+        let qualifier = if parameter == GENERIC_NUMBER { Some(octets.next()?) } else { None };
         let first = octets.next()?;
-        let second = if parameter == SUBSEQUENT_NUMBER {
-            None
-        } else {
-            Some(octets.next()?)
-        };
-        let mut digits: String = octets
-            .map(|o| format!("{:X}{:X}", o & 0x0f, o >> 4))
-            .collect();
+        let second = if parameter == SUBSEQUENT_NUMBER { None } else { Some(octets.next()?) };
+        let mut digits: String = octets.map(|o| format!("{:X}{:X}", o & 0x0f, o >> 4)).collect();
         if first & 0x80 != 0 {
             digits.pop().filter(|filler| *filler == '0')?;
         }

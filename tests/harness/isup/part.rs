@@ -14,10 +14,7 @@ pub trait IsupPart {
 pub fn range_and_status(circuits: u8, status: u32) -> (Parameter, Vec<u8>) {
     let status = status.to_le_bytes().into_iter().chain(std::iter::repeat(0));
     let status = status.take(circuits.div_ceil(8).into());
-    (
-        RANGE_AND_STATUS,
-        std::iter::once(circuits - 1).chain(status).collect(),
-    )
+    (RANGE_AND_STATUS, std::iter::once(circuits - 1).chain(status).collect())
 }
 
 /// The range of a GRS or CQM for `circuits` circuits.
@@ -34,11 +31,7 @@ impl IsupPart for Indicator {
 
     fn check(&self, message: &Isup) {
         let Self(field, value) = self;
-        same(
-            format_args!("{:?}: {}", message.kind, field.name),
-            *value,
-            message.get(*field),
-        );
+        same(format_args!("{:?}: {}", message.kind, field.name), *value, message.get(*field));
     }
 }
 
@@ -84,29 +77,19 @@ impl IsupPart for Element {
         let elements = message.elements();
         if !elements.iter().any(|actual| self.fits(actual)) {
             let what = format!("{:?}: access transport", message.kind);
-            mismatch(
-                what,
-                format_args!("{self:02x?}"),
-                format_args!("{elements:02x?}"),
-            );
+            mismatch(what, format_args!("{self:02x?}"), format_args!("{elements:02x?}"));
         }
     }
 }
 
 impl IsupPart for Notification {
     fn put(&self, message: &mut Isup) {
-        message
-            .parameters
-            .push((GENERIC_NOTIFICATION, vec![0x80 | self.0]));
+        message.parameters.push((GENERIC_NOTIFICATION, vec![0x80 | self.0]));
     }
 
     fn check(&self, message: &Isup) {
         if !message.notifications().contains(self) {
-            mismatch(
-                message.label(),
-                format_args!("{self:?}"),
-                message.notifications(),
-            );
+            mismatch(message.label(), format_args!("{self:?}"), message.notifications());
         }
     }
 }

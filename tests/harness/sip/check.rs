@@ -24,11 +24,7 @@ impl<T: AsRef<str>> SipCheck for (&str, T) {
     fn check(&self, message: &Sip) {
         let (name, pattern) = (self.0, self.1.as_ref());
         let lines = message.lines(name);
-        if !lines
-            .iter()
-            .chain(&message.values(name))
-            .any(|value| fits(pattern, value))
-        {
+        if !lines.iter().chain(&message.values(name)).any(|value| fits(pattern, value)) {
             mismatch(format_args!("{}: {name}", message.label()), pattern, lines);
         }
     }
@@ -46,11 +42,7 @@ impl SipCheck for Element {
             })
         };
         if !found.iter().any(has_leaves) {
-            mismatch(
-                format_args!("{}: PSTN XML", message.label()),
-                self.to_xml(),
-                found,
-            );
+            mismatch(format_args!("{}: PSTN XML", message.label()), self.to_xml(), found);
         }
     }
 }
@@ -78,33 +70,21 @@ impl Sip {
     /// The header, if it is there, has no value that fits the pattern.
     #[track_caller]
     pub fn lacks_value(&self, header: &str, pattern: &str) -> &Self {
-        self.equal(
-            header,
-            None,
-            self.values(header).into_iter().find(|v| fits(pattern, v)),
-        )
+        self.equal(header, None, self.values(header).into_iter().find(|v| fits(pattern, v)))
     }
 
     /// The text, such as a withheld number, is nowhere in the message.
     #[track_caller]
     pub fn never_mentions(&self, text: &str) -> &Self {
         let whole = self.text();
-        self.equal(
-            &format!("line with {text}"),
-            None,
-            whole.lines().find(|l| l.contains(text)),
-        )
+        self.equal(&format!("line with {text}"), None, whole.lines().find(|l| l.contains(text)))
     }
 
     /// The Request-URI fits the pattern.
     #[track_caller]
     pub fn has_uri(&self, pattern: &str) -> &Self {
         if !fits(pattern, self.uri()) {
-            mismatch(
-                format_args!("{}: Request-URI", self.label()),
-                pattern,
-                self.uri(),
-            );
+            mismatch(format_args!("{}: Request-URI", self.label()), pattern, self.uri());
         }
         self
     }
@@ -124,10 +104,7 @@ impl Sip {
     /// Its Reason header gives this Q.850 cause.
     #[track_caller]
     pub fn has_cause(&self, cause: u8) -> &Self {
-        let reason = self
-            .values("Reason")
-            .into_iter()
-            .find(|value| value.starts_with("Q.850"));
+        let reason = self.values("Reason").into_iter().find(|value| value.starts_with("Q.850"));
         let actual = reason.and_then(|value| parameter(value, "cause")?.parse().ok());
         self.equal("Q.850 cause in Reason", Some(cause), actual)
     }
@@ -137,11 +114,7 @@ impl Sip {
     pub fn has_early_media(&self) -> &Self {
         let values = self.values("P-Early-Media");
         if !matches!(values.first(), Some(&("sendrecv" | "sendonly"))) {
-            mismatch(
-                format_args!("{}: P-Early-Media", self.label()),
-                "an authorisation",
-                values,
-            );
+            mismatch(format_args!("{}: P-Early-Media", self.label()), "an authorisation", values);
         }
         self
     }
@@ -164,11 +137,7 @@ impl Sip {
     /// No line of its SDP fits the pattern; with `*`, it has no SDP.
     #[track_caller]
     pub fn lacks_sdp(&self, pattern: &str) -> &Self {
-        self.equal(
-            "SDP",
-            None,
-            self.sdp().into_iter().find(|line| fits(pattern, line)),
-        )
+        self.equal("SDP", None, self.sdp().into_iter().find(|line| fits(pattern, line)))
     }
 
     #[track_caller]
@@ -232,11 +201,7 @@ impl Sip {
     pub(in crate::harness) fn check_form(&self) {
         let end = self.octets.windows(4).position(|four| four == b"\r\n\r\n");
         let length = self.octets.len() - end.expect("an empty line after the headers") - 4;
-        self.equal(
-            "Content-Length",
-            &*length.to_string(),
-            self.header("Content-Length"),
-        );
+        self.equal("Content-Length", &*length.to_string(), self.header("Content-Length"));
         if length > 0 {
             self.header("Content-Type");
         }
@@ -245,11 +210,7 @@ impl Sip {
             self.has(["Via", "From", "To", "Call-ID", "CSeq"].map(|name| (name, "*")));
         }
         if self.status().is_none() {
-            self.has([
-                ("Max-Forwards", "*"),
-                ("Via", "*;branch=z9hG4bK*"),
-                ("From", "*;tag=*"),
-            ]);
+            self.has([("Max-Forwards", "*"), ("Via", "*;branch=z9hG4bK*"), ("From", "*;tag=*")]);
             self.equal("method in CSeq", &*self.label(), self.method());
         }
     }

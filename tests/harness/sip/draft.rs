@@ -31,10 +31,7 @@ pub struct Body {
 }
 
 pub fn body(content_type: &str, content: impl AsRef<[u8]>) -> Body {
-    Body {
-        content_type: content_type.into(),
-        content: content.as_ref().to_vec(),
-    }
+    Body { content_type: content_type.into(), content: content.as_ref().to_vec() }
 }
 
 /// A response to the gateway's latest INVITE.
@@ -44,10 +41,7 @@ pub fn response(status: u16) -> Draft {
 
 /// A response to the gateway's latest request of this method.
 pub fn response_to(method: Method, status: u16) -> Draft {
-    Draft {
-        status: Some(status),
-        ..method.into()
-    }
+    Draft { status: Some(status), ..method.into() }
 }
 
 impl From<Method> for Draft {
@@ -96,19 +90,12 @@ impl Draft {
     }
 
     pub fn without_sdp(self) -> Self {
-        Self {
-            sdp: None,
-            omits_sdp: true,
-            ..self
-        }
+        Self { sdp: None, omits_sdp: true, ..self }
     }
 
     /// Sets the Request-URI, and the To of a request that starts a dialog.
     pub fn uri(self, uri: &str) -> Self {
-        Self {
-            uri: Some(uri.into()),
-            ..self
-        }
+        Self { uri: Some(uri.into()), ..self }
     }
 
     /// Calls this number, such as `+4930123456`.
@@ -118,27 +105,18 @@ impl Draft {
 
     /// Sends a provisional response with `Require: 100rel` and the next RSeq.
     pub fn reliable(self) -> Self {
-        Self {
-            reliable: true,
-            ..self
-        }
+        Self { reliable: true, ..self }
     }
 
     /// Sends a request without To tag though the dialog has one, as overlap dialling does.
     pub fn outside_dialog(self) -> Self {
-        Self {
-            outside_dialog: true,
-            ..self
-        }
+        Self { outside_dialog: true, ..self }
     }
 
     /// Names what is not the latest: the request of a response, the INVITE of a CANCEL, or the
     /// response of an ACK or PRACK.
     pub fn about(self, message: &Sip) -> Self {
-        Self {
-            about: Some(Box::new(message.clone())),
-            ..self
-        }
+        Self { about: Some(Box::new(message.clone())), ..self }
     }
 
     /// Replaces the first `old` in the finished message, to damage it.
@@ -158,33 +136,17 @@ impl Draft {
         let length = content.as_ref().map_or(0, |body| body.content.len());
         let mut usual: Vec<_> = usual.into_iter().map(|(n, v)| (n.to_string(), v)).collect();
         usual.extend(self.defaults.iter().cloned());
-        usual.extend(
-            content
-                .iter()
-                .map(|body| ("Content-Type".into(), body.content_type.clone())),
-        );
+        usual.extend(content.iter().map(|body| ("Content-Type".into(), body.content_type.clone())));
         usual.push(("Content-Length".into(), length.to_string()));
-        let replaced = || {
-            self.headers
-                .iter()
-                .map(|(name, _)| name)
-                .chain(&self.omitted)
-        };
+        let replaced = || self.headers.iter().map(|(name, _)| name).chain(&self.omitted);
         usual.retain(|(name, _)| !replaced().any(|other| other.eq_ignore_ascii_case(name)));
 
         let mut head = format!("{start_line}\r\n");
-        head.extend(
-            usual
-                .iter()
-                .chain(&self.headers)
-                .map(|(n, v)| format!("{n}: {v}\r\n")),
-        );
+        head.extend(usual.iter().chain(&self.headers).map(|(n, v)| format!("{n}: {v}\r\n")));
         let mut octets = (head + "\r\n").into_bytes();
         octets.extend(content.into_iter().flat_map(|body| body.content));
         for (old, new) in &self.edits {
-            let at = octets
-                .windows(old.len())
-                .position(|text| text == old.as_bytes());
+            let at = octets.windows(old.len()).position(|text| text == old.as_bytes());
             let at = at.unwrap_or_else(|| panic!("the message has no {old:?} to replace"));
             octets.splice(at..at + old.len(), new.bytes());
         }
@@ -193,10 +155,7 @@ impl Draft {
 
     /// Takes out the From or To that the test gave, for the dialog to keep.
     pub(super) fn take_address(&mut self, name: &str) -> Option<String> {
-        let place = self
-            .headers
-            .iter()
-            .position(|(other, _)| other.eq_ignore_ascii_case(name))?;
+        let place = self.headers.iter().position(|(other, _)| other.eq_ignore_ascii_case(name))?;
         Some(self.headers.remove(place).1)
     }
 

@@ -36,15 +36,7 @@ impl Sip {
         let (start_line, rest) = text.split_once("\r\n").unwrap_or((&text, ""));
         let (headers, body) = headers_and_body(rest);
         let (start_line, body) = (start_line.into(), body.into());
-        Self {
-            octets: octets.to_vec(),
-            start_line,
-            headers,
-            body,
-            peer,
-            transport,
-            at,
-        }
+        Self { octets: octets.to_vec(), start_line, headers, body, peer, transport, at }
     }
 
     pub fn text(&self) -> String {
@@ -52,18 +44,12 @@ impl Sip {
     }
 
     pub fn status(&self) -> Option<u16> {
-        self.start_line
-            .strip_prefix("SIP/2.0 ")?
-            .get(..3)?
-            .parse()
-            .ok()
+        self.start_line.strip_prefix("SIP/2.0 ")?.get(..3)?.parse().ok()
     }
 
     /// The method of the request, or of the request that this responds to.
     pub fn method(&self) -> &str {
-        self.find("CSeq")
-            .and_then(|cseq| cseq.split(' ').next_back())
-            .unwrap_or_default()
+        self.find("CSeq").and_then(|cseq| cseq.split(' ').next_back()).unwrap_or_default()
     }
 
     /// The Request-URI.
@@ -73,9 +59,7 @@ impl Sip {
 
     /// The number in CSeq.
     pub fn cseq(&self) -> u32 {
-        self.find("CSeq")
-            .and_then(|cseq| cseq.split(' ').next()?.parse().ok())
-            .unwrap_or(0)
+        self.find("CSeq").and_then(|cseq| cseq.split(' ').next()?.parse().ok()).unwrap_or(0)
     }
 
     /// The first line of a header.
@@ -100,10 +84,7 @@ impl Sip {
 
     /// The comma-separated values of all its lines.
     pub fn values(&self, name: &str) -> Vec<&str> {
-        let values = self
-            .lines(name)
-            .into_iter()
-            .flat_map(|line| split(line, ','));
+        let values = self.lines(name).into_iter().flat_map(|line| split(line, ','));
         values.filter(|value| !value.is_empty()).collect()
     }
 
@@ -146,9 +127,7 @@ impl Sip {
     #[track_caller]
     pub fn sdp_version(&self) -> u64 {
         let origin = self.sdp().into_iter().find(|line| line.starts_with("o="));
-        origin
-            .and_then(|line| line.split(' ').nth(2)?.parse().ok())
-            .expect("SDP with a version")
+        origin.and_then(|line| line.split(' ').nth(2)?.parse().ok()).expect("SDP with a version")
     }
 
     /// The direction attribute that holds for its SDP.
@@ -192,21 +171,12 @@ impl fmt::Debug for Sip {
 
 fn headers_and_body(text: &str) -> (Headers, &str) {
     let (head, body) = text.split_once("\r\n\r\n").unwrap_or((text, ""));
-    let fields = head
-        .split("\r\n")
-        .map(|line| line.split_once(':').unwrap_or((line, "")));
-    (
-        fields
-            .map(|(name, value)| (name.trim().into(), value.trim().into()))
-            .collect(),
-        body,
-    )
+    let fields = head.split("\r\n").map(|line| line.split_once(':').unwrap_or((line, "")));
+    (fields.map(|(name, value)| (name.trim().into(), value.trim().into())).collect(), body)
 }
 
 fn lines<'a>(headers: &'a Headers, name: &str) -> Vec<&'a str> {
-    let named = headers
-        .iter()
-        .filter(|(other, _)| other.eq_ignore_ascii_case(name));
+    let named = headers.iter().filter(|(other, _)| other.eq_ignore_ascii_case(name));
     named.map(|(_, value)| value.as_str()).collect()
 }
 
@@ -237,9 +207,7 @@ pub fn parameter<'a>(value: &'a str, name: &str) -> Option<&'a str> {
 /// The URI in a header value such as `"Name" <sip:a@b>;tag=1`.
 pub fn uri_in(value: &str) -> &str {
     let address = split(value, ';')[0];
-    address
-        .rsplit_once('<')
-        .map_or(address, |(_, uri)| uri.trim_end_matches('>'))
+    address.rsplit_once('<').map_or(address, |(_, uri)| uri.trim_end_matches('>'))
 }
 
 /// The user or number of a SIP or tel URI, without parameters.

@@ -19,10 +19,7 @@ enum Base {
 
 /// These lines, from the first `m=` on.
 pub fn sdp(lines: &[&str]) -> Sdp {
-    Sdp {
-        base: Base::Nothing,
-        lines: lines.iter().map(|line| line.to_string()).collect(),
-    }
+    Sdp { base: Base::Nothing, lines: lines.iter().map(|line| line.to_string()).collect() }
 }
 
 /// An audio stream with these payload types, such as `"8 0"`.
@@ -38,27 +35,17 @@ pub fn dynamic(encoding: &str) -> Sdp {
 /// A fax stream over `udptl` or `tcptl`.
 pub fn t38(transport: &str) -> Sdp {
     let media = format!("m=image 4711 {transport} t38");
-    sdp(&[
-        &media,
-        "a=T38FaxVersion:0",
-        "a=T38FaxRateManagement:transferredTCF",
-    ])
+    sdp(&[&media, "a=T38FaxVersion:0", "a=T38FaxRateManagement:transferredTCF"])
 }
 
 /// Accepts the first format of the gateway's latest offer, in the matching direction.
 pub fn answer() -> Sdp {
-    Sdp {
-        base: Base::Answer,
-        lines: Vec::new(),
-    }
+    Sdp { base: Base::Answer, lines: Vec::new() }
 }
 
 /// Our latest media again, without its direction and preconditions.
 pub fn reoffer() -> Sdp {
-    Sdp {
-        base: Base::Previous,
-        lines: Vec::new(),
-    }
+    Sdp { base: Base::Previous, lines: Vec::new() }
 }
 
 impl Sdp {
@@ -112,15 +99,8 @@ fn accept(offer: &[String], with_direction: bool) -> Vec<String> {
         accepted = true;
         lines.push(format!("{media} 4711 {transport} {format}"));
         let kept = [format!("a=rtpmap:{format} "), format!("a=fmtp:{format} ")];
-        lines.extend(
-            offer
-                .iter()
-                .filter(|l| kept.iter().any(|k| l.starts_with(k)))
-                .cloned(),
-        );
-        let direction = offer
-            .iter()
-            .rfind(|line| with_direction && is_direction(line));
+        lines.extend(offer.iter().filter(|l| kept.iter().any(|k| l.starts_with(k))).cloned());
+        let direction = offer.iter().rfind(|line| with_direction && is_direction(line));
         lines.extend(direction.map(|line| match line.as_str() {
             "a=sendonly" => "a=recvonly".into(),
             "a=recvonly" => "a=sendonly".into(),
@@ -131,10 +111,7 @@ fn accept(offer: &[String], with_direction: bool) -> Vec<String> {
 }
 
 pub(super) fn is_direction(line: &str) -> bool {
-    matches!(
-        line,
-        "a=sendrecv" | "a=sendonly" | "a=recvonly" | "a=inactive"
-    )
+    matches!(line, "a=sendrecv" | "a=sendonly" | "a=recvonly" | "a=inactive")
 }
 
 pub(super) fn qos_lines(local: &str, remote: &str, remote_strength: &str) -> [String; 4] {
