@@ -179,3 +179,15 @@ fn an_operator_speaks_the_first_language_that_isup_knows() {
         t.ring_answer_and_hang_up();
     }
 }
+
+#[test]
+fn a_local_number_that_is_no_emergency_waits_for_its_end() {
+    let mut t = Ladder::new("");
+    t.send(iam().with(called(SUBSCRIBER, "1234")));
+    t.expire(timer::TIW1);
+    t.expect(INVITE);
+    t.expect(ACM);
+    t.answer_from_sip();
+    t.clear_from_isup();
+    t.finish();
+}

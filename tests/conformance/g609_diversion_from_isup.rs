@@ -309,3 +309,11 @@ fn tp609026_200_not_mapped() {
         is_not_mapped(response(180), diverted(200, None, privacy));
     }
 }
+
+#[test]
+fn two_diverting_numbers_without_a_counter_are_two_diversions() {
+    let iam = iam()
+        .with(number(ORIGINAL_CALLED_NUMBER, NATIONAL, FIRST).allowed())
+        .with(number(REDIRECTING_NUMBER, NATIONAL, SECOND).allowed());
+    gives_history(iam, &[(FIRST, None, None), (SECOND, Some(302), None)]);
+}

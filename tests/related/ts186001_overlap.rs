@@ -189,3 +189,17 @@ fn a_further_invite_for_another_number_is_refused_and_the_first_goes_on() {
     t.clear_from_isup();
     t.finish();
 }
+
+#[test]
+fn digits_in_info_start_the_wait_for_the_acm_again() {
+    let (mut t, _) = dial(BY_INFO);
+    t.send(183);
+    t.wait(3_000);
+    t.send(sam("34"));
+    expect_digits(&mut t, "34");
+    t.expire(timer::TIW2);
+    t.expect(ACM);
+    t.answer_from_sip();
+    t.clear_from_isup();
+    t.finish();
+}
