@@ -220,6 +220,17 @@ fn a_body_that_has_no_place_in_its_message_does_not_reach_the_exchange() {
 }
 
 #[test]
+fn a_cpg_template_becomes_the_acm_that_the_exchange_awaits() {
+    let mut t = Ladder::new(SIP_I);
+    t.dial_from_isup(iam());
+    t.send(response(180).with(part(national(CPG.with(event::ALERTING)))));
+    t.expect(ACM).has(bci::SUBSCRIBER_FREE).has((UNKNOWN, [0, 13, 10, 0]));
+    t.answer_from_sip();
+    t.clear_from_isup();
+    t.finish();
+}
+
+#[test]
 fn a_template_takes_the_type_that_the_exchange_awaits() {
     let mut t = Ladder::new(SIP_I);
     t.dial_from_isup(iam());

@@ -33,7 +33,7 @@ impl Exchange {
         let cic = Cic::new(self.first + stage.chance.index(self.lines.len() - 1) as u16);
         let pair = RangeAndStatus::new(1);
         let group = |kind, reason| {
-            let mut message = Message::new(kind).with(pair.clone().with_status([0, 1]));
+            let mut message = Message::new(kind).with(pair.with_status([0, 1]));
             message.push_raw(P::CIRCUIT_GROUP_SUPERVISION_MESSAGE_TYPE, &[reason]);
             message
         };
