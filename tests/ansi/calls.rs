@@ -162,6 +162,6 @@ fn each_trunk_has_its_own_variant() {
 fn an_option_that_the_variant_lacks_is_refused() {
     let config: Config =
         toml::from_str(&format!("{TRUNK}options.overlap_from_sip = true")).unwrap();
-    let error = Mgcf::new(config, [0; 32]).err().expect("a refusal");
+    let error = Mgcf::new(config, [0; 32]).expect_err("a refusal");
     assert_eq!(error.key(), "trunk[0].options.overlap_from_sip");
 }
