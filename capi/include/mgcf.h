@@ -321,7 +321,7 @@ typedef struct {
 typedef struct {
   // One line for a person, such as "configuration: line 2: timers.t7: must not be 0".
   const char *message;
-  // The configuration key at fault, such as "trunk[0].circuits", or NULL.
+  // The configuration key at fault, such as `trunk[0].circuits`, or NULL.
   const char *key;
   // Its line, counted from 1, or 0.
   size_t line;
@@ -456,7 +456,7 @@ typedef struct {
 extern "C" {
 #endif // __cplusplus
 
-// Reads an address such as "192.0.2.1:5060" or "[2001:db8::1]:5060". It looks up no names.
+// Reads an address such as `192.0.2.1:5060` or `[2001:db8::1]:5060`. It looks up no names.
 MgcfStatus mgcf_address_parse(const char *text, MgcfAddress *address);
 
 // Runs an MgcfProcedure on the circuits from `first_cic` to `last_cic`, which is not lower.
@@ -516,7 +516,7 @@ void mgcf_framer_free(MgcfFramer *framer);
 // Makes a gateway with idle circuits and no calls.
 //
 // `config` is the content of a TOML file, in UTF-8 or UTF-16; with a size of 0, every key has its
-// default. Its [gateway] table is left to you. `seed` is MGCF_SEED_SIZE octets: outside tests, take
+// default. Its `gateway` table is left to you. `seed` is MGCF_SEED_SIZE octets: outside tests, take
 // them from the operating system's random source at each start, so that peers cannot guess tags.
 MgcfStatus mgcf_new(const void *config,
                     size_t config_size,

@@ -34,7 +34,7 @@ pub enum MgcfTransport {
     Tcp = 2,
 }
 
-/// Reads an address such as "192.0.2.1:5060" or "[2001:db8::1]:5060". It looks up no names.
+/// Reads an address such as `192.0.2.1:5060` or `[2001:db8::1]:5060`. It looks up no names.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mgcf_address_parse(
     text: *const c_char,

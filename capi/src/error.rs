@@ -14,7 +14,7 @@ use crate::status::{MgcfStatus, cleared, guard, text_of};
 pub struct MgcfError {
     /// One line for a person, such as "configuration: line 2: timers.t7: must not be 0".
     pub message: *const c_char,
-    /// The configuration key at fault, such as "trunk[0].circuits", or NULL.
+    /// The configuration key at fault, such as `trunk[0].circuits`, or NULL.
     pub key: *const c_char,
     /// Its line, counted from 1, or 0.
     pub line: usize,

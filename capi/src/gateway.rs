@@ -28,7 +28,7 @@ pub struct MgcfGateway {
 /// Makes a gateway with idle circuits and no calls.
 ///
 /// `config` is the content of a TOML file, in UTF-8 or UTF-16; with a size of 0, every key has its
-/// default. Its [gateway] table is left to you. `seed` is MGCF_SEED_SIZE octets: outside tests, take
+/// default. Its `gateway` table is left to you. `seed` is MGCF_SEED_SIZE octets: outside tests, take
 /// them from the operating system's random source at each start, so that peers cannot guess tags.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mgcf_new(
