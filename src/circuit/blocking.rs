@@ -113,7 +113,15 @@ impl Supervisor<'_> {
         for &cic in circuits {
             self.set_blocks(cic, reason.local(), false);
         }
+        // The exchange may still hold calls that only the CGB, no longer repeated, would have ended.
+        let is_in_doubt = |cic: &Cic| {
+            reason == Reason::Hardware
+                && !matches!(self.state(*cic), State::Resetting { .. })
+                && self.requests_for(*cic).iter().any(|key| key.order == Order::Block(reason))
+        };
+        let in_doubt: Vec<Cic> = circuits.iter().copied().filter(is_in_doubt).collect();
         self.request(Order::Unblock(reason), circuits);
+        self.reset(&in_doubt);
     }
 
     /// Tells the exchange again which of `circuits` we block.

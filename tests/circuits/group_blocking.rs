@@ -185,3 +185,18 @@ fn a_repeated_cgb_spares_a_circuit_that_was_unblocked_since() {
     t.says("01 00 1a 00 01 05 1f ff ff ff 7f");
     t.finish();
 }
+
+#[test]
+fn circuits_are_reset_if_their_hardware_block_is_lifted_before_it_is_acknowledged() {
+    let mut t = Exchange::new("");
+    t.answered_call_from_isup();
+    t.supervise(Procedure::BlockForHardware, 1, 1);
+    t.hears("01 00 18 01 01 02 01 01");
+    t.expect_bye();
+    t.supervise(Procedure::UnblockForHardware, 1, 1);
+    t.hears("01 00 19 01 01 02 01 01");
+    t.expect(RSC);
+    t.says("01 00 1b 01 01 02 01 01");
+    t.send(RLC);
+    t.finish();
+}
