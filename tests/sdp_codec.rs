@@ -506,3 +506,11 @@ fn a_precondition_type_that_is_no_token_is_skipped() {
     let body = "v=0\nm=audio 4000 RTP/AVP 8\na=des:qo\u{a7}s mandatory remote sendrecv\n";
     assert_eq!(Session::parse(body.as_bytes()).unwrap().streams[0].preconditions, []);
 }
+
+#[test]
+fn an_unknown_name_is_not_written_as_a_known_one() {
+    let protocol = read("m=audio 2 RTP\u{a7}/AVP 8");
+    assert_ne!(read(&written(protocol)).protocol.name(), "RTP/AVP");
+    let codec = read("m=audio 2 RTP/AVP 96\na=rtpmap:96 PC\u{a7}MA/8000");
+    assert_eq!(read(&written(codec)).formats[0].encoding(), None);
+}

@@ -23,7 +23,7 @@ impl Lines {
     /// Someone else's text as exactly one field.
     pub(super) fn word(&mut self, word: &str) -> &mut Self {
         let start = self.0.len();
-        self.0.extend(word.bytes().filter(u8::is_ascii_graphic));
+        self.0.extend(word.bytes().map(graphic));
         if self.0.len() == start {
             self.literal("-");
         }
@@ -32,8 +32,7 @@ impl Lines {
 
     /// Someone else's text as the rest of a line.
     pub(super) fn text(&mut self, text: &str) -> &mut Self {
-        let printable = |octet: &u8| octet.is_ascii_graphic() || *octet == b' ';
-        self.0.extend(text.bytes().filter(printable));
+        self.0.extend(text.bytes().map(|octet| if octet == b' ' { octet } else { graphic(octet) }));
         self
     }
 
@@ -76,4 +75,9 @@ impl Lines {
     pub(super) fn finish(self) -> Vec<u8> {
         self.0
     }
+}
+
+/// Replaces an octet that may not be written. Left out, it could turn an unknown name into a known one.
+fn graphic(octet: u8) -> u8 {
+    if octet.is_ascii_graphic() { octet } else { b'_' }
 }
