@@ -18,6 +18,16 @@ pub enum NumberError {
     TooLong,
 }
 
+impl NumberError {
+    /// The fault of a call whose called address this is.
+    pub(crate) fn fault(self) -> CallFault {
+        match self {
+            Self::NoNumber => CallFault::NoNumber,
+            Self::TooLong => CallFault::NumberTooLong,
+        }
+    }
+}
+
 impl From<DigitsError> for NumberError {
     fn from(error: DigitsError) -> Self {
         match error {

@@ -7,8 +7,8 @@ use crate::call::release::{Outcome, Release};
 use crate::config::Affected;
 use crate::event::CallFault;
 use crate::isup::{CalledPartyNumber, Cause, Digits, Message, NatureOfAddress, SubsequentNumber};
+use crate::map;
 use crate::map::priority::{self, Priority};
-use crate::map::{self, number::NumberError};
 use crate::number::{Number, Scope};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -94,11 +94,7 @@ impl Address {
     }
 
     pub(super) fn number(&self, step: &Step<'_>) -> Outcome<Number> {
-        map::number::called_from_isup(self.nature, &self.digits, step.settings).map_err(|error| {
-            malformed(match error {
-                NumberError::NoNumber => CallFault::NoNumber,
-                NumberError::TooLong => CallFault::NumberTooLong,
-            })
-        })
+        map::number::called_from_isup(self.nature, &self.digits, step.settings)
+            .map_err(|error| malformed(error.fault()))
     }
 }

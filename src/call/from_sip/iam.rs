@@ -26,10 +26,7 @@ use crate::xml::Pstn;
 /// The number in the Request-URI, if the numbering plan allows its length (TP109001).
 pub(super) fn called_number(step: &Step<'_>, invite: &sip::Message) -> Result<Number, CallFault> {
     let uri = invite.request_uri().ok_or(CallFault::NoNumber)?;
-    let called = map::number::from_uri(uri, step.settings).map_err(|error| match error {
-        NumberError::NoNumber => CallFault::NoNumber,
-        NumberError::TooLong => CallFault::NumberTooLong,
-    })?;
+    let called = map::number::from_uri(uri, step.settings).map_err(NumberError::fault)?;
     map::number::check_length(&called, step.settings)?;
     Ok(called)
 }
