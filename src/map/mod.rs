@@ -45,3 +45,10 @@ fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {
 fn left_of<L: Copy>(table: &[(L, &str)], text: &str) -> Option<L> {
     table.iter().find(|row| row.1.eq_ignore_ascii_case(text)).map(|row| row.0)
 }
+
+/// The octets that pairs of hex digits spell; `None` for any other text.
+fn from_hex(text: &str) -> Option<Vec<u8>> {
+    let nibble = |digit: Option<&u8>| char::from(*digit?).to_digit(16);
+    let octet = |pair: &[u8]| u8::try_from(nibble(pair.first())? << 4 | nibble(pair.get(1))?).ok();
+    text.as_bytes().chunks(2).map(octet).collect()
+}

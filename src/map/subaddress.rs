@@ -19,7 +19,7 @@ pub fn from_uri(uri: Uri<'_>) -> Option<Subaddress> {
     match encoding.as_deref() {
         None | Some("nsap-ia5") => Subaddress::nsap_ia5(&text).ok(),
         Some("nsap-bcd") => Subaddress::nsap_bcd(&text).ok(),
-        Some("nsap") => Subaddress::nsap(&from_hex(&text)?).ok(),
+        Some("nsap") => Subaddress::nsap(&super::from_hex(&text)?).ok(),
         Some(_) => None,
     }
 }
@@ -46,10 +46,4 @@ pub fn add_to_uri(uri: UriBuf, subaddress: &Subaddress) -> UriBuf {
         None => (octets.iter().map(|octet| format!("{octet:02X}")).collect(), "nsap"),
     };
     uri.user_param("isub", Some(&text)).user_param("isub-encoding", Some(encoding))
-}
-
-fn from_hex(text: &str) -> Option<Vec<u8>> {
-    let nibble = |digit: Option<&u8>| char::from(*digit?).to_digit(16);
-    let octet = |pair: &[u8]| u8::try_from(nibble(pair.first())? << 4 | nibble(pair.get(1))?).ok();
-    text.as_bytes().chunks(2).map(octet).collect()
 }

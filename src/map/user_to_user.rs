@@ -55,12 +55,7 @@ fn decode(hex: &str) -> Result<UserToUserInformation, UserDataError> {
     if hex.len() > 2 * MOST_OCTETS {
         return Err(UserDataError::TooLong);
     }
-    let digit = |digit: &u8| u8::try_from(char::from(*digit).to_digit(16)?).ok();
-    let octets = hex.as_bytes().chunks(2).map(|pair| match pair {
-        [high, low] => Some(digit(high)? << 4 | digit(low)?),
-        _ => None,
-    });
-    let octets = octets.collect::<Option<Vec<_>>>().filter(|it| !it.is_empty());
+    let octets = super::from_hex(hex).filter(|it| !it.is_empty());
     Ok(UserToUserInformation::new(&octets.ok_or(UserDataError::NotHex)?))
 }
 
