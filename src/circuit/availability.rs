@@ -5,6 +5,7 @@
 use super::request::{Request, RequestKey};
 use super::state::{Phase, Retry, State};
 use super::supervisor::Supervisor;
+use crate::isup::{Cic, MessageType};
 use crate::leg::IsupEvent;
 
 impl Supervisor<'_> {
@@ -36,6 +37,16 @@ impl Supervisor<'_> {
         for (key, request) in self.take_requests() {
             self.start_request(key, request.circuits);
         }
+    }
+
+    /// Whether this acknowledges what is still held. The exchange may never have heard that.
+    pub fn comes_too_early(&self, cic: Cic, message_type: MessageType) -> bool {
+        use MessageType as M;
+        !self.trunk.reachable
+            && match message_type {
+                M::RLC => !matches!(self.state(cic), State::Seized(_)),
+                other => matches!(other, M::GRA | M::BLA | M::UBA | M::CGBA | M::CGUA | M::CQR),
+            }
     }
 
     fn take_requests(&mut self) -> Vec<(RequestKey, Request)> {

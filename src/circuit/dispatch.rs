@@ -36,6 +36,9 @@ impl Supervisor<'_> {
         use MessageType as M;
         let cic = message.cic();
         match message.message_type() {
+            early if self.comes_too_early(cic, early) => {
+                self.report(cic, CircuitEvent::TrunkDown(early))
+            }
             // A group may begin with a circuit that we do not have.
             M::GRS => self.receive_grs(&message),
             M::GRA => self.receive_gra(&message),
@@ -89,7 +92,7 @@ impl Supervisor<'_> {
             MessageType::REL => {
                 self.receive_rel(rel(cause(Cause::NORMAL_UNSPECIFIED)).with_cic(cic))
             }
-            MessageType::RLC => {
+            MessageType::RLC if !self.comes_too_early(cic, message_type) => {
                 self.complete_release(cic);
             }
             _ => {}

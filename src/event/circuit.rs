@@ -91,7 +91,7 @@ pub enum CircuitEvent {
     /// A message of ours cannot be encoded, or is too long even in two segments.
     #[error("{0} cannot be encoded")]
     Unencodable(MessageType),
-    /// A message was not sent, or an IAM not taken, because the trunk is down.
+    /// A message was not sent, or an IAM or an acknowledgement not taken, because the trunk is down.
     #[error("{0} while the trunk is down")]
     TrunkDown(MessageType),
     /// An IAM was refused with cause 42, because this limit has been reached.

@@ -99,6 +99,27 @@ fn a_rel_waits_for_the_trunk() {
 }
 
 #[test]
+fn a_stray_acknowledgement_settles_nothing_that_still_waits_for_the_trunk() {
+    let mut t = Exchange::new("");
+    t.answered_call_from_sip();
+    t.send(DOWN);
+    t.send(BYE);
+    t.expect(ok(BYE));
+    t.supervise(Procedure::Reset, 2, 2);
+    t.supervise(Procedure::Block, 3, 3);
+    t.supervise(Procedure::Reset, 4, 5);
+    let answers = ["01 00 10 00", "02 00 10 00", "03 00 15", "04 00 29 01 02 01 00"];
+    answers.into_iter().for_each(|answer| t.says(answer));
+    t.send(UP);
+    t.expect(REL).has(cause(16));
+    t.hears("02 00 12");
+    t.hears("03 00 13");
+    t.hears("04 00 17 01 01 01");
+    answers.into_iter().for_each(|answer| t.says(answer));
+    t.finish();
+}
+
+#[test]
 fn supervision_messages_wait_for_the_trunk() {
     let mut t = Exchange::new("");
     t.supervise(Procedure::Block, 1, 1);

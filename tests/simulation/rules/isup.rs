@@ -118,6 +118,7 @@ impl Circuits {
                     line.wire = Wire::Free;
                 }
             }
+            (M::RLC, ..) if self.down.contains(&trunk) => {}
             (M::RLC, _, Wire::Clearing) | (M::UCIC, Ok(_), _) => line.wire = Wire::Free,
             (M::IAM, iam, Wire::Free | Wire::Outgoing) => {
                 let nature = iam.ok().and_then(|iam| iam.find::<NatureOfConnectionIndicators>());
