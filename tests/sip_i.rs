@@ -208,11 +208,13 @@ fn a_body_that_has_no_place_in_its_message_does_not_reach_the_exchange() {
     t.dial_from_isup(iam());
     t.send(response(183).with(part(ANM)));
     t.send(response(183).with(part(rel(4, 17))));
+    // A forward transfer goes only from the caller's side.
+    t.send(response(183).with(part(FOT)));
     assert_ignored(&t, BodyFault::WrongType);
     t.send(200);
     t.expect(ACK);
     t.expect(CON);
-    for message in [Isup::from(ANM), RSC.into(), rel(4, 17)] {
+    for message in [Isup::from(ANM), RSC.into(), rel(4, 17), FOT.into()] {
         inform(&mut t, message);
     }
     t.clear_from_isup();

@@ -76,6 +76,13 @@ pub(in crate::call) fn send_in_info(step: &mut Step<'_>, message: &isup::Message
     }
 }
 
+/// Tells the types that the far end may send during the call.
+fn passes_to_exchange<'a>(step: &Step<'a>) -> impl Fn(MessageType) -> bool + use<'a> {
+    // Only the caller's operator sends a FOT, and an exchange may reset a circuit for another.
+    let (takes_fot, settings) = (step.call.origin == Origin::Sip, step.settings);
+    move |kind| rules::is_mid_call(kind, settings) && (kind != MessageType::FOT || takes_fot)
+}
+
 /// Passes a message from the far end to the exchange, if the call has come far enough for it.
 fn pass_to_exchange(step: &mut Step<'_>, mut message: isup::Message) {
     let is_in_place = match message.message_type() {
@@ -171,9 +178,10 @@ impl Service for IsupBodies {
             return;
         };
         let (is_answer, settings) = (step.is_answered(), step.settings);
+        let passes = passes_to_exchange(step);
         let fits = |kind| match kind {
             MessageType::ANM | MessageType::CON => is_answer,
-            _ => !is_answer && (kind == MessageType::ACM || rules::is_mid_call(kind, settings)),
+            _ => !is_answer && (kind == MessageType::ACM || passes(kind)),
         };
         if let Some(template) = read(step, response, fits) {
             self.is_reciprocated = true;
@@ -192,11 +200,7 @@ impl Service for IsupBodies {
     }
 
     fn on_request(&mut self, step: &mut Step<'_>, request: &sip::Message) {
-        let settings = step.settings;
-        // Only the caller's operator sends a FOT, and an exchange may reset a circuit for another.
-        let takes_fot = step.call.origin == Origin::Sip;
-        let fits =
-            |kind| rules::is_mid_call(kind, settings) && (kind != MessageType::FOT || takes_fot);
+        let fits = passes_to_exchange(step);
         if let Some(message) = read(step, request, fits) {
             pass_to_exchange(step, message);
         }
