@@ -19,6 +19,7 @@ mod configuration;
 mod exchange;
 mod host;
 mod network;
+mod operator;
 mod peer;
 mod rules;
 mod stage;
@@ -79,6 +80,8 @@ fn no_rule_is_broken() {
             "messages lost",
             "messages repeated",
             "peer restarts",
+            "probes",
+            "reconfigurations",
             "reservations failed",
         ] {
             assert!(tally.get(what) > 0, "the run had no {what}");

@@ -8,7 +8,7 @@ use mgcf::{Input, TrunkId};
 
 use crate::chance::Chance;
 use crate::network::{Hop, Network};
-use crate::{exchange, host, peer};
+use crate::{exchange, host, operator, peer};
 
 /// A number that its owner withholds. It must never reach a peer outside the trust domain.
 pub const WITHHELD: &str = "40666777888";
@@ -38,6 +38,7 @@ pub enum Happening {
     Peer(peer::Act),
     Exchange(TrunkId, exchange::Act),
     Host(host::Act),
+    Reconfiguration(operator::Change),
     ClockJumps(u64),
 }
 

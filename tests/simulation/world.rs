@@ -10,10 +10,10 @@ use crate::exchange::{self, Exchange};
 use crate::host::{self, Host};
 use crate::network::{Hop, Towards};
 use crate::peer::{self, Peers};
-use crate::rules::Rules;
+use crate::rules::{KEEP_ALIVE, Rules};
 use crate::stage::{Happening, Stage, Tally, Weather};
 use crate::standby::Standby;
-use crate::{configuration, trace};
+use crate::{configuration, operator, trace};
 
 /// A run with more steps goes round in circles.
 const MOST_STEPS: usize = 100_000;
@@ -32,6 +32,8 @@ pub struct World {
     rules: Rules,
     inputs: Vec<(u64, Input)>,
     outputs: Vec<(u64, Output)>,
+    /// A trace has no line for these.
+    changes: Vec<(u64, operator::Change)>,
     placed: u64,
     /// How far the clock has jumped in all.
     jumped: u64,
@@ -61,6 +63,7 @@ impl World {
             stage,
             inputs: Vec::new(),
             outputs: Vec::new(),
+            changes: Vec::new(),
             placed: 0,
             jumped: 0,
         }
@@ -120,6 +123,11 @@ impl World {
             let at = stage.chance.within(0..span) + stage.chance.spread(30_000);
             stage.after(at, mishap);
         }
+        let config = self.gateway.config();
+        while stage.upset(40) {
+            let at = stage.chance.within(0..span);
+            operator::plan(stage, at, config.trunks.len(), config.peers.len());
+        }
     }
 
     /// Runs until the agenda is empty and the gateway's timers have run.
@@ -159,6 +167,11 @@ impl World {
                 self.rules.check_media(stage, &self.gateway, path)
             }
             Happening::Host(host::Act::Command) => self.host.command(stage, self.gateway.config()),
+            Happening::Reconfiguration(change) => {
+                stage.tally.count("reconfigurations");
+                self.changes.push((stage.now, change));
+                operator::make(change, &mut self.gateway);
+            }
             Happening::ClockJumps(millis) => {
                 stage.tally.count("clock jumps");
                 stage.now += millis;
@@ -179,6 +192,9 @@ impl World {
             self.outputs.push((now, output.clone()));
             self.rules.output(&mut self.stage, &output);
             match &output {
+                Output::Sip { message, .. } if message == KEEP_ALIVE => {
+                    self.stage.tally.count("keep-alives")
+                }
                 Output::Sip { to, transport, message, .. } => {
                     let hop = Hop { address: *to, transport: *transport };
                     self.stage.send_sip(Towards::Neighbour, hop, message);
@@ -223,8 +239,9 @@ impl World {
         format!(
             "seed {seed} ({:?}, {} calls) failed at {} ms. To see it again:\n  \
              MGCF_SIM_SEED={seed} MGCF_SIM_CALLS=1 cargo test --test simulation no_rule\n  \
-             cargo run --example replay -- --config {path}.toml {path}.jsonl",
-            stage.weather, self.placed, stage.now
+             cargo run --example replay -- --config {path}.toml {path}.jsonl\n\
+             The trace lacks these changes of the configuration: {:?}",
+            stage.weather, self.placed, stage.now, self.changes
         )
     }
 }

@@ -104,6 +104,11 @@ impl Peers {
                 self.parties[parties].iter().for_each(|party| party.repeat_response(stage));
             }
             (Method::Invite, None, None) => self.take_invite(stage, hop, &message),
+            (Method::Options, _, None) => {
+                stage.tally.count("probes");
+                let status = stage.chance.pick(&[200, 200, 405, 503]);
+                answer_statelessly(stage, hop, &message, status);
+            }
             _ => match self.find_dialog(&message) {
                 Some(index) => self.parties[index].take_request(stage, &message),
                 None if method == Method::Ack => {}

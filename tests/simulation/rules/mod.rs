@@ -12,6 +12,9 @@ use self::isup::Circuits;
 use self::sip::Sip;
 use crate::stage::{Stage, Weather};
 
+/// RFC 5626 §3.5.1.
+pub const KEEP_ALIVE: &[u8] = b"\r\n\r\n";
+
 pub struct Rules {
     calls: Calls,
     circuits: Circuits,
@@ -35,6 +38,7 @@ impl Rules {
 
     pub fn output(&mut self, stage: &mut Stage, output: &Output) {
         match output {
+            Output::Sip { message, .. } if message == KEEP_ALIVE => {}
             Output::Sip { to, message, .. } => self.sip.sent(stage.now, *to, message),
             Output::Isup { trunk, message, .. } => self.circuits.sent(*trunk, message),
             Output::Media { circuit, call, command, .. } => {

@@ -204,7 +204,7 @@ impl Sip {
                 true
             }
             method => match self.dialog(request) {
-                None => method == Method::Invite,
+                None => matches!(method, Method::Invite | Method::Options),
                 Some(dialog) => {
                     let is_in_order =
                         std::mem::replace(&mut dialog.cseq, cseq.number) < cseq.number;
