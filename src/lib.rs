@@ -25,6 +25,7 @@ mod number;
 pub mod q931;
 mod room;
 pub mod sdp;
+mod search;
 pub mod sip;
 mod table;
 mod time;

@@ -43,6 +43,15 @@ impl Add<Duration> for Time {
     }
 }
 
+/// The first of these deadlines.
+#[inline]
+pub(crate) fn earliest<const N: usize>(deadlines: [Option<Time>; N]) -> Option<Time> {
+    deadlines.into_iter().fold(None, |first, next| match (first, next) {
+        (Some(first), Some(next)) => Some(first.min(next)),
+        _ => first.or(next),
+    })
+}
+
 /// The few timers that run at once for one call, circuit or dialog.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Running<T>(SmallVec<[(Time, T); 2]>);

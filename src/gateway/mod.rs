@@ -36,7 +36,7 @@ use crate::command::Command;
 use crate::config::{Config, ConfigError};
 use crate::id::{CallId, Circuit};
 use crate::media::MediaReport;
-use crate::time::Time;
+use crate::time::{Time, earliest};
 use crate::ua::UserAgent;
 
 /// A whole gateway: raw messages and the time go in; raw messages, media commands and events
@@ -161,7 +161,7 @@ impl Mgcf {
 
     fn first_deadline(&self) -> Option<Time> {
         let calls = self.calls.first_deadline().map(|(at, _)| at);
-        [self.circuits.next_deadline(), calls, self.ua.next_deadline()].into_iter().flatten().min()
+        earliest([self.circuits.next_deadline(), calls, self.ua.next_deadline()])
     }
 
     /// The configuration in force.

@@ -4,6 +4,8 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
+use crate::search::find;
+
 const SIGNALS: &[u8; 16] = b"0123456789ABCDEF";
 const ST: u8 = b'F';
 
@@ -53,6 +55,14 @@ impl Digits {
         Ok(digits)
     }
 
+    /// The quick way for `text` that is one or more decimal digits, and fits.
+    pub(crate) fn from_decimal(text: &str) -> Option<Self> {
+        let mut digits = Self::new();
+        digits.text.get_mut(..text.len())?.copy_from_slice(text.as_bytes());
+        digits.len = text.len() as u8;
+        (!digits.is_empty() && digits.is_decimal()).then_some(digits)
+    }
+
     /// The signals as `0` to `9` and `A` to `F`.
     pub fn as_str(&self) -> &str {
         str::from_utf8(self.as_bytes()).unwrap_or_default()
@@ -74,7 +84,7 @@ impl Digits {
 
     /// Whether every signal is a decimal digit.
     pub fn is_decimal(&self) -> bool {
-        self.as_bytes().iter().all(u8::is_ascii_digit)
+        find(self.as_bytes(), |signal| !signal.within(b'0'..=b'9')).is_none()
     }
 
     /// Whether the last signal is ST.

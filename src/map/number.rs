@@ -4,7 +4,7 @@ use crate::config::{Affected, NumberRule, Numbering, Settings};
 use crate::event::CallFault;
 use crate::isup::{Digits, DigitsError, NatureOfAddress};
 use crate::number::{Number, Scope};
-use crate::sip::{Uri, UriBuf};
+use crate::sip::{self, Uri, UriBuf};
 
 /// Why an address gives no number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -61,7 +61,7 @@ pub fn from_uri(uri: Uri<'_>, settings: &Settings<'_>) -> Result<Number, NumberE
     let (is_global, written) = text.strip_prefix('+').map_or((false, &*text), |rest| (true, rest));
     let digits = dialled(written)?;
     // Without `user=phone`, a user called "abe" is a name and no number with digits above 9.
-    let is_name = written.contains(char::is_alphabetic) && !uri.is_phone();
+    let is_name = !digits.is_decimal() && written.contains(char::is_alphabetic) && !uri.is_phone();
     if is_name || (is_global && !digits.is_decimal()) {
         Err(NumberError::NoNumber)
     } else if is_global {
@@ -114,6 +114,9 @@ fn in_context(digits: Digits, context: &str, plan: &Numbering) -> Result<Number,
 
 /// The address signals of dialled text, without its visual separators (RFC 3966 5.1.1).
 pub(crate) fn dialled(text: &str) -> Result<Digits, NumberError> {
+    if let Some(digits) = Digits::from_decimal(text) {
+        return Ok(digits);
+    }
     let mut digits = Digits::new();
     for key in text.chars().filter(|c| !matches!(c, '-' | '.' | '(' | ')' | ' ')) {
         match super::right_of(&KEYS, key).unwrap_or(key.to_ascii_uppercase()) {
@@ -239,7 +242,7 @@ pub(super) fn to_sip_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
 pub fn to_request_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
     match settings.peer.map(|peer| (&peer.domain, peer.address)) {
         Some((Some(domain), _)) => uri_at(number, domain, settings),
-        Some((None, address)) => uri_at(number, &address.to_string(), settings),
+        Some((None, address)) => uri_at(number, &sip::to_text(address), settings),
         None => to_uri(number, settings),
     }
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::{line::Lines, named};
+use crate::search::{has_octet, split};
 
 /// An encoding that the gateway can negotiate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -122,7 +123,7 @@ impl Format {
     pub fn with_fmtp(mut self, parameters: &str) -> Self {
         // The host passes them on to its media gateway, perhaps in SDP of its own.
         let is_unprintable = |c: char| !matches!(c, ' '..='~');
-        let parameters = match parameters.bytes().map(char::from).any(is_unprintable) {
+        let parameters = match has_octet(parameters, |octet| !octet.within(b' '..=b'~')) {
             true => Cow::Owned(parameters.replace(is_unprintable, "")),
             false => Cow::Borrowed(parameters),
         };
@@ -235,7 +236,7 @@ impl Format {
 
 /// Reads `name/rate[/channels]`. Some equipment leaves the rate out.
 fn resolve(rtpmap: &str) -> Option<(Encoding, u32)> {
-    let mut parts = rtpmap.splitn(3, ['/']).map(str::trim_ascii);
+    let mut parts = split(rtpmap, b'/').map(str::trim_ascii);
     let encoding = named(&Encoding::OVER_RTP, |known| known.name(), parts.next()?)?;
     let clock_rate = match parts.next() {
         Some(rate) => rate.parse().ok()?,
@@ -245,5 +246,6 @@ fn resolve(rtpmap: &str) -> Option<(Encoding, u32)> {
         Encoding::TelephoneEvent => clock_rate > 0,
         _ => clock_rate == encoding.clock_rate(),
     };
-    (rate_fits && matches!(parts.next(), None | Some("1"))).then_some((encoding, clock_rate))
+    let is_mono = matches!((parts.next(), parts.next()), (None | Some("1"), None));
+    (rate_fits && is_mono).then_some((encoding, clock_rate))
 }

@@ -37,11 +37,7 @@ impl Lines {
     }
 
     pub(super) fn number(&mut self, number: impl Into<u64>) -> &mut Self {
-        let number = number.into();
-        if number >= 10 {
-            self.number(number / 10);
-        }
-        self.0.push(b'0' + (number % 10) as u8);
+        self.0.extend_from_slice(itoa::Buffer::new().format(number.into()).as_bytes());
         self
     }
 

@@ -12,6 +12,7 @@ use super::{
     Bandwidth, Connection, Direction, Error, Format, MediaKind, Protocol, Session, Stream, named,
     precondition::Precondition,
 };
+use crate::search;
 
 /// RTP has seven bits for the payload type.
 const PAYLOAD_TYPES: usize = 128;
@@ -65,20 +66,9 @@ pub(super) fn session(body: &[u8]) -> Result<Session, Error> {
 }
 
 fn split_lines<'a>(text: &'a str, lines: &mut SmallVec<[Line<'a>; 32]>) -> Result<(), Error> {
-    let octets = text.as_bytes();
-    let (mut number, mut start, mut has_stray_octet) = (1, 0, false);
-    for at in memchr::memchr3_iter(b'\n', b'\r', 0, octets).chain([octets.len()]) {
-        let line = text.get(start..at).unwrap_or_default();
-        match octets.get(at..).unwrap_or_default() {
-            [b'\r', b'\n', ..] => continue,
-            [b'\r' | 0, ..] => {
-                has_stray_octet = true;
-                continue;
-            }
-            _ => {}
-        }
+    for (line, number) in search::split(text, b'\n').zip(1..) {
         let line = line.trim_ascii();
-        let is_broken = has_stray_octet && line.contains(['\r', '\0']);
+        let is_broken = search::has_octet(line, |octet| octet.is(b'\r') | octet.is(0));
         match line.as_bytes() {
             [] | [b's' | b'i' | b'u' | b'e' | b'p' | b't' | b'r' | b'z' | b'k', b'=', ..] => {}
             [b'b', b'=', ..] if is_broken => {}
@@ -87,7 +77,6 @@ fn split_lines<'a>(text: &'a str, lines: &mut SmallVec<[Line<'a>; 32]>) -> Resul
             }
             _ => return Err(Error::Malformed { line: number }),
         }
-        (number, start, has_stray_octet) = (number + 1, at + 1, false);
     }
     Ok(())
 }
@@ -106,10 +95,11 @@ fn fields<const N: usize>(value: &str) -> Option<[&str; N]> {
     (!fields.contains(&"") && words.next().is_none()).then_some(fields)
 }
 
-/// Splits at the first `separator`. The texts are too short for `str::split_once` to pay off.
-fn cut(text: &str, is_separator: impl Fn(u8) -> bool) -> Option<(&str, &str)> {
-    let at = text.bytes().position(is_separator)?;
-    Some((text.get(..at)?.trim_ascii_end(), text.get(at + 1..)?.trim_ascii_start()))
+/// Splits at the first `separator`, and drops the white space around it.
+#[inline]
+fn cut(text: &str, separator: u8) -> Option<(&str, &str)> {
+    let (head, tail) = search::cut(text, separator)?;
+    Some((head.trim_ascii_end(), tail.trim_ascii_start()))
 }
 
 fn origin(value: &str) -> Option<Session> {
@@ -152,7 +142,7 @@ fn stream(media: &str, lines: &[Line<'_>], values: Shared) -> Option<Stream> {
     let protocol = Protocol::from_name(words.next()?);
     let attributes = lines.iter().filter(|line| line.kind == b'a');
     let attributes: SmallVec<[Attribute<'_>; 16]> =
-        attributes.filter_map(|line| cut(line.value.trim_ascii_start(), |c| c == b':')).collect();
+        attributes.filter_map(|line| cut(line.value.trim_ascii_start(), b':')).collect();
     let formats = if protocol.is_rtp() {
         rtp_formats(words, &attributes)
     } else {
@@ -167,7 +157,7 @@ fn stream(media: &str, lines: &[Line<'_>], values: Shared) -> Option<Stream> {
     }
     for &(name, value) in &attributes {
         if name.eq_ignore_ascii_case("ptime") {
-            let whole = cut(value, |c| c == b'.').map_or(value, |(whole, _)| whole);
+            let whole = cut(value, b'.').map_or(value, |(whole, _)| whole);
             stream.ptime = whole.parse().ok().filter(|ptime| *ptime > 0);
         } else if let Some(precondition) = Precondition::read(name, value) {
             stream.preconditions.push(precondition);
@@ -180,7 +170,7 @@ fn stream(media: &str, lines: &[Line<'_>], values: Shared) -> Option<Stream> {
 
 /// Reads `port` or `port/count`.
 fn port(word: &str) -> Option<u16> {
-    let (port, count) = cut(word, |c| c == b'/').unwrap_or((word, "1"));
+    let (port, count) = cut(word, b'/').unwrap_or((word, "1"));
     count.parse::<u16>().and(port.parse()).ok()
 }
 
@@ -207,19 +197,23 @@ fn rtp_formats<'a>(
 fn by_payload_type<'a>(attributes: &[Attribute<'a>], wanted: &str) -> SmallVec<[(u8, &'a str); 8]> {
     let values = attributes.iter().filter(|(name, _)| name.eq_ignore_ascii_case(wanted));
     let read = |&(_, value): &Attribute<'a>| {
-        let (number, text) = cut(value, |c| c == b' ' || c == b'\t')?;
-        Some((number.parse().ok()?, text))
+        let end = value.bytes().position(|octet| matches!(octet, b' ' | b'\t'))?;
+        let (number, text) = value.split_at_checked(end)?;
+        Some((number.trim_ascii_end().parse().ok()?, text.trim_ascii_start()))
     };
     values.filter_map(read).collect()
 }
 
 fn direction(attribute: &str) -> Option<Direction> {
-    let name = cut(attribute, |c| c == b':').map_or(attribute, |(name, _)| name);
-    named(&Direction::ALL, |known| known.name(), name.trim_ascii_start())
+    let attribute = attribute.trim_ascii_start();
+    // Each direction has eight letters.
+    let (name, rest) = attribute.split_at_checked("sendrecv".len())?;
+    let is_whole = matches!(rest.trim_ascii_start().as_bytes(), [] | [b':', ..]);
+    named(&Direction::ALL, |known| known.name(), Some(name).filter(|_| is_whole)?)
 }
 
 fn read_bandwidth(value: &str, bandwidth: &mut Bandwidth) {
-    let Some((modifier, number)) = cut(value, |c| c == b':') else { return };
+    let Some((modifier, number)) = cut(value, b':') else { return };
     let Ok(number) = number.parse::<u64>() else { return };
     let value = u32::try_from(number).ok();
     let is = |known: &str| modifier.eq_ignore_ascii_case(known);
@@ -240,7 +234,7 @@ fn connection(value: &str) -> Option<Connection> {
 
 /// Some equipment puts an IPv6 address in brackets, as in a URI.
 fn ip(text: &str) -> Option<IpAddr> {
-    text.trim_matches(['[', ']']).parse().ok()
+    text.parse().ok().or_else(|| text.trim_matches(['[', ']']).parse().ok())
 }
 
 /// The grammar sets no limit to the digits, and some equipment sends letters.

@@ -166,8 +166,8 @@ impl Protocol {
 
     /// Whether formats are payload types, as they are in every profile of RTP.
     pub(super) fn is_rtp(&self) -> bool {
-        let mut layers = self.name().split('/');
-        *self == Self::RtpAvp || layers.any(|layer| layer.eq_ignore_ascii_case("RTP"))
+        let is_rtp = |layer: &str| layer.eq_ignore_ascii_case("RTP");
+        *self == Self::RtpAvp || self.name().split('/').any(is_rtp)
     }
 }
 

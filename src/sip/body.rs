@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::index::Index;
-use super::syntax::{Charset, cut};
+use super::syntax::Charset;
 use super::{BodyError, HeaderName, Parameterized};
+use crate::search::cut;
 
 const MAX_PART_HEADERS: usize = 32;
 
@@ -58,12 +59,12 @@ impl Part {
     /// The same, without a copy of the texts.
     pub(crate) fn from_static(
         content_type: &'static str,
-        disposition: &'static str,
+        disposition: Option<&'static str>,
         body: Bytes,
     ) -> Self {
         Self {
             content_type: content_type.into(),
-            disposition: Some(disposition.into()),
+            disposition: disposition.map(Bytes::from),
             enclosing: Handling::Required,
             body,
         }
@@ -87,6 +88,9 @@ impl Part {
 
     /// Whether the media type has the suffix `+xml` (RFC 7303).
     pub(crate) fn is_xml(&self) -> bool {
+        if !self.content_type.contains(&b'+') {
+            return false;
+        }
         let suffix = self.kind_and_subtype().1.rsplit_once('+');
         suffix.is_some_and(|(_, suffix)| suffix.eq_ignore_ascii_case("xml"))
     }
@@ -114,6 +118,23 @@ impl Part {
         self.body
     }
 
+    fn is_multipart(&self) -> Result<bool, BodyError> {
+        if is_bare_leaf_type(&self.content_type) {
+            return Ok(false);
+        }
+        let (kind, subtype) = self.kind_and_subtype();
+        // Written again, with spaces in their place, these could make it another type.
+        if kind.bytes().chain(subtype.bytes()).any(|octet| octet.is_ascii_control()) {
+            return Err(BodyError::PartHeaders);
+        }
+        Ok(kind.eq_ignore_ascii_case("multipart"))
+    }
+
+    /// The values of Content-Type and Content-Disposition, as written.
+    pub(super) fn description(&self) -> (&str, Option<&str>) {
+        (text(&self.content_type), self.disposition.as_deref().map(text))
+    }
+
     /// RFC 3261 §25.1 allows white space around the slash.
     fn kind_and_subtype(&self) -> (&str, &str) {
         let (kind, subtype) = cut(self.content_type().value(), b'/').unwrap_or_default();
@@ -138,7 +159,11 @@ pub(super) fn is_bare_leaf_type(value: &[u8]) -> bool {
 }
 
 fn parameterized(value: &[u8]) -> Parameterized<'_> {
-    Parameterized::parse(str::from_utf8(value).unwrap_or_default())
+    Parameterized::parse(text(value))
+}
+
+fn text(value: &[u8]) -> &str {
+    str::from_utf8(value).unwrap_or_default()
 }
 
 /// The leaves of the `body` that `headers` describe.
@@ -168,12 +193,7 @@ fn collect_leaves(
     limits: BodyLimits,
     leaves: &mut Parts,
 ) -> Result<(), BodyError> {
-    let (kind, subtype) = part.kind_and_subtype();
-    // Written again, with spaces in their place, these could make it another type.
-    if kind.bytes().chain(subtype.bytes()).any(|octet| octet.is_ascii_control()) {
-        return Err(BodyError::PartHeaders);
-    }
-    if !kind.eq_ignore_ascii_case("multipart") {
+    if !part.is_multipart()? {
         if leaves.len() == usize::from(limits.parts) {
             return Err(BodyError::TooManyParts { limit: limits.parts.into() });
         }

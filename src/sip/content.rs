@@ -6,8 +6,8 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::header_value::{is_writable, push_header};
-use super::syntax::cut;
 use super::{HeaderName, HeaderValue, Part};
+use crate::search::cut;
 
 /// Headers and body parts that wait for a [`Writer`](super::Writer) to put them into a message.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,7 +32,7 @@ impl Content {
         let name = name.into();
         if is_writable(name) {
             if self.lines.is_empty() {
-                self.lines.reserve(128);
+                self.lines.reserve(256);
             }
             push_header(&mut self.lines, name, value);
         }
@@ -53,6 +53,12 @@ impl Content {
     pub fn push_part(&mut self, part: Part) -> &mut Self {
         self.parts.push(part);
         self
+    }
+
+    /// Adds a body part before the others.
+    pub(crate) fn prepend_part(&mut self, part: Part) {
+        self.parts.reserve_exact(1);
+        self.parts.insert(0, part);
     }
 
     /// Adds the headers and parts of `other` after these.

@@ -8,44 +8,23 @@ use std::fmt;
 #[derive(Clone, Copy, Debug)]
 pub struct HeaderName<'a> {
     text: &'a str,
-    /// The compact form, in lower case.
-    compact: Option<u8>,
-    fingerprint: Fingerprint,
-}
-
-/// A hash of a name's long form, whatever its case. It settles most comparisons.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Fingerprint(u32);
-
-impl Fingerprint {
-    const fn of(name: &[u8]) -> Self {
-        let ([first, .., last] | [first @ last]) = name else { return Self(0) };
-        let traits = [name.len() as u8, first.to_ascii_lowercase(), last.to_ascii_lowercase(), 0];
-        // Fibonacci hashing, so that the top bits depend on all the others.
-        Self(u32::from_le_bytes(traits).wrapping_mul(0x9e37_79b9))
-    }
-
-    /// Of a name in either form.
-    #[inline]
-    pub(super) fn of_written(name: &[u8]) -> Self {
-        let long = if let [letter] = name { HeaderName::from_compact(*letter) } else { None };
-        long.map_or(Self::of(name), HeaderName::fingerprint)
-    }
-
-    /// One of 64 bits.
-    pub(super) const fn bit(self) -> u64 {
-        1 << (self.0 >> 26)
-    }
+    known: Known,
 }
 
 macro_rules! header_names {
-    (@compact) => { None };
-    (@compact $letter:literal) => { Some($letter) };
     ($($name:ident = $text:literal $(| $letter:literal)?, $rfc:literal;)*) => {
+        /// Which of the constants a name is.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms, reason = "named as the constants")]
+        pub(super) enum Known {
+            $($name,)*
+            Other,
+        }
+
         impl HeaderName<'static> {
             $(
                 #[doc = concat!("`", $text, "` (RFC ", $rfc, ").")]
-                pub const $name: Self = Self::with_forms($text, header_names!(@compact $($letter)?));
+                pub const $name: Self = Self { text: $text, known: Known::$name };
             )*
 
             fn from_compact(letter: u8) -> Option<Self> {
@@ -54,10 +33,18 @@ macro_rules! header_names {
                     _ => None,
                 }
             }
+        }
 
-            fn compact_form(text: &str) -> Option<u8> {
-                $($(if text.eq_ignore_ascii_case($text) { return Some($letter); })?)*
-                None
+        impl Known {
+            /// Of a name in either form and any case. The usual spelling is the quicker to find.
+            pub(super) fn of(name: &[u8]) -> Self {
+                if let [letter] = name {
+                    return HeaderName::from_compact(*letter).map_or(Self::Other, |it| it.known);
+                }
+                $(if name == $text.as_bytes() { return Self::$name; })*
+                let all = const { &[$(HeaderName::$name),*] }.iter();
+                let mut same = all.filter(|it| name.eq_ignore_ascii_case(it.text.as_bytes()));
+                same.next().map_or(Self::Other, |it| it.known)
             }
         }
     };
@@ -137,15 +124,11 @@ impl<'a> HeaderName<'a> {
         {
             return name;
         }
-        Self::with_forms(text, HeaderName::compact_form(text))
+        Self { text, known: Known::of(text.as_bytes()) }
     }
 
-    const fn with_forms(text: &'a str, compact: Option<u8>) -> Self {
-        Self { text, compact, fingerprint: Fingerprint::of(text.as_bytes()) }
-    }
-
-    pub(super) const fn fingerprint(self) -> Fingerprint {
-        self.fingerprint
+    pub(super) const fn known(self) -> Known {
+        self.known
     }
 
     /// The long form.
@@ -157,12 +140,8 @@ impl<'a> HeaderName<'a> {
     #[inline]
     pub(super) fn matches(self, written: &[u8]) -> bool {
         match written {
-            [letter] if self.compact == Some(letter.to_ascii_lowercase()) => true,
-            // The usual spelling is the quicker to compare.
-            _ => {
-                written == self.text.as_bytes()
-                    || written.eq_ignore_ascii_case(self.text.as_bytes())
-            }
+            [_] if self.known != Known::Other => Known::of(written) == self.known,
+            _ => written.eq_ignore_ascii_case(self.text.as_bytes()),
         }
     }
 }
@@ -176,7 +155,8 @@ impl<'a> From<&'a str> for HeaderName<'a> {
 impl PartialEq for HeaderName<'_> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.fingerprint == other.fingerprint && self.text.eq_ignore_ascii_case(other.text)
+        self.known == other.known
+            && (self.known != Known::Other || self.text.eq_ignore_ascii_case(other.text))
     }
 }
 

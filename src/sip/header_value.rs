@@ -4,10 +4,12 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::net::{IpAddr, SocketAddr};
 
-use super::syntax::{Charset, TOKEN, has_octet, is_token_char, push_escaped};
+use super::header_name::Known;
+use super::syntax::{Charset, TOKEN, is_token_char, push_escaped};
 use super::{
     HeaderName, Method, NameAddr, NameAddrBuf, Parameterized, Transport, Uri, UriBuf, Via,
 };
+use crate::search::{Block, has_octet};
 
 /// Every visible ASCII character but `<`, `>` and `"`.
 static URI: Charset = Charset::alphanumeric_and("!#$%&'()*+,-./:;=?@[\\]^_`{|}~");
@@ -56,7 +58,15 @@ impl ValueWriter<'_> {
 
 /// Appends a whole URI, escaping whatever would end it.
 pub(super) fn push_uri(out: &mut String, uri: &str) {
-    push_escaped(out, uri, &URI);
+    let is_outside = |c: Block| !c.within(b'!'..=b'~') | c.is(b'<') | c.is(b'>') | c.is(b'"');
+    if has_octet(uri, is_outside) { push_escaped(out, uri, &URI) } else { out.push_str(uri) }
+}
+
+/// `value` as it would stand in a header.
+pub(crate) fn to_text(value: impl HeaderValue) -> String {
+    let mut text = String::with_capacity(64);
+    push_value(&mut text, value);
+    text
 }
 
 /// Appends `value` with a space for each control character but the tab.
@@ -67,10 +77,11 @@ pub(super) fn push_value(out: &mut String, value: impl HeaderValue) {
 }
 
 fn blank_controls(out: &mut String, start: usize) {
-    let is_control = |octet: u8| ((octet < b' ') & (octet != b'\t')) | (octet == 0x7f);
+    let is_control = |c: Block| (c.within(0..=0x1f) & !c.is(b'\t')) | c.is(0x7f);
     if has_octet(out.get(start..).unwrap_or_default(), is_control) {
+        std::hint::cold_path();
         let written = out.split_off(start);
-        out.push_str(&written.replace(|c| u8::try_from(c).is_ok_and(is_control), " "));
+        out.push_str(&written.replace(|c: char| c.is_ascii_control() && c != '\t', " "));
     }
 }
 
@@ -88,8 +99,13 @@ pub(super) fn push_header(out: &mut String, name: HeaderName<'_>, value: impl He
     out.push_str("\r\n");
 }
 
+#[inline]
 fn push_name(out: &mut String, name: HeaderName<'_>) {
-    ValueWriter(out).push_token(name.as_str());
+    if name.known() != Known::Other {
+        out.push_str(name.as_str());
+    } else {
+        ValueWriter(out).push_token(name.as_str());
+    }
     out.push_str(": ");
 }
 

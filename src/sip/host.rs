@@ -2,7 +2,8 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
-use super::syntax::{Charset, cut, decimal};
+use super::syntax::{Charset, decimal};
+use crate::search::cut;
 
 /// The underscore is outside the grammar, but found in host names in the field.
 static HOST: Charset = Charset::alphanumeric_and("-._");
@@ -26,7 +27,7 @@ impl<'a> HostPort<'a> {
                 address.parse::<Ipv6Addr>().ok()?;
                 address.len() + "[]".len()
             }
-            None => HOST.prefix_len(text.as_bytes()),
+            None => HOST.name_len(text.as_bytes()),
         };
         let (host, rest) = text.split_at_checked(host_len)?;
         let port = match rest {

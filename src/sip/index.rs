@@ -5,9 +5,10 @@ use std::ops::Range;
 use bytes::Bytes;
 use bytestring::ByteString;
 
-use super::header_name::Fingerprint;
+use super::header_name::Known;
 use super::syntax::{TOKEN, decimal};
 use super::{HeaderName, ParseErrorKind};
+use crate::search::find;
 
 /// The most octets that an index covers: a [`Span`] still reaches them after repair has tripled their number.
 pub(super) const MAX_INDEXED: usize = (u32::MAX / 4) as usize;
@@ -24,6 +25,12 @@ impl Span {
         Self { start: start as u32, end: end as u32 }
     }
 
+    /// Where `part` stands in the `text` that it was cut from.
+    pub(super) fn of_part(text: &str, part: &str) -> Self {
+        let start = part.as_ptr().addr() - text.as_ptr().addr();
+        Self::new(start, start + part.len())
+    }
+
     fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -32,7 +39,8 @@ impl Span {
         buffer.get(self.range()).unwrap_or_default()
     }
 
-    fn of(self, text: &str) -> &str {
+    #[inline]
+    pub(super) fn of(self, text: &str) -> &str {
         text.get(self.range()).unwrap_or_default()
     }
 
@@ -41,35 +49,43 @@ impl Span {
     }
 }
 
+const NAMES: usize = Known::Other as usize + 1;
+
+/// The place of no field.
+const NOWHERE: u32 = u32::MAX;
+
 #[derive(Clone, Copy)]
 struct Field {
-    fingerprint: Fingerprint,
+    known: Known,
     name: Span,
     value: Span,
+    /// The place of the next field with the same `known`.
+    next: u32,
 }
 
 impl Field {
     /// Reads `name: value` from the `line` that stands at offset `at`.
     fn read(line: &[u8], at: usize) -> Option<Self> {
-        let (name, rest) = line.split_at_checked(TOKEN.prefix_len(line))?;
+        let (name, rest) = line.split_at_checked(TOKEN.name_len(line))?;
         let value = rest.trim_ascii_start().strip_prefix(b":")?;
-        let end = at + line.len();
+        let value = value.trim_ascii_start();
+        let start = at + line.len() - value.len();
         (!name.is_empty()).then(|| Self {
-            fingerprint: Fingerprint::of_written(name),
+            known: Known::of(name),
             name: Span::new(at, at + name.len()),
-            value: Span::new(end - value.len(), end),
+            value: Span::new(start, start + value.trim_ascii_end().len()),
+            next: NOWHERE,
         })
     }
 }
 
 /// The header fields, in order.
-#[derive(Clone)]
 pub(super) struct Index {
     /// The input's lines, or a repaired copy of the fields when one is folded or is not UTF-8.
     text: ByteString,
     fields: Vec<Field>,
-    /// The [`Fingerprint::bit`] of each field. Most headers that are asked for are absent.
-    present: u64,
+    /// The place of the first field of each known name, and of any other.
+    first: [u32; NAMES],
 }
 
 /// What [`Index::scan`] found.
@@ -88,9 +104,9 @@ impl Index {
         let block = input.get(start..input.len().min(MAX_INDEXED)).unwrap_or_default();
         let mut fields = Vec::with_capacity(32);
         let (mut body_start, mut fault, mut folded) = (None, None, false);
-        let mut at = 0;
-        for line_feed in memchr::memchr_iter(b'\n', block) {
-            let next = line_feed + 1;
+        let (mut at, mut next) = (0, 0);
+        while let Some(line_feed) = block.get(next..).and_then(|rest| find(rest, |c| c.is(b'\n'))) {
+            next += line_feed + 1;
             let line = block.get(at..next).unwrap_or_default();
             if matches!(line, b"\r\n" | b"\n") {
                 body_start = Some(start + next);
@@ -113,25 +129,36 @@ impl Index {
         let lines = block.get(..at).unwrap_or_default();
         let intact = if folded { None } else { ByteString::try_from(input.slice_ref(lines)).ok() };
         let text = intact.unwrap_or_else(|| repair(lines, &mut fields));
-        let present = fields.iter().fold(0, |bits, field| bits | field.fingerprint.bit());
-        Scan { index: Self { text, fields, present }, body_start, fault }
+        let mut first = [NOWHERE; NAMES];
+        for (place, field) in fields.iter_mut().enumerate().rev() {
+            field.next = std::mem::replace(&mut first[field.known as usize], place as u32);
+        }
+        Scan { index: Self { text, fields, first }, body_start, fault }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (HeaderName<'_>, &str)> {
         let text: &str = &self.text;
-        let read = |field: &Field| (field.name.of(text).into(), field.value.of(text).trim_ascii());
+        let read = |field: &Field| (field.name.of(text).into(), field.value.of(text));
         self.fields.iter().map(read)
     }
 
     #[inline]
     pub(super) fn values<'a>(&'a self, name: HeaderName<'_>) -> impl Iterator<Item = &'a str> {
-        let (text, wanted): (&str, _) = (&self.text, name.fingerprint());
-        let fields = if self.present & wanted.bit() == 0 { &[] } else { self.fields.as_slice() };
-        fields
-            .iter()
-            .filter(move |field| field.fingerprint == wanted)
-            .filter(move |field| name.matches(field.name.octets(text.as_bytes())))
-            .map(|field| field.value.of(text).trim_ascii())
+        let mut place = self.first[name.known() as usize];
+        std::iter::from_fn(move || {
+            loop {
+                let field = self.fields.get(place as usize)?;
+                place = field.next;
+                if name.known() != Known::Other || self.spells(field, name) {
+                    return Some(field.value.of(&self.text));
+                }
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn spells(&self, field: &Field, name: HeaderName<'_>) -> bool {
+        name.matches(field.name.of(&self.text).as_bytes())
     }
 
     /// The first value of `name`, sharing the buffer.
@@ -160,7 +187,9 @@ fn repair(input: &[u8], fields: &mut [Field]) -> ByteString {
         let name_end = text.len();
         let lines = field.value.octets(input).split(|&octet| octet == b'\n');
         for line in lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()) {
-            text.push(' ');
+            if text.len() > name_end {
+                text.push(' ');
+            }
             text.push_str(&String::from_utf8_lossy(line));
         }
         (field.name, field.value) = (Span::new(start, name_end), Span::new(name_end, text.len()));

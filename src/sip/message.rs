@@ -1,14 +1,14 @@
 //! A parsed message and its accessors.
 
-use std::cmp::Ordering;
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::index::Index;
+use super::index::{Index, Span};
 use super::parse::StartLine;
-use super::syntax::{decimal, split_list};
+use super::syntax::{decimal, may_spell, take_element};
 use super::{
     BodyError, CSeq, HeaderName, Method, NameAddr, Parameterized, Parts, Privacy, RAck, Reason,
     Status, Uri, Via, body,
@@ -19,18 +19,23 @@ use super::{
 /// Header values come trimmed and unfolded, with U+FFFD in place of what is not UTF-8. A typed accessor answers
 /// `None` when its header is absent or malformed; [`Message::header`] tells the two apart.
 #[derive(Clone)]
-pub struct Message {
-    pub(super) bytes: Bytes,
-    pub(super) start_line: StartLine,
-    pub(super) index: Index,
-    pub(super) body: Bytes,
-    pub(super) body_limits: body::BodyLimits,
+pub struct Message(Arc<Parsed>);
+
+/// Shared, because a message is passed on and cloned more often than it is read.
+struct Parsed {
+    bytes: Bytes,
+    start_line: StartLine,
+    index: Index,
+    body: Bytes,
+    body_limits: body::BodyLimits,
+    /// Where the tag stands in To. Every layer asks for that of a response.
+    to_tag: OnceLock<Span>,
 }
 
 /// As its octets, unmasked.
 impl Serialize for Message {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.bytes.serialize(serializer)
+        self.0.bytes.serialize(serializer)
     }
 }
 
@@ -42,9 +47,20 @@ impl<'de> Deserialize<'de> for Message {
 }
 
 impl Message {
+    pub(super) fn new(
+        bytes: Bytes,
+        start_line: StartLine,
+        index: Index,
+        body: Bytes,
+        body_limits: body::BodyLimits,
+    ) -> Self {
+        let to_tag = OnceLock::new();
+        Self(Arc::new(Parsed { bytes, start_line, index, body, body_limits, to_tag }))
+    }
+
     /// The method, if this is a request.
     pub fn method(&self) -> Option<Method> {
-        match self.start_line {
+        match self.0.start_line {
             StartLine::Request { method, .. } => Some(method),
             StartLine::Response { .. } => None,
         }
@@ -52,8 +68,8 @@ impl Message {
 
     /// The method as written, if this is a request.
     pub fn method_name(&self) -> Option<&str> {
-        match self.start_line {
-            StartLine::Request { name, .. } => Some(name.text(&self.bytes)),
+        match self.0.start_line {
+            StartLine::Request { name, .. } => Some(name.text(&self.0.bytes)),
             StartLine::Response { .. } => None,
         }
     }
@@ -65,15 +81,15 @@ impl Message {
 
     /// The Request-URI as written, if this is a request.
     pub fn request_uri_text(&self) -> Option<&str> {
-        match self.start_line {
-            StartLine::Request { uri, .. } => Some(uri.text(&self.bytes)),
+        match self.0.start_line {
+            StartLine::Request { uri, .. } => Some(uri.text(&self.0.bytes)),
             StartLine::Response { .. } => None,
         }
     }
 
     /// The status, if this is a response.
     pub fn status(&self) -> Option<Status> {
-        match self.start_line {
+        match self.0.start_line {
             StartLine::Request { .. } => None,
             StartLine::Response { status, .. } => Some(status),
         }
@@ -81,40 +97,51 @@ impl Message {
 
     /// The peer's reason phrase, as far as it is UTF-8, if this is a response.
     pub fn reason_phrase(&self) -> Option<&str> {
-        match self.start_line {
+        match self.0.start_line {
             StartLine::Request { .. } => None,
-            StartLine::Response { phrase, .. } => Some(phrase.text(&self.bytes)),
+            StartLine::Response { phrase, .. } => Some(phrase.text(&self.0.bytes)),
         }
     }
 
     /// The value of the first header called `name`.
+    #[inline]
     pub fn header<'n>(&self, name: impl Into<HeaderName<'n>>) -> Option<&str> {
-        self.index.values(name.into()).next()
+        self.0.index.values(name.into()).next()
     }
 
     /// The value of each header called `name`, in order.
+    #[inline]
     pub fn headers<'n>(&self, name: impl Into<HeaderName<'n>>) -> impl Iterator<Item = &str> {
-        self.index.values(name.into())
+        self.0.index.values(name.into())
     }
 
     /// Every header, in order.
     pub fn all_headers(&self) -> impl Iterator<Item = (HeaderName<'_>, &str)> {
-        self.index.iter()
+        self.0.index.iter()
     }
 
     /// The comma-separated elements of all headers called `name`, in order.
+    #[inline]
     pub fn list<'n>(&self, name: impl Into<HeaderName<'n>>) -> impl Iterator<Item = &str> {
-        self.headers(name).flat_map(split_list)
+        let (mut values, mut rest) = (self.headers(name), "");
+        std::iter::from_fn(move || {
+            loop {
+                if rest.is_empty() {
+                    rest = values.next()?;
+                }
+                if let Some(element) = take_element(&mut rest) {
+                    return Some(element);
+                }
+            }
+        })
     }
 
     /// Whether an element of the list `name` is `token`, in any case and whatever its parameters.
     pub fn has_token<'n>(&self, name: impl Into<HeaderName<'n>>, token: &str) -> bool {
-        let is_token = |element: &str| match element.len().cmp(&token.len()) {
-            Ordering::Less => false,
-            Ordering::Equal => element.eq_ignore_ascii_case(token),
-            Ordering::Greater => Parameterized::parse(element).is(token),
+        let is_token = |element: &str| {
+            element.eq_ignore_ascii_case(token) || Parameterized::parse(element).is(token)
         };
-        self.list(name).any(is_token)
+        self.list(name).any(|element| may_spell(element, token) && is_token(element))
     }
 
     /// The well-formed addresses in the list `name`, such as Contact, Record-Route or History-Info.
@@ -143,6 +170,13 @@ impl Message {
     /// The To address.
     pub fn to(&self) -> Option<NameAddr<'_>> {
         NameAddr::parse(self.header(HeaderName::TO)?)
+    }
+
+    /// The tag in To; empty if there is none, as from an RFC 2543 peer.
+    pub(crate) fn to_tag(&self) -> &str {
+        let to = self.header(HeaderName::TO).unwrap_or_default();
+        let find = || Some(Span::of_part(to, NameAddr::parse(to)?.tag()?));
+        self.0.to_tag.get_or_init(|| find().unwrap_or_default()).of(to)
     }
 
     /// The first Contact address.
@@ -187,26 +221,26 @@ impl Message {
 
     /// The body, which may be binary.
     pub fn body(&self) -> &Bytes {
-        &self.body
+        &self.0.body
     }
 
     /// The message as it came, from its start line to the end of its body.
     pub fn bytes(&self) -> &Bytes {
-        &self.bytes
+        &self.0.bytes
     }
 
     /// The body's leaves: none if it is empty, one if it is plain, and those of every level if it is multipart.
     ///
     /// The [`Limits`](super::Limits) under which the message was read bound the levels and the parts.
     pub fn parts(&self) -> Result<Parts, BodyError> {
-        body::leaves(&self.index, &self.body, self.body_limits)
+        body::leaves(&self.0.index, &self.0.body, self.0.body_limits)
     }
 
     /// The first leaf of this media type, such as `application/sdp`. A malformed body has none.
     pub fn part(&self, media_type: &str) -> Option<Bytes> {
-        let whole = self.header(HeaderName::CONTENT_TYPE).filter(|_| !self.body.is_empty())?;
+        let whole = self.header(HeaderName::CONTENT_TYPE).filter(|_| !self.0.body.is_empty())?;
         if body::is_bare_leaf_type(whole.as_bytes()) {
-            return whole.eq_ignore_ascii_case(media_type).then(|| self.body.clone());
+            return whole.eq_ignore_ascii_case(media_type).then(|| self.0.body.clone());
         }
         let part = self.parts().ok()?.into_iter().find(|part| part.is(media_type))?;
         Some(part.into_body())
@@ -216,7 +250,7 @@ impl Message {
 /// `INVITE`, or `180 Ringing (INVITE)`. None of the text is the peer's.
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.start_line, self.cseq()) {
+        match (self.0.start_line, self.cseq()) {
             (StartLine::Request { method, .. }, _) => write!(f, "{method}"),
             (StartLine::Response { status, .. }, Some(cseq)) => {
                 write!(f, "{status} ({})", cseq.method)
@@ -232,7 +266,7 @@ impl fmt::Debug for Message {
             .field("line", &format_args!("{self}"))
             .field("request_uri", &self.request_uri())
             .field("cseq", &self.cseq())
-            .field("body_len", &self.body.len())
+            .field("body_len", &self.0.body.len())
             .finish_non_exhaustive()
     }
 }

@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::syntax::{TOKEN, cut, cut_unquoted, decimal, inside_quotes, items, unescape, unquote};
+use super::syntax::{
+    TOKEN, cut_unquoted, decimal, inside_quotes, may_spell, take_item, unescape, unquote,
+};
+use crate::search::cut;
 
 /// The grammar that a parameter list follows.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,15 +40,22 @@ impl<'a> Params<'a> {
     }
 
     /// The value of the first parameter called `name`, with quotes and escapes resolved.
+    #[inline]
     pub fn get(self, name: &str) -> Option<Cow<'a, str>> {
         self.raw(name).map(|value| self.decode(value))
     }
 
     /// The value of the first parameter called `name`, as written.
+    #[inline]
     pub fn raw(self, name: &str) -> Option<&'a str> {
-        let found =
-            self.written().find(|(written, _)| self.decode(written).eq_ignore_ascii_case(name));
-        found.map(|(_, value)| value)
+        if self.text.is_empty() { None } else { self.search(name) }
+    }
+
+    fn search(self, name: &str) -> Option<&'a str> {
+        let mut candidates = self.written().filter(|it| may_spell(it, name)).map(name_and_value);
+        let is_named =
+            |written: &'a str| written == name || self.decode(written).eq_ignore_ascii_case(name);
+        candidates.find(|(written, _)| is_named(written)).map(|(_, value)| value)
     }
 
     /// Whether there is a parameter called `name`.
@@ -55,18 +65,18 @@ impl<'a> Params<'a> {
 
     /// Each name and value, in order, with quotes and escapes resolved.
     pub fn iter(self) -> impl Iterator<Item = (Cow<'a, str>, Cow<'a, str>)> {
-        self.written().map(move |(name, value)| (self.decode(name), self.decode(value)))
+        let decode = move |(name, value)| (self.decode(name), self.decode(value));
+        self.written().map(name_and_value).map(decode)
     }
 
-    fn written(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let params = items(self.text, move |rest| match self.grammar {
-            Grammar::Header => cut_unquoted(rest, b';'),
-            Grammar::Uri => cut(rest, b';'),
-            Grammar::UriHeaders => cut(rest, b'&'),
-        });
-        params.map(|param| {
-            let (name, value) = cut(param, b'=').unwrap_or((param, ""));
-            (name.trim_ascii_end(), value.trim_ascii_start())
+    fn written(self) -> impl Iterator<Item = &'a str> {
+        let Self { mut text, grammar } = self;
+        std::iter::from_fn(move || {
+            take_item(&mut text, |rest| match grammar {
+                Grammar::Header => cut_unquoted(rest, b';'),
+                Grammar::Uri => cut(rest, b';'),
+                Grammar::UriHeaders => cut(rest, b'&'),
+            })
         })
     }
 
@@ -76,6 +86,12 @@ impl<'a> Params<'a> {
             Grammar::Uri | Grammar::UriHeaders => unescape(text),
         }
     }
+}
+
+#[inline]
+fn name_and_value(param: &str) -> (&str, &str) {
+    let (name, value) = cut(param, b'=').unwrap_or((param, ""));
+    (name.trim_ascii_end(), value.trim_ascii_start())
 }
 
 impl fmt::Debug for Params<'_> {

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::body::BodyLimits;
 use super::index::{Index, MAX_INDEXED, Scan, Span};
-use super::syntax::{TOKEN, cut, decimal, has_octet};
+use super::syntax::{TOKEN, decimal};
 use super::{Message, Method, ParseError, ParseErrorKind, Status};
+use crate::search::{cut, find, has_octet};
 
 /// How much a peer may send in one message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,15 +72,15 @@ impl StartLine {
         if !TOKEN.spells(first) || text.len() != line.len() {
             return None;
         }
-        let (uri, version) = rest.rsplit_once(' ')?;
+        let (uri, version) = rest.split_at_checked(rest.bytes().rposition(|c| c == b' ')?)?;
         let request = Self::Request {
             method: Method::from_name(first),
             name: Span::new(0, first.len()),
             uri: Span::new(first.len(), first.len() + 1 + uri.len()),
         };
         let uri = uri.trim_ascii();
-        let malformed = uri.is_empty() || has_octet(uri, |octet| octet <= b' ');
-        let fault = version_fault(version_number(version)?);
+        let malformed = uri.is_empty() || has_octet(uri, |octet| octet.within(0..=b' '));
+        let fault = version_fault(version_number(version.get(1..)?)?);
         Some((request, fault.or(malformed.then_some(ParseErrorKind::StartLine))))
     }
 }
@@ -117,7 +118,7 @@ impl Message {
         let skipped = input.iter().position(|octet| !matches!(octet, b'\r' | b'\n'));
         let skipped = skipped.ok_or_else(|| unreadable(ParseErrorKind::Empty, 0))?;
         input.advance(skipped);
-        let line_end = memchr::memchr(b'\n', &input).unwrap_or(input.len());
+        let line_end = find(&input, |octet| octet.is(b'\n')).unwrap_or(input.len());
         let start_line = input.get(..line_end).and_then(StartLine::read);
         let (start_line, line_fault) =
             start_line.ok_or_else(|| unreadable(ParseErrorKind::StartLine, skipped))?;
@@ -131,23 +132,12 @@ impl Message {
         match too_large.map_or(body, Err) {
             Ok((start, end)) => {
                 input.truncate(end);
-                Ok(Self {
-                    body: input.slice(start..),
-                    bytes: input,
-                    start_line,
-                    index: scan.index,
-                    body_limits,
-                })
+                let body = input.slice(start..);
+                Ok(Self::new(input, start_line, scan.index, body, body_limits))
             }
             Err((kind, offset)) => {
                 let has_headers = scan.index.iter().next().is_some();
-                let partial = Self {
-                    body: Bytes::new(),
-                    bytes: input,
-                    start_line,
-                    index: scan.index,
-                    body_limits,
-                };
+                let partial = Self::new(input, start_line, scan.index, Bytes::new(), body_limits);
                 Err(ParseError { kind, offset, partial: has_headers.then(|| Box::new(partial)) })
             }
         }

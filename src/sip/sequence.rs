@@ -1,13 +1,8 @@
 //! CSeq (RFC 3261 §20.16) and RAck (RFC 3262 §7.2).
 
-use nom::bytes::complete::take_while1;
-use nom::character::complete::{space1, u32};
-use nom::combinator::all_consuming;
-use nom::sequence::separated_pair;
-use nom::{IResult, Parser};
 use serde::{Deserialize, Serialize};
 
-use super::syntax::is_token_char;
+use super::syntax::{TOKEN, decimal};
 use super::{HeaderValue, Method, ValueWriter};
 
 /// A request's place in its dialog.
@@ -28,14 +23,18 @@ impl CSeq {
 
     /// Reads a header value.
     pub fn parse(text: &str) -> Option<Self> {
-        cseq(text.trim_ascii()).ok().map(|(_, cseq)| cseq)
+        let (number, name) = leading_number(text)?;
+        let method = Method::from_name(name);
+        (method != Method::Other || TOKEN.spells(name)).then_some(Self { number, method })
     }
 }
 
-fn cseq(text: &str) -> IResult<&str, CSeq> {
-    all_consuming(separated_pair(u32, space1, take_while1(is_token_char)))
-        .map(|(number, name)| CSeq::new(number, Method::from_name(name)))
-        .parse(text)
+/// The number that `text` begins with, and what follows the white space after it.
+fn leading_number(text: &str) -> Option<(u32, &str)> {
+    let text = text.trim_ascii();
+    let end = text.bytes().position(|octet| matches!(octet, b' ' | b'\t'))?;
+    let (number, rest) = text.split_at_checked(end)?;
+    Some((decimal(number)?, rest.trim_ascii_start()))
 }
 
 impl HeaderValue for CSeq {
@@ -62,8 +61,8 @@ impl RAck {
 
     /// Reads a header value.
     pub fn parse(text: &str) -> Option<Self> {
-        let (_, (rseq, cseq)) = separated_pair(u32, space1, cseq).parse(text.trim_ascii()).ok()?;
-        Some(Self { rseq, cseq })
+        let (rseq, rest) = leading_number(text)?;
+        Some(Self { rseq, cseq: CSeq::parse(rest)? })
     }
 }
 

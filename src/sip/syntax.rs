@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::str::FromStr;
 
+use crate::search::{find, has_octet};
+
 /// What `Debug` and `Display` show in place of personal data.
 pub(super) const MASK: &str = "***";
 
-/// The letters, the digits and some marks.
+/// The letters, the digits, `-` and `.`, and some more marks.
 pub(super) struct Charset([bool; 256]);
 
 impl Charset {
@@ -14,7 +16,8 @@ impl Charset {
         let mut members = [false; 256];
         let mut octet = 0;
         while octet < members.len() {
-            members[octet] = (octet as u8).is_ascii_alphanumeric();
+            members[octet] =
+                (octet as u8).is_ascii_alphanumeric() || matches!(octet as u8, b'-' | b'.');
             octet += 1;
         }
         let mut marks = marks.as_bytes();
@@ -36,6 +39,17 @@ impl Charset {
         text.split_at_checked(self.prefix_len(text.as_bytes())).unwrap_or(("", text))
     }
 
+    /// The same as [`Self::prefix_len`], and quicker on a long name with few marks.
+    #[inline]
+    pub(super) fn name_len(&self, octets: &[u8]) -> usize {
+        let usual = find(octets, |c| {
+            let is_letter = c.within(b'a'..=b'z') | c.within(b'A'..=b'Z');
+            !(is_letter | c.within(b'0'..=b'9') | c.within(b'-'..=b'.'))
+        });
+        let usual = usual.unwrap_or(octets.len());
+        usual + self.prefix_len(octets.get(usual..).unwrap_or_default())
+    }
+
     /// The number of members that `octets` begins with.
     #[inline]
     pub(super) fn prefix_len(&self, octets: &[u8]) -> usize {
@@ -45,7 +59,7 @@ impl Charset {
 
     /// Whether `text` is one or more members.
     pub(super) fn spells(&self, text: &str) -> bool {
-        !text.is_empty() && self.prefix_len(text.as_bytes()) == text.len()
+        !text.is_empty() && self.name_len(text.as_bytes()) == text.len()
     }
 }
 
@@ -55,63 +69,24 @@ pub(super) fn is_token_char(c: char) -> bool {
     u8::try_from(c).is_ok_and(|octet| TOKEN.contains(octet))
 }
 
-/// Whether `text` has such an octet. It tests whole blocks, which compiles to vector instructions.
-#[inline]
-pub(super) fn has_octet(text: &str, is_sought: impl Fn(u8) -> bool) -> bool {
-    let any = |block: &[u8]| block.iter().fold(false, |found, &octet| found | is_sought(octet));
-    let octets = text.as_bytes();
-    match octets.last_chunk::<16>() {
-        Some(last) => any(last) || octets.as_chunks::<16>().0.iter().any(|block| any(block)),
-        None => any(octets),
-    }
-}
-
 /// Reads `1*DIGIT`. Unlike `str::parse`, it refuses a sign.
 pub(super) fn decimal<T: FromStr>(text: &str) -> Option<T> {
     text.parse().ok().filter(|_| !text.starts_with('+'))
 }
 
-/// Splits at the first `separator`, an ASCII character, and drops it.
-#[inline]
-pub(crate) fn cut(text: &str, separator: u8) -> Option<(&str, &str)> {
-    // Below the size of a vector, `memchr` loops too, but only after two calls.
-    let at = match text.len() {
-        ..16 => text.bytes().position(|octet| octet == separator),
-        _ => memchr::memchr(separator, text.as_bytes()),
-    }?;
-    Some((text.get(..at)?, text.get(at + 1..)?))
-}
-
-/// The pieces between the separators. On header values it is quicker than `str::split`.
-pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
-    let mut rest = Some(text);
-    std::iter::from_fn(move || {
-        let pieces = cut(rest?, separator);
-        let piece = pieces.map_or(rest, |(piece, _)| Some(piece));
-        rest = pieces.map(|(_, rest)| rest);
-        piece
-    })
-}
-
-/// Like [`cut`], but passes over quoted strings and `<..>`.
+/// Splits at the first `separator` outside quoted strings and `<..>`, and drops it.
 pub(super) fn cut_unquoted(text: &str, separator: u8) -> Option<(&str, &str)> {
     let octets = text.as_bytes();
     let mut at = 0;
     loop {
-        let rest = octets.get(at..)?;
-        at += match rest.len() {
-            ..16 => {
-                rest.iter().position(|&octet| octet == separator || matches!(octet, b'"' | b'<'))
-            }
-            _ => memchr::memchr3(separator, b'"', b'<', rest),
-        }?;
+        at += find(octets.get(at..)?, |c| c.is(separator) | c.is(b'"') | c.is(b'<'))?;
         let (&found, rest) = octets.get(at..)?.split_first()?;
         if found == separator {
             return Some((text.get(..at)?, text.get(at + 1..)?));
         }
         let enclosed = match found {
             b'"' => closing_quote(rest),
-            _ => memchr::memchr(b'>', rest),
+            _ => find(rest, |octet| octet.is(b'>')),
         };
         at += enclosed? + 2;
     }
@@ -126,26 +101,40 @@ fn closing_quote(octets: &[u8]) -> Option<usize> {
     })
 }
 
-/// The trimmed, non-empty items between the places where `cut` splits.
-pub(super) fn items<'a>(
-    mut text: &'a str,
+/// Takes the next trimmed, non-empty item off `text`, which `cut` splits.
+#[inline]
+pub(super) fn take_item<'a>(
+    text: &mut &'a str,
     cut: impl Fn(&'a str) -> Option<(&'a str, &'a str)>,
-) -> impl Iterator<Item = &'a str> {
-    std::iter::from_fn(move || {
-        while !text.is_empty() {
-            let (item, rest) = cut(text).unwrap_or((text, ""));
-            text = rest;
-            if !item.trim_ascii().is_empty() {
-                return Some(item.trim_ascii());
-            }
+) -> Option<&'a str> {
+    while !text.is_empty() {
+        let item;
+        (item, *text) = cut(text).unwrap_or((text, ""));
+        let item = item.trim_ascii();
+        if !item.is_empty() {
+            return Some(item);
         }
-        None
-    })
+    }
+    None
+}
+
+/// Takes the next element off a comma-separated header value.
+pub(super) fn take_element<'a>(list: &mut &'a str) -> Option<&'a str> {
+    take_item(list, |rest| cut_unquoted(rest, b','))
 }
 
 /// The elements of a comma-separated header value. Commas in quoted strings and in `<..>` separate nothing.
-pub fn split_list(value: &str) -> impl Iterator<Item = &str> {
-    items(value, |rest| cut_unquoted(rest, b','))
+pub fn split_list(mut value: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || take_element(&mut value))
+}
+
+/// Whether `text`, once its quotes and escapes are resolved, could begin as `name` does.
+#[inline]
+pub(super) fn may_spell(text: &str, name: &str) -> bool {
+    match (text.as_bytes(), name.as_bytes()) {
+        ([b'"' | b'%', ..], _) | (_, []) => true,
+        (text, [initial, ..]) => text.first().is_some_and(|it| it.eq_ignore_ascii_case(initial)),
+    }
 }
 
 /// What stands between the quotes, if `text` is a quoted string.
@@ -170,7 +159,7 @@ pub(super) fn unquote(text: &str) -> Cow<'_, str> {
 
 /// Resolves the `%XX` escapes of a URI component. A stray `%` stays, and what is not UTF-8 becomes U+FFFD.
 pub fn unescape(text: &str) -> Cow<'_, str> {
-    if !has_octet(text, |octet| octet == b'%') {
+    if !has_octet(text, |octet| octet.is(b'%')) {
         return Cow::Borrowed(text);
     }
     let nibble = |digit: &u8| char::from(*digit).to_digit(16).map(|value| value as u8);

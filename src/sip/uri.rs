@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::syntax::{Charset, MASK, cut, has_octet, unescape};
+use super::syntax::{Charset, MASK, unescape};
 use super::{HostPort, Params};
+use crate::search::{Block, cut, find, has_octet};
 
 static SCHEME: Charset = Charset::alphanumeric_and("+-.");
 
@@ -22,56 +23,77 @@ pub enum Scheme {
     Other,
 }
 
+impl Scheme {
+    /// The scheme of a URI, and what follows its colon.
+    #[inline]
+    fn read(uri: &str) -> Option<(Self, &str)> {
+        let after = |prefix: &str| {
+            let (written, rest) = uri.split_at_checked(prefix.len())?;
+            written.eq_ignore_ascii_case(prefix).then_some(rest)
+        };
+        if let Some(rest) = after("sip:") {
+            Some((Self::Sip, rest))
+        } else if let Some(rest) = after("tel:") {
+            Some((Self::Tel, rest))
+        } else if let Some(rest) = after("sips:") {
+            Some((Self::Sips, rest))
+        } else {
+            let (name, rest) = SCHEME.split(uri);
+            let is_scheme = name.starts_with(|c: char| c.is_ascii_alphabetic());
+            Some((Self::Other, rest.strip_prefix(':').filter(|_| is_scheme)?))
+        }
+    }
+}
+
 /// A view of a URI. `Debug` and `Display` show only its scheme, host and port; equality is that of the text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Uri<'a> {
     text: &'a str,
     scheme: Scheme,
-    /// The user part of a SIP URI, or the subscriber of a tel URI, with its parameters.
-    user: &'a str,
-    host_port: Option<HostPort<'a>>,
-    params: &'a str,
-    headers: &'a str,
+    /// Where the host and port of a SIP URI start and end. The other parts are found on demand.
+    host: (usize, usize),
 }
 
 impl<'a> Uri<'a> {
     /// Reads a URI without angle brackets.
     pub fn parse(text: &'a str) -> Option<Self> {
-        // Without `||` or `matches!`, whose branches would keep it from vector instructions.
-        let ends_uri = |c| (c <= b' ') | (c == b'<') | (c == b'>') | (c == b'"') | (c == 0x7f);
-        let (name, rest) = SCHEME.split(text);
-        let rest = rest.strip_prefix(':')?;
-        let is_scheme = name.starts_with(|c: char| c.is_ascii_alphabetic());
-        if !is_scheme || rest.is_empty() || has_octet(rest, ends_uri) {
+        let ends_uri =
+            |c: Block| c.within(0..=b' ') | c.is(b'<') | c.is(b'>') | c.is(b'"') | c.is(0x7f);
+        let (scheme, rest) = Scheme::read(text)?;
+        if rest.is_empty() || has_octet(text, ends_uri) {
             return None;
         }
-        let known = [("sip", Scheme::Sip), ("tel", Scheme::Tel), ("sips", Scheme::Sips)];
-        let known = known.into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known));
-        let scheme = known.map_or(Scheme::Other, |(_, scheme)| scheme);
-        let uri = Self { text, scheme, user: "", host_port: None, params: "", headers: "" };
-        match scheme {
+        let host = match scheme {
             Scheme::Sip | Scheme::Sips => {
                 // The user part may hold `;` and `?`, so the `@` is looked for first.
-                let (user_info, rest) = cut(rest, b'@').unwrap_or(("", rest));
-                let (user, _password) = head_and_tail(user_info, b':');
-                let (rest, headers) = head_and_tail(rest, b'?');
-                let (host_port, params) = head_and_tail(rest, b';');
-                Some(Self {
-                    user,
-                    host_port: Some(HostPort::parse(host_port)?),
-                    params,
-                    headers,
-                    ..uri
-                })
+                let rest = cut(rest, b'@').map_or(rest, |(_, rest)| rest);
+                let length = find(rest.as_bytes(), |c| c.is(b';') | c.is(b'?'));
+                let (start, length) = (text.len() - rest.len(), length.unwrap_or(rest.len()));
+                HostPort::parse(rest.get(..length)?)?;
+                (start, start + length)
             }
-            Scheme::Tel => {
-                // RFC 3966 has no headers, but peers put them on tel URIs in History-Info.
-                let (user, headers) = head_and_tail(rest, b'?');
-                let (number, params) = head_and_tail(user, b';');
-                (!number.is_empty()).then_some(Self { user, params, headers, ..uri })
-            }
-            Scheme::Other => Some(uri),
-        }
+            Scheme::Tel if rest.starts_with([';', '?']) => return None,
+            Scheme::Tel | Scheme::Other => (0, 0),
+        };
+        Some(Self { text, scheme, host })
+    }
+
+    /// The user part of a SIP URI, or the subscriber of a tel URI, with its parameters.
+    fn user_part(self) -> &'a str {
+        let (start, end, terminator) = match self.scheme {
+            Scheme::Sip => ("sip:".len(), self.host.0 - 1, b':'),
+            Scheme::Sips => ("sips:".len(), self.host.0 - 1, b':'),
+            Scheme::Tel => ("tel:".len(), self.text.len(), b'?'),
+            Scheme::Other => return "",
+        };
+        head_and_tail(self.text.get(start..end).unwrap_or_default(), terminator).0
+    }
+
+    /// The parameters, and the headers. RFC 3966 has none, but peers put them on tel URIs in History-Info.
+    fn params_and_headers(self) -> (&'a str, &'a str) {
+        let tail = self.text.get(self.host.1..).filter(|_| self.scheme != Scheme::Other);
+        let (rest, headers) = head_and_tail(tail.unwrap_or_default(), b'?');
+        (rest.strip_prefix(';').unwrap_or_else(|| head_and_tail(rest, b';').1), headers)
     }
 
     /// The whole text, unmasked.
@@ -81,8 +103,10 @@ impl<'a> Uri<'a> {
 
     /// The text without its `?headers`, which a Request-URI may not have (RFC 3261 §19.1.1).
     pub fn without_headers(self) -> Self {
-        let text = self.text.strip_suffix(self.headers).and_then(|text| text.strip_suffix('?'));
-        Self { text: text.unwrap_or(self.text), headers: "", ..self }
+        let rest = self.text.strip_suffix(self.params_and_headers().1);
+        let text =
+            rest.and_then(|rest| rest.strip_suffix('?')).filter(|_| self.scheme != Scheme::Other);
+        Self { text: text.unwrap_or(self.text), ..self }
     }
 
     /// The kind of URI.
@@ -107,14 +131,14 @@ impl<'a> Uri<'a> {
 
     /// The parameters inside the user part. For a tel URI they are the same as [`Uri::params`].
     pub fn user_params(self) -> Params<'a> {
-        Params::of_uri(head_and_tail(self.user, b';').1)
+        Params::of_uri(head_and_tail(self.user_part(), b';').1)
     }
 
     /// A tel URI, or the user part of a SIP URI, as a number with parameters (RFC 3261 §19.1.6).
     ///
     /// Many peers omit `user=phone`, so neither that nor the digits are checked; see [`Uri::is_phone`].
     pub fn telephone_subscriber(self) -> Option<TelephoneSubscriber<'a>> {
-        let (number, params) = head_and_tail(self.user, b';');
+        let (number, params) = head_and_tail(self.user_part(), b';');
         (!number.is_empty()).then_some(TelephoneSubscriber { number, params })
     }
 
@@ -126,17 +150,17 @@ impl<'a> Uri<'a> {
 
     /// The host and port of a SIP URI.
     pub fn host_port(self) -> Option<HostPort<'a>> {
-        self.host_port
+        HostPort::parse(self.text.get(self.host.0..self.host.1)?)
     }
 
     /// The host of a SIP URI. An IPv6 address keeps its brackets.
     pub fn host(self) -> Option<&'a str> {
-        Some(self.host_port?.host)
+        Some(self.host_port()?.host)
     }
 
     /// The port, if one is written.
     pub fn port(self) -> Option<u16> {
-        self.host_port?.port
+        self.host_port()?.port
     }
 
     /// The unescaped value of the URI parameter `name`; empty for a flag such as `lr`.
@@ -146,7 +170,7 @@ impl<'a> Uri<'a> {
 
     /// The parameters after the host, or after a tel URI's number.
     pub fn params(self) -> Params<'a> {
-        Params::of_uri(self.params)
+        Params::of_uri(self.params_and_headers().0)
     }
 
     /// The unescaped value of the first header called `name` after the `?`.
@@ -156,7 +180,7 @@ impl<'a> Uri<'a> {
 
     /// The headers after the `?`.
     pub fn headers(self) -> Params<'a> {
-        Params::of_uri_headers(self.headers)
+        Params::of_uri_headers(self.params_and_headers().1)
     }
 }
 
@@ -177,10 +201,10 @@ impl fmt::Display for Uri<'_> {
         // In `sip:030123456` a number stands where the host should.
         let is_host =
             |at: &HostPort<'_>| at.ip().is_some() || at.host.contains(char::is_alphabetic);
-        let Some(HostPort { host, port }) = self.host_port.filter(is_host) else {
+        let Some(HostPort { host, port }) = self.host_port().filter(is_host) else {
             return f.write_str(MASK);
         };
-        if !self.user.is_empty() {
+        if !self.user_part().is_empty() {
             write!(f, "{MASK}@")?;
         }
         f.write_str(host)?;

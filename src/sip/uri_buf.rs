@@ -5,8 +5,10 @@ use std::net::Ipv6Addr;
 
 use serde::{Deserialize, Serialize};
 
-use super::syntax::{Charset, MASK, cut, push_escaped};
+use super::header_value::push_value;
+use super::syntax::{Charset, MASK, push_escaped};
 use super::{HostPort, Uri};
+use crate::search::{cut, split};
 
 /// What is safe both in a SIP `user` and in a tel `pvalue`, and separates nothing in either.
 static USER: Charset = Charset::alphanumeric_and("-_.!~*'()/&+$");
@@ -42,8 +44,9 @@ impl UriBuf {
         if !user.is_empty() {
             text.push('@');
         }
-        if HostPort::parse(host).is_some() {
-            text.extend(host.split_ascii_whitespace());
+        if let Some(HostPort { host, port }) = HostPort::parse(host) {
+            text.push_str(host);
+            push_value(&mut text, port.map(|port| (":", port)));
         } else if host.parse::<Ipv6Addr>().is_ok() {
             text.extend(["[", host, "]"]);
         } else {
@@ -67,11 +70,11 @@ impl UriBuf {
     pub fn user_param(mut self, name: &str, value: Option<&str>) -> Self {
         let (scheme, rest) = cut(&self.0, b':').unwrap_or_default();
         let user = match cut(rest, b'@') {
-            _ if self.is_tel() => rest.split('?').next(),
-            user_info => user_info.and_then(|(user_info, _)| user_info.split(':').next()),
+            _ if self.is_tel() => split(rest, b'?').next(),
+            user_info => user_info.and_then(|(user_info, _)| split(user_info, b':').next()),
         };
         let Some(user) = user else { return self };
-        let mut components = user.split(';');
+        let mut components = split(user, b';');
         let number = components.next().unwrap_or_default();
         let earlier = components.take_while(|param| tel_order(param) <= tel_order(name));
         let at =
@@ -123,8 +126,8 @@ impl UriBuf {
 
     /// The offset of the `?` that opens the headers; one in a SIP user part does not.
     fn question_mark(&self) -> Option<usize> {
-        let from = self.0.find('@').filter(|_| !self.is_tel()).unwrap_or(0);
-        Some(from + self.0.get(from..)?.find('?')?)
+        let after_user = cut(&self.0, b'@').filter(|_| !self.is_tel()).map_or(&*self.0, |it| it.1);
+        Some(self.0.len() - cut(after_user, b'?')?.1.len() - 1)
     }
 
     fn insert_param(&mut self, at: usize, name: &str, value: Option<&str>, allowed: &Charset) {

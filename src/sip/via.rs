@@ -3,14 +3,15 @@
 use std::fmt;
 use std::net::IpAddr;
 
-use nom::bytes::complete::{tag, tag_no_case, take_while1};
+use nom::bytes::complete::{tag_no_case, take_while1};
 use nom::character::complete::{char, space0, space1};
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
 use super::host::ip_address;
-use super::syntax::{cut, decimal, is_token_char};
+use super::syntax::{decimal, is_token_char};
 use super::{HostPort, Params, Transport};
+use crate::search::cut;
 
 /// A view of one hop in a Via header.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,9 +85,12 @@ impl<'a> Via<'a> {
 fn sent_protocol(text: &str) -> IResult<&str, &str> {
     let slash = || (space0, char('/'), space0);
     let token = || take_while1(is_token_char);
-    let usual = tag("SIP/2.0/").and(space0).map(drop);
-    let any = (tag_no_case("SIP"), slash(), token(), slash()).map(drop);
-    delimited(usual.or(any), token(), space1).parse(text)
+    match text.split_at_checked("SIP/2.0/UDP ".len()) {
+        Some(("SIP/2.0/UDP ", rest)) if !rest.starts_with([' ', '\t']) => Ok((rest, "UDP")),
+        _ => {
+            delimited((tag_no_case("SIP"), slash(), token(), slash()), token(), space1).parse(text)
+        }
+    }
 }
 
 impl fmt::Debug for Via<'_> {

@@ -59,9 +59,14 @@ impl Writer {
         self
     }
 
+    /// Adds the headers of `content`, but not its parts.
+    pub(crate) fn headers(&mut self, content: &Content) {
+        self.head.push_str(content.lines());
+    }
+
     /// Adds `content` and ends the message. One part is the body itself; several make a `multipart/mixed` body.
     pub fn finish(mut self, content: &Content) -> Bytes {
-        self.head.push_str(content.lines());
+        self.headers(content);
         match content.parts() {
             [] => self.end_with(&[]),
             [part] => {
@@ -95,8 +100,9 @@ impl fmt::Debug for Writer {
 }
 
 fn describe(out: &mut String, part: &Part) {
-    push_header(out, HeaderName::CONTENT_TYPE, part.content_type());
-    if let Some(disposition) = part.disposition() {
+    let (content_type, disposition) = part.description();
+    push_header(out, HeaderName::CONTENT_TYPE, content_type);
+    if let Some(disposition) = disposition {
         push_header(out, HeaderName::CONTENT_DISPOSITION, disposition);
     }
 }
@@ -122,8 +128,8 @@ fn multipart(parts: &[Part], boundary: &str) -> Vec<u8> {
 /// holds many candidates cannot make the search quadratic.
 fn unused_boundary(parts: &[Part]) -> String {
     let texts = parts.iter().flat_map(|part| {
-        let disposition = part.disposition().map_or("", |disposition| disposition.as_str());
-        [part.content_type().as_str().as_bytes(), disposition.as_bytes(), part.body()]
+        let (content_type, disposition) = part.description();
+        [content_type.as_bytes(), disposition.unwrap_or_default().as_bytes(), part.body()]
     });
     let used: BTreeSet<u32> = texts
         .flat_map(|text| {

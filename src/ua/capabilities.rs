@@ -3,7 +3,8 @@
 use bytes::Bytes;
 
 use crate::config::Config;
-use crate::sip::{Content, HeaderName, Message, Transport, Writer, split};
+use crate::search::split;
+use crate::sip::{Content, HeaderName, Message, Part, Transport, Writer};
 
 pub(super) const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, PRACK, UPDATE, INFO, NOTIFY";
 
@@ -69,11 +70,9 @@ pub(super) fn requirements(offer: &[u8]) -> Content {
 }
 
 /// `content`, with `sdp` as its first part unless that is empty.
-pub(super) fn with_sdp(sdp: Bytes, content: Content) -> Content {
-    if sdp.is_empty() {
-        return content;
+pub(super) fn with_sdp(sdp: Bytes, mut content: Content) -> Content {
+    if !sdp.is_empty() {
+        content.prepend_part(Part::from_static(SDP, None, sdp));
     }
-    let mut whole = Content::new();
-    whole.part(SDP, None, sdp).extend(content);
-    whole
+    content
 }

@@ -257,11 +257,6 @@ impl Clients {
     }
 }
 
-/// The To tag of a response; empty from an RFC 2543 peer that sends none.
-pub(super) fn to_tag(response: &Message) -> &str {
-    response.to().and_then(|to| to.tag()).unwrap_or_default()
-}
-
 /// Takes a response of transaction `id`.
 pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> Option<Notice> {
     let status = response.status()?;
@@ -275,7 +270,7 @@ pub(super) fn receive(cx: &mut Context<'_>, id: ClientId, response: Message) -> 
         }
         State::Accepted(_) if !status.is_success() => return None,
         State::Accepted(acks) => {
-            let tag = to_tag(&response);
+            let tag = response.to_tag();
             if let Some(ack) = acks.iter().find(|ack| *ack.to_tag == *tag) {
                 let (hop, message) = (ack.hop, ack.message.clone());
                 cx.send(hop, message);
@@ -385,7 +380,7 @@ pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message
     cx.send(hop, message.clone());
     if let Some(State::Accepted(acks)) = cx.stack.clients.table.get_mut(&id).map(|t| &mut t.state) {
         acks.reserve_exact(1);
-        acks.push(Ack { to_tag: to_tag(response).into(), hop, message });
+        acks.push(Ack { to_tag: response.to_tag().into(), hop, message });
     }
 }
 

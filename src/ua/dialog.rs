@@ -1,6 +1,7 @@
 //! A dialog's state, and the requests that we write in it (RFC 3261 §12).
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::capabilities::allows_update;
 use super::client::{Draft, MAX_FORWARDS};
@@ -9,7 +10,8 @@ use super::fork::Fork;
 use super::hop::Hop;
 use super::offer::Exchange;
 use super::token::Token;
-use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri, cut, split};
+use crate::search::{cut, split};
+use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
 
 /// Tells a leg's dialogs apart.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,7 +79,7 @@ pub(super) fn contact(message: &Message) -> Option<&str> {
 
 /// The route set that a request or a response records, one a line (§12.1.1, §12.1.2).
 pub(super) fn route_set(message: &Message) -> String {
-    let mut routes: Vec<_> =
+    let mut routes: SmallVec<[_; 8]> =
         message.addresses(HeaderName::RECORD_ROUTE).map(NameAddr::as_str).collect();
     if message.status().is_some() {
         routes.reverse();
@@ -196,7 +198,9 @@ impl Dialog {
         let uri = strict.map_or(texts.target, |route| route.without_headers().as_str());
         let mut draft = Draft::new(cx, self.hop, uri, cseq, MAX_FORWARDS);
         let writer = &mut draft.writer;
-        for route in texts.routes.lines().skip(strict.iter().len()) {
+        for route in
+            split(texts.routes, b'\n').filter(|it| !it.is_empty()).skip(strict.iter().len())
+        {
             writer.header(HeaderName::ROUTE, route);
         }
         if strict.is_some() {

@@ -101,9 +101,9 @@ fn on_request(
         Ok(head) => head,
         Err(bad) if method == Method::Ack => return cx.report(source, fault.unwrap_or(bad)),
         Err(bad) => {
-            let is_tagged = message.to().and_then(|to| to.tag()).is_some();
-            let tag = (!is_tagged).then(|| Token(cx.stack.secret.hash(via.as_str())));
-            let request = Request { message, source, reply_to, tag, transaction: None };
+            let tag =
+                message.to_tag().is_empty().then(|| Token(cx.stack.secret.hash(via.as_str())));
+            let request = Request::new(message, source, reply_to, tag);
             return refuse(cx, &request, fault.unwrap_or(bad));
         }
     };
@@ -120,7 +120,7 @@ fn on_request(
         None => find_target(cx, legs, source, &message, head, &key),
     };
     let tag = (!is_tagged).then(|| key.stateless_tag());
-    let mut request = Request { message, source, reply_to, tag, transaction: None };
+    let mut request = Request::new(message, source, reply_to, tag);
     match admit(cx, &mut request, key, target, room) {
         Ok(target) => deliver(cx, legs, request, cseq, target),
         Err(fault) => refuse(cx, &request, fault),

@@ -3,7 +3,6 @@
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
-use super::client::to_tag;
 use super::context::Context;
 use super::dialog::{Dialog, DialogId, Phase, Texts};
 use super::leg::{Leg, Role};
@@ -81,7 +80,7 @@ impl Leg {
         let Role::Caller(Some(uac)) = &self.role else {
             return None;
         };
-        let (origin, remote_tag) = (uac.hop, to_tag(response));
+        let (origin, remote_tag) = (uac.hop, response.to_tag());
         let index = match self.find_fork(invite, remote_tag) {
             Some(index) => index,
             None if self.dialogs.len() >= limit => return None,

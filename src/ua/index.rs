@@ -1,7 +1,9 @@
 //! Finding things by text that a peer chose.
 
 use std::collections::BTreeSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
+
+use siphasher::sip::SipHasher13;
 
 /// The key of the hash, so that a peer cannot aim at one entry.
 #[derive(Clone, Copy)]
@@ -9,8 +11,8 @@ pub(super) struct Secret(pub(super) [u64; 2]);
 
 impl Secret {
     pub(super) fn hash(self, value: impl Hash) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        (self.0, value).hash(&mut hasher);
+        let mut hasher = SipHasher13::new_with_keys(self.0[0], self.0[1]);
+        value.hash(&mut hasher);
         hasher.finish()
     }
 }

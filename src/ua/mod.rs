@@ -50,7 +50,7 @@ use crate::id::{CallId, PeerId};
 use crate::leg::{SipAction, SipEvent};
 use crate::room::Room;
 use crate::sip::{Message, Transport};
-use crate::time::Time;
+use crate::time::{Time, earliest};
 
 /// What the user agent wants of the gateway.
 pub(crate) enum UaOutput {
@@ -154,15 +154,12 @@ impl UserAgent {
     }
 
     pub(crate) fn next_deadline(&self) -> Option<Time> {
-        [
+        earliest([
             self.stack.servers.deadline(),
             self.stack.clients.deadline(),
             self.legs.deadline(),
             self.watch.deadline(),
-        ]
-        .into_iter()
-        .flatten()
-        .min()
+        ])
     }
 
     /// Fires the earliest timer, if it is due.

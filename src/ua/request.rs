@@ -1,5 +1,7 @@
 //! A request that we received, and the writing of its responses (RFC 3261 §8.2.6).
 
+use std::sync::OnceLock;
+
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
@@ -9,9 +11,9 @@ use super::hop::Hop;
 use super::server::{self, ServerId};
 use super::token::Token;
 use crate::event::SipFault;
+use crate::search::{cut, split};
 use crate::sip::{
     CSeq, Content, HeaderName, HeaderValue, Message, NameAddr, Status, ValueWriter, Via, Writer,
-    cut, split,
 };
 
 /// The headers that place a request in its transaction and its dialog.
@@ -57,30 +59,47 @@ pub(super) struct Request {
     pub(super) tag: Option<Token>,
     /// `None` if we answer without keeping state (§8.2.7).
     pub(super) transaction: Option<ServerId>,
+    /// The Via headers of its responses, once one has been written.
+    #[serde(skip)]
+    vias: OnceLock<Content>,
 }
 
 impl Request {
+    pub(super) fn new(message: Message, source: Hop, reply_to: Hop, tag: Option<Token>) -> Self {
+        Self { message, source, reply_to, tag, transaction: None, vias: OnceLock::new() }
+    }
+
     /// Begins a response with the headers that it copies.
     pub(super) fn response(&self, status: Status) -> Writer {
         let mut writer = Writer::response(status);
-        let mut vias = self.message.list(HeaderName::VIA);
-        if let Some(via) = vias.next().and_then(Via::parse) {
-            writer.header(HeaderName::VIA, Received { via, source: self.source });
-        }
-        for via in vias {
-            writer.header(HeaderName::VIA, via);
-        }
+        writer.headers(self.vias.get_or_init(|| self.answered_vias()));
         let is_trying = status == Status::TRYING;
-        for name in [HeaderName::FROM, HeaderName::TO, HeaderName::CALL_ID, HeaderName::CSEQ] {
+        let tag = self.tag.filter(|_| !is_trying).map(|tag| (";tag=", tag));
+        let mut copy = |name, suffix| {
             if let Some(value) = self.message.header(name) {
-                let tag = self.tag.filter(|_| !is_trying && name == HeaderName::TO);
-                writer.header(name, (value, tag.map(|tag| (";tag=", tag))));
+                writer.header(name, (value, suffix));
             }
-        }
-        if is_trying && let Some(timestamp) = self.message.header(HeaderName::TIMESTAMP) {
-            writer.header(HeaderName::TIMESTAMP, timestamp);
+        };
+        copy(HeaderName::FROM, None);
+        copy(HeaderName::TO, tag);
+        copy(HeaderName::CALL_ID, None);
+        copy(HeaderName::CSEQ, None);
+        if is_trying {
+            copy(HeaderName::TIMESTAMP, None);
         }
         writer
+    }
+
+    fn answered_vias(&self) -> Content {
+        let mut content = Content::new();
+        let mut vias = self.message.list(HeaderName::VIA);
+        if let Some(via) = vias.next().and_then(Via::parse) {
+            content.header(HeaderName::VIA, Received { via, source: self.source });
+        }
+        for via in vias {
+            content.header(HeaderName::VIA, via);
+        }
+        content
     }
 
     /// Begins a response that makes a dialog or refreshes its target (§12.1.1).

@@ -46,8 +46,8 @@ fn unsupported(message: &Message) -> impl Iterator<Item = &str> {
     let is_known = |tag: &str| elements(SUPPORTED).any(|known| known.eq_ignore_ascii_case(tag));
     // `sec-agree` is for the first hop alone, which should remove it and does not always
     // (RFC 3329 §2.3.1, unverified).
-    let is_proxied = message.list(HeaderName::VIA).nth(1).is_some();
-    let is_spent = move |tag: &str| is_proxied && tag.eq_ignore_ascii_case("sec-agree");
+    let is_proxied = || message.list(HeaderName::VIA).nth(1).is_some();
+    let is_spent = move |tag: &str| tag.eq_ignore_ascii_case("sec-agree") && is_proxied();
     message.list(HeaderName::REQUIRE).filter(move |tag| !is_known(tag) && !is_spent(tag))
 }
 

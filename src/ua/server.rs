@@ -32,6 +32,8 @@ pub(super) struct Key {
     method: Method,
     cseq: u32,
     source: IpAddr,
+    /// The port in Via.
+    port: Option<u16>,
     /// Call-ID and From tag, then what tells one path from another.
     text: String,
     path_start: usize,
@@ -51,19 +53,17 @@ impl Key {
             }
             _ => (head.via.as_str(), message.request_uri_text().unwrap_or_default()),
         };
-        let port = head.via.sent_by().port.unwrap_or_default();
-        let port = Token(port.into()).digits();
-        let port = str::from_utf8(&port[12..]).unwrap_or_default();
-        let text = [head.call_id, head.from_tag, first, second, port].join("\n");
-        let (cseq, source) = (head.cseq.number, source.ip());
+        let text = [head.call_id, head.from_tag, first, second].join("\n");
+        let (cseq, source, port) = (head.cseq.number, source.ip(), head.via.sent_by().port);
         let path_start = head.call_id.len() + 1 + head.from_tag.len();
-        let mut key = Self { hash: 0, method, cseq, source, text, path_start };
+        let mut key = Self { hash: 0, method, cseq, source, port, text, path_start };
         key.rehash(secret);
         key
     }
 
     fn rehash(&mut self, secret: Secret) {
-        self.hash = secret.hash((&self.text, self.cseq, self.method, self.source));
+        let Self { text, cseq, method, source, port, .. } = &*self;
+        self.hash = secret.hash((text, cseq, *method as u8, source, port.unwrap_or_default()));
     }
 
     /// The To tag of a stateless response: the same for each retransmission (§8.2.7).

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::config::Timers;
-use crate::time::Time;
+use crate::time::{Time, earliest};
 
 /// 64*T1, the longest wait for a reply.
 pub(super) fn timeout(timers: &Timers) -> Duration {
@@ -35,7 +35,7 @@ impl Timing {
     }
 
     pub(super) fn deadline(self) -> Option<Time> {
-        self.repeat.map(|(at, _)| at).into_iter().chain(self.end).min()
+        earliest([self.repeat.map(|(at, _)| at), self.end])
     }
 
     /// Whether the deadline is the end, and not a retransmission.

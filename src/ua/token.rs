@@ -20,10 +20,11 @@ impl Token {
     }
 
     pub(super) fn digits(self) -> [u8; DIGITS] {
-        std::array::from_fn(|place| match (self.0 >> (60 - 4 * place)) as u8 & 0xf {
-            digit @ 0..=9 => b'0' + digit,
-            digit => b'a' + digit - 10,
-        })
+        let mut digits = [0; DIGITS];
+        for (pair, octet) in digits.as_chunks_mut().0.iter_mut().zip(self.0.to_be_bytes()) {
+            *pair = [octet >> 4, octet & 0xf].map(|half| b"0123456789abcdef"[usize::from(half)]);
+        }
+        digits
     }
 }
 

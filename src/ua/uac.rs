@@ -160,7 +160,7 @@ impl Leg {
 
     fn on_provisional(&mut self, cx: &mut Context<'_>, cseq: u32, response: Message) {
         // It was overtaken by the end of its dialog, or it is a retransmission.
-        if self.dropped_fork(cseq, client::to_tag(&response)).is_some() {
+        if self.dropped_fork(cseq, response.to_tag()).is_some() {
             return;
         }
         let Some(index) = self.dialog_of(cseq, &response, cx.config.limits.early_dialogs) else {
@@ -186,7 +186,7 @@ impl Leg {
             return;
         };
         // A peer may give two of our INVITEs the same tag, and then both are one dialog.
-        let is_winner = |first: &Dialog| first.texts().remote_tag == client::to_tag(&response);
+        let is_winner = |first: &Dialog| first.texts().remote_tag == response.to_tag();
         let is_winner = self.dialogs.first().is_some_and(is_winner);
         let (Role::Caller(Some(uac)), Some(dialog)) = (&mut self.role, self.dialogs.get_mut(index))
         else {
@@ -212,7 +212,7 @@ impl Leg {
         if let Some(sdp) = session_description(&response) {
             self.take_first_answer(cx, index, sdp, true);
         }
-        let has_answer = self.confirm_fork(cx, cseq, client::to_tag(&response));
+        let has_answer = self.confirm_fork(cx, cseq, response.to_tag());
         if !self.is_ending() {
             self.cancel_invites(cx, &Content::new());
             self.adopt_session(cx, &response);

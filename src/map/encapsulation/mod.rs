@@ -93,7 +93,7 @@ pub(crate) fn to_part(mut message: Message, settings: &Settings<'_>) -> Option<P
     let is_required = settings.encapsulation() == Encapsulation::SipI || depends_on_isup(&message);
     let octets = variant::to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
     let disposition = if is_required { REQUIRED } else { OPTIONAL };
-    Some(Part::from_static(content_type(settings.variant), disposition, octets))
+    Some(Part::from_static(content_type(settings.variant), Some(disposition), octets))
 }
 
 /// The part that answers a BYE's REL.
@@ -102,7 +102,7 @@ pub(crate) fn rlc(settings: &Settings<'_>) -> Part {
         Variant::Itu => &[0x10, 0x00],
         Variant::Ansi => &[0x10],
     };
-    Part::from_static(content_type(settings.variant), OPTIONAL, Bytes::from_static(octets))
+    Part::from_static(content_type(settings.variant), Some(OPTIONAL), Bytes::from_static(octets))
 }
 
 /// The ISUP message in a SIP message, if it has one. Its type must be one that `fits`.
