@@ -1,15 +1,20 @@
 //! Two gateways on two threads against one, by the wall clock. It needs two idle cores.
+//!
+//! Two processes, which can share nothing, show what the machine itself allows.
 
 mod common;
 
-use std::thread;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
+use std::{env, io, thread};
 
 use self::common::quantile;
 use self::common::script::{Direction, Script};
 
-const ROUNDS: usize = 15;
-const ROUND: Duration = Duration::from_millis(500);
+const ROUNDS: usize = 31;
+const ROUND: Duration = Duration::from_millis(250);
+const WORKER: &str = "--worker";
 
 fn calls_per_second(scripts: &[Script]) -> f64 {
     let (start, mut calls) = (Instant::now(), 0);
@@ -30,11 +35,36 @@ fn on_threads(threads: usize, scripts: &[Script]) -> f64 {
     })
 }
 
+/// A copy of this program, which answers each line with the rate of one round.
+fn start_worker() -> Child {
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.arg(WORKER).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
+}
+
+fn in_processes(workers: &mut [Child]) -> f64 {
+    workers.iter_mut().for_each(|worker| writeln!(worker.stdin.as_mut().unwrap()).unwrap());
+    let rate = |worker: &mut Child| {
+        let line = BufReader::new(worker.stdout.as_mut().unwrap()).lines().next();
+        line.unwrap().unwrap().parse::<f64>().unwrap()
+    };
+    workers.iter_mut().map(rate).sum()
+}
+
 fn main() {
     let scripts = Direction::BOTH.map(|direction| Script::record(direction, false, 200));
-    let (mut one, mut two): (Vec<_>, Vec<_>) =
-        (0..ROUNDS).map(|_| (on_threads(1, &scripts), on_threads(2, &scripts))).unzip();
-    let (one, two) = (quantile(&mut one, 0.5), quantile(&mut two, 0.5));
-    println!("one thread: {one:.0} calls/s");
-    println!("two threads: {two:.0} calls/s, {:.2} x one", two / one);
+    if env::args().any(|argument| argument == WORKER) {
+        return io::stdin().lines().for_each(|_| println!("{}", on_threads(1, &scripts)));
+    }
+    let mut workers = [start_worker(), start_worker()];
+    let rounds: Vec<_> = (0..ROUNDS)
+        .map(|_| [on_threads(1, &scripts), on_threads(2, &scripts), in_processes(&mut workers)])
+        .collect();
+    workers.iter_mut().for_each(|worker| assert!(worker.wait().unwrap().success()));
+
+    let median = |figure: fn(&[f64; 3]) -> f64| {
+        quantile(&mut rounds.iter().map(figure).collect::<Vec<_>>(), 0.5)
+    };
+    println!("one thread: {:.0} calls/s", median(|round| round[0]));
+    println!("two processes: {:.2} x one", median(|round| round[2] / round[0]));
+    println!("two threads: {:.2} x one", median(|round| round[1] / round[0]));
 }

@@ -23,6 +23,21 @@ impl Broken {
     }
 }
 
+/// Some codes that a message is known not to hold. Most that a call asks for are absent.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Absent(u64);
+
+impl Absent {
+    /// Four codes share each.
+    fn bit(code: ParameterCode) -> u64 {
+        1 << (code.value() % 64)
+    }
+
+    pub fn includes(self, code: ParameterCode) -> bool {
+        self.0 & Self::bit(code) != 0
+    }
+}
+
 type Step<T> = Result<T, Broken>;
 type Found<'a> = Step<Option<RawParameter<'a>>>;
 
@@ -42,15 +57,20 @@ impl<'a> Reader<'a> {
         Self { body, layout, at: 0, in_optional_part: false }
     }
 
-    /// Proves every pointer and length.
+    /// Proves every pointer and length, and tells which parameters are not there.
     #[inline]
-    pub fn check(self) -> Step<()> {
-        self.search(|_| false).map(drop)
+    pub fn check(self) -> Step<Absent> {
+        let mut absent = Absent(u64::MAX);
+        self.search(|code| {
+            absent.0 &= !Absent::bit(code);
+            false
+        })?;
+        Ok(absent)
     }
 
     /// The first parameter that `is_wanted`. A loop for each part is quicker than the iterator.
     #[inline]
-    pub fn search(mut self, is_wanted: impl Fn(ParameterCode) -> bool) -> Found<'a> {
+    pub fn search(mut self, mut is_wanted: impl FnMut(ParameterCode) -> bool) -> Found<'a> {
         while let Some(raw) = self.read_fixed()? {
             if is_wanted(raw.code) {
                 return Ok(Some(raw));

@@ -3,7 +3,7 @@
 use bytes::{Buf, Bytes};
 use serde::{Deserialize, Serialize};
 
-use super::frame::{self, Buffer, Reader};
+use super::frame::{self, Absent, Buffer, Reader};
 use super::layout::Layout;
 use super::list::{Entries, List};
 use super::{
@@ -34,7 +34,12 @@ pub struct Message {
 #[derive(Clone, Serialize, Deserialize)]
 enum Body {
     /// As received, with its framing proven for the message's variant.
-    Framed(#[serde(with = "octets")] Bytes),
+    Framed {
+        #[serde(with = "octets")]
+        octets: Bytes,
+        #[serde(skip)]
+        absent: Absent,
+    },
     /// As received, in a format that we do not know.
     Opaque(#[serde(with = "octets")] Bytes),
     Built(List),
@@ -110,7 +115,7 @@ impl Message {
             {
                 Body::Opaque(octets)
             }
-            Ok(()) => Body::Framed(octets),
+            Ok(absent) => Body::Framed { octets, absent },
             Err(_) if !variant.knows(message_type) => Body::Opaque(octets),
             Err(broken) => {
                 return Err(DecodeError {
@@ -143,7 +148,7 @@ impl Message {
         let mut out = Buffer::from_slice(cic);
         out.push(self.message_type.value());
         match &self.body {
-            Body::Framed(octets) if self.variant == variant => out.extend_from_slice(octets),
+            Body::Framed { octets, .. } if self.variant == variant => out.extend_from_slice(octets),
             Body::Opaque(octets) => out.extend_from_slice(octets),
             _ => frame::write(self.parameters(), variant.layout(self.message_type), &mut out)?,
         }
@@ -179,7 +184,7 @@ impl Message {
     /// The same parameters under another [`variant`](Self::variant). Nothing is translated.
     #[must_use]
     pub fn with_variant(mut self, variant: Variant) -> Self {
-        if matches!(self.body, Body::Framed(_)) && variant != self.variant {
+        if matches!(self.body, Body::Framed { .. }) && variant != self.variant {
             self.retain(|_| true);
         }
         Self { variant, ..self }
@@ -198,7 +203,7 @@ impl Message {
     pub fn parameters(&self) -> impl Iterator<Item = RawParameter<'_>> + Clone {
         let nothing = Reader::new(&[], Layout::EMPTY);
         let (received, built) = match &self.body {
-            Body::Framed(octets) => (self.reader(octets), Entries::default()),
+            Body::Framed { octets, .. } => (self.reader(octets), Entries::default()),
             Body::Opaque(_) => (nothing, Entries::default()),
             Body::Built(list) => (nothing, list.iter()),
         };
@@ -208,7 +213,10 @@ impl Message {
     /// The content of the first parameter with this code.
     pub fn raw(&self, code: ParameterCode) -> Option<&[u8]> {
         let found = match &self.body {
-            Body::Framed(octets) => self.reader(octets).search(|other| other == code).ok()?,
+            Body::Framed { absent, .. } if absent.includes(code) => None,
+            Body::Framed { octets, .. } => {
+                self.reader(octets).search(|other| other == code).ok()?
+            }
             Body::Opaque(_) => None,
             Body::Built(list) => list.iter().find(|raw| raw.code == code),
         };

@@ -56,14 +56,24 @@ const EMERGENCY: &str = "emergency";
 /// trusted peer is believed about Priority, Resource-Priority and `cpc`.
 pub fn from_invite(invite: &sip::Message, settings: &Settings<'_>) -> Priority {
     let called = invite.request_uri().and_then(|uri| number::from_uri(uri, settings).ok());
-    let dialled = from_called(called.as_ref(), settings);
+    from_read_invite(invite, called.as_ref(), category::from_invite(invite, settings), settings)
+}
+
+/// The same, for an INVITE whose called number and category have been read.
+pub(crate) fn from_read_invite(
+    invite: &sip::Message,
+    called: Option<&Number>,
+    category: Category,
+    settings: &Settings<'_>,
+) -> Priority {
+    let dialled = from_called(called, settings);
     if !settings.trusts_peer() {
         return dialled;
     }
     if invite.has_token(HeaderName::PRIORITY, EMERGENCY) {
         return Priority::Emergency;
     }
-    let asserted = from_category(category::from_invite(invite, settings));
+    let asserted = from_category(category);
     invite
         .list(HeaderName::RESOURCE_PRIORITY)
         .filter_map(from_resource_value)

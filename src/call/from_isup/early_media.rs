@@ -30,11 +30,10 @@ pub(super) struct EarlyMedia {
 }
 
 fn remote_tag(message: &sip::Message) -> &str {
-    let remote = match message.status() {
-        Some(_) => message.to(),
-        None => message.from(),
-    };
-    remote.and_then(|address| address.tag()).unwrap_or_default()
+    match message.status() {
+        Some(_) => message.to_tag(),
+        None => message.from().and_then(|from| from.tag()).unwrap_or_default(),
+    }
 }
 
 /// What a message's P-Early-Media says (RFC 5009 section 8).

@@ -55,10 +55,16 @@ impl FromSip {
     pub(super) fn begin(step: &mut Step<'_>, invite: sip::Message) -> Outcome<Self> {
         step.call.carries_isup = encapsulation::is_used_by(step, &invite);
         let mut caller = Caller::from_invite(&invite, step.settings);
-        step.call.priority = priority::from_invite(&invite, step.settings);
+        let called = iam::called_number(step, &invite);
+        step.call.priority = priority::from_read_invite(
+            &invite,
+            called.as_ref().ok(),
+            caller.category,
+            step.settings,
+        );
         caller.category = priority::to_category(step.call.priority, caller.category);
         step.note_caller(&caller);
-        let called = iam::called_number(step, &invite).map_err(Release::bad_number)?;
+        let called = called.map_err(Release::bad_number)?;
         step.call.called = Some(called.clone());
         step.route(called);
         Ok(Self {
