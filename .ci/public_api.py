@@ -19,6 +19,7 @@ DECLARATION = re.compile(r'<pre class="rust item-decl">(.*?)</pre>', re.DOTALL)
 HEADER = re.compile(r'<h([34]) class="code-header">(.*?)</h\1>', re.DOTALL)
 # From these sections on, a page repeats what other crates give every type.
 FOREIGN = re.compile(r'id="(?:synthetic|blanket)-implementations"')
+REEXPORT = re.compile(r'<dt id="reexport\.[^"]*"><code>(.*?)</code>', re.DOTALL)
 DEREF = re.compile(
     r'<h2 id="deref-methods.*?(?=<h2 id="trait-implementations")', re.DOTALL
 )
@@ -53,11 +54,21 @@ def members(page: str) -> Iterator[str]:
         yield f"impl {', '.join(names)} for {subject}"
 
 
+def reexports(folder: Path) -> Iterator[str]:
+    """The second names of items, in this module and those below it."""
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    module = "::".join(folder.relative_to(PAGES.parent).parts)
+    for markup in REEXPORT.findall(page):
+        yield f"{module}: {text(markup)}"
+    for name in sorted(set(re.findall(r'<dt><a class="mod" href="(\w+)/', page))):
+        yield from reexports(folder / name)
+
+
 def listing() -> list[str]:
     """Every item by its path, with its members indented below it."""
     index = (PAGES / "all.html").read_text(encoding="utf-8")
     items = re.findall(r'<li><a href="([^"#]+\.html)">(.*?)</a></li>', index)
-    lines = []
+    lines = list(reexports(PAGES))
     for path, link in sorted((text(name), link) for link, name in items):
         lines.append(f"mgcf::{path}")
         lines.extend(

@@ -20,12 +20,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                  From: <tel:+4940555123>;tag=1\r\nTo: {to}\r\nCall-ID: 1\r\nCSeq: {cseq} {name}\r\n\
                  Contact: <sip:{from}>\r\nContent-Type: application/sdp\r\n\r\n{body}"
             );
-            Input::Sip { from, transport: sip::Transport::Udp, message: text.into() }
+            Input::sip(from, sip::Transport::Udp, text.into())
         };
         let exchange = |octets: &[u8]| {
             println!("{:20}|<{name:-^16}|", "");
             let message = octets.to_vec().into();
-            Input::Isup { trunk, message }
+            Input::isup(trunk, message)
         };
         let input = match name {
             "INVITE" => caller(1, OFFER),

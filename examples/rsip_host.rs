@@ -49,7 +49,7 @@ impl<'a> Host<'a> {
         Ok(call)
     }
 
-    /// A real host also gives `Input::Timeout` when `call.deadline()` comes.
+    /// A real host also gives `Input::Timeout` when `call.next_deadline()` comes.
     fn tell(&mut self, now: Time, call: &mut Call, input: Input) -> Result {
         let mut actions = Vec::new();
         call.handle(now, &self.settings(), input, &mut actions);

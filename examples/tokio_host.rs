@@ -22,10 +22,10 @@ async fn gateway(mut mgcf: Mgcf, socket: UdpSocket, (isup_out, mut isup_in): Lin
             received = socket.recv_from(&mut buffer) => {
                 // An error tells of an earlier datagram that found no listener.
                 let Ok((length, from)) = received else { continue };
-                Input::Sip { from, transport: Udp, message: buffer[..length].to_vec().into() }
+                Input::sip(from, Udp, buffer[..length].to_vec().into())
             }
             message = isup_in.recv() => match message {
-                Some(message) => Input::Isup { trunk: TrunkId::FIRST, message },
+                Some(message) => Input::isup(TrunkId::FIRST, message),
                 None => return Ok(()),
             },
             () = sleep_until(deadline.unwrap_or(start)), if deadline.is_some() => Input::Timeout,

@@ -15,6 +15,7 @@ use crate::sip::Transport;
 pub enum Command {
     /// Run a supervision procedure on the circuits from `first` to `last`. One circuit gets the
     /// single message, and more get as many group messages as they need.
+    #[non_exhaustive]
     Supervise {
         /// The procedure.
         procedure: Procedure,
@@ -26,23 +27,27 @@ pub enum Command {
         last: Cic,
     },
     /// Reset every circuit of a trunk, as a gateway must after a cold start.
+    #[non_exhaustive]
     ResetTrunk {
         /// The trunk.
         trunk: TrunkId,
     },
     /// The exchange cannot be reached (MTP-PAUSE). The trunk takes no new calls, calls that are
     /// not yet answered are released, and answered ones go on.
+    #[non_exhaustive]
     TrunkDown {
         /// The trunk.
         trunk: TrunkId,
     },
     /// The exchange can be reached again (MTP-RESUME). What it has missed is sent.
+    #[non_exhaustive]
     TrunkUp {
         /// The trunk.
         trunk: TrunkId,
     },
     /// SIP cannot be sent there: a connection was refused or broke, or an ICMP error came. Each
     /// request that waits for its response counts as refused with 503 (RFC 3261 8.1.3.1).
+    #[non_exhaustive]
     SipUnreachable {
         /// The receiver, as [`Output::Sip`](crate::Output::Sip) named it.
         to: SocketAddr,
@@ -50,6 +55,7 @@ pub enum Command {
         transport: Transport,
     },
     /// Send a call from SIP, which waits for its route, to this trunk.
+    #[non_exhaustive]
     RouteToTrunk {
         /// The call.
         call: CallId,
@@ -57,6 +63,7 @@ pub enum Command {
         trunk: TrunkId,
     },
     /// Send a call from ISUP, which waits for its route, to this peer.
+    #[non_exhaustive]
     RouteToPeer {
         /// The call.
         call: CallId,
@@ -64,6 +71,7 @@ pub enum Command {
         peer: PeerId,
     },
     /// Release one call on both sides.
+    #[non_exhaustive]
     Release {
         /// The call.
         call: CallId,
@@ -71,10 +79,58 @@ pub enum Command {
         cause: Cause,
     },
     /// Release every call on both sides.
+    #[non_exhaustive]
     ReleaseAll {
         /// The cause to give.
         cause: Cause,
     },
+}
+
+impl Command {
+    /// Makes [`Self::Supervise`].
+    pub const fn supervise(procedure: Procedure, trunk: TrunkId, first: Cic, last: Cic) -> Self {
+        Self::Supervise { procedure, trunk, first, last }
+    }
+
+    /// Makes [`Self::ResetTrunk`].
+    pub const fn reset_trunk(trunk: TrunkId) -> Self {
+        Self::ResetTrunk { trunk }
+    }
+
+    /// Makes [`Self::TrunkDown`].
+    pub const fn trunk_down(trunk: TrunkId) -> Self {
+        Self::TrunkDown { trunk }
+    }
+
+    /// Makes [`Self::TrunkUp`].
+    pub const fn trunk_up(trunk: TrunkId) -> Self {
+        Self::TrunkUp { trunk }
+    }
+
+    /// Makes [`Self::SipUnreachable`].
+    pub const fn sip_unreachable(to: SocketAddr, transport: Transport) -> Self {
+        Self::SipUnreachable { to, transport }
+    }
+
+    /// Makes [`Self::RouteToTrunk`].
+    pub const fn route_to_trunk(call: CallId, trunk: TrunkId) -> Self {
+        Self::RouteToTrunk { call, trunk }
+    }
+
+    /// Makes [`Self::RouteToPeer`].
+    pub const fn route_to_peer(call: CallId, peer: PeerId) -> Self {
+        Self::RouteToPeer { call, peer }
+    }
+
+    /// Makes [`Self::Release`].
+    pub const fn release(call: CallId, cause: Cause) -> Self {
+        Self::Release { call, cause }
+    }
+
+    /// Makes [`Self::ReleaseAll`].
+    pub const fn release_all(cause: Cause) -> Self {
+        Self::ReleaseAll { cause }
+    }
 }
 
 /// A circuit supervision procedure of Q.764.

@@ -7,6 +7,12 @@
 //! | Sockets and nothing else | [`Mgcf`] |
 //! | Its own SIP stack and circuit management | [`call::Call`] |
 //! | Its own call control | [`map`] and the codecs: [`isup`], [`q931`], [`sip`], [`sdp`], [`xml`] |
+//!
+//! Types may grow in later releases, so a host makes them with functions, such as [`Input::isup`],
+//! and matches them with `_` and `..`.
+//!
+//! The serde forms of [`Config`], [`Command`], [`Event`] and the types in [`media`] stay
+//! compatible, as snapshots do. Those of other types may change with any release.
 
 pub mod call;
 mod circuit;
@@ -32,6 +38,7 @@ mod time;
 mod ua;
 pub mod xml;
 
+#[doc(no_inline)]
 pub use bytes::Bytes;
 
 pub use crate::circuit::{CircuitStatus, CircuitUse};

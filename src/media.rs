@@ -67,6 +67,7 @@ pub enum MediaCommand {
 #[non_exhaustive]
 pub enum MediaReport {
     /// The endpoint that [`MediaCommand::Reserve`] asked for is ready.
+    #[non_exhaustive]
     Reserved {
         /// The call that the command named.
         call: CallId,
@@ -76,6 +77,7 @@ pub enum MediaReport {
         local: SocketAddr,
     },
     /// The endpoint could not be reserved, or it was lost. The call is released.
+    #[non_exhaustive]
     Failed {
         /// The call that the command named.
         call: CallId,
@@ -83,10 +85,28 @@ pub enum MediaReport {
         circuit: Circuit,
     },
     /// The result of [`MediaCommand::StartContinuityCheck`].
+    #[non_exhaustive]
     Continuity {
         /// The circuit that was checked.
         circuit: Circuit,
         /// Whether the tone came back.
         passed: bool,
     },
+}
+
+impl MediaReport {
+    /// Makes [`Self::Reserved`].
+    pub const fn reserved(call: CallId, circuit: Circuit, local: SocketAddr) -> Self {
+        Self::Reserved { call, circuit, local }
+    }
+
+    /// Makes [`Self::Failed`].
+    pub const fn failed(call: CallId, circuit: Circuit) -> Self {
+        Self::Failed { call, circuit }
+    }
+
+    /// Makes [`Self::Continuity`].
+    pub const fn continuity(circuit: Circuit, passed: bool) -> Self {
+        Self::Continuity { circuit, passed }
+    }
 }

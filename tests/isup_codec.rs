@@ -236,7 +236,7 @@ mod framing {
         let message = decode("0100 09 01 210103 2c01f9 2c00 2c01fa 00").unwrap();
         let error = message.get::<ConnectedNumber>().unwrap_err();
         assert_eq!(error.parameter, ParameterCode::CONNECTED_NUMBER);
-        assert_eq!(error.fault, ParameterFault::TooShort { length: 1 });
+        assert!(matches!(error.fault, ParameterFault::TooShort { length: 1, .. }));
         assert_eq!(message.find::<ConnectedNumber>(), None);
         assert_eq!(message.get::<HopCounter>(), Ok(None));
         let all = message.all().map(|own: GenericNotificationIndicator| own.notification());
@@ -250,14 +250,17 @@ mod framing {
             parameters.iter().for_each(|&(code, length)| message.push_raw(code, &vec![1; length]));
             message.encode(ITU).err()
         };
-        let length = |parameter, length| Some(EncodeError::Length { parameter, length });
+        let bad_length = |error| match error {
+            Some(EncodeError::Length { parameter, length, .. }) => (parameter, length),
+            other => panic!("{other:?}"),
+        };
         let (cause, event) = (ParameterCode::CAUSE_INDICATORS, ParameterCode::EVENT_INFORMATION);
         let end = ParameterCode::END_OF_OPTIONAL_PARAMETERS;
 
         assert_eq!(encode(MessageType::REL, &[]), Some(EncodeError::Missing(cause)));
-        assert_eq!(encode(MessageType::CPG, &[(event, 2)]), length(event, 2));
+        assert_eq!(bad_length(encode(MessageType::CPG, &[(event, 2)])), (event, 2));
         assert_eq!(encode(MessageType::RLC, &[(cause, 255)]), None);
-        assert_eq!(encode(MessageType::RLC, &[(cause, 256)]), length(cause, 256));
+        assert_eq!(bad_length(encode(MessageType::RLC, &[(cause, 256)])), (cause, 256));
         assert_eq!(encode(MessageType::REL, &[(cause, 253), (event, 1)]), None);
         let too_far = encode(MessageType::REL, &[(cause, 254), (event, 1)]);
         assert_eq!(too_far, Some(EncodeError::Pointer(event)));
@@ -449,7 +452,7 @@ mod parameters {
         let mut own = digits(&longest[1..]);
         assert_eq!(own.extend(&digits("23")), Err(DigitsError::TooMany));
         assert_eq!(own.as_str(), &longest[1..]);
-        assert_eq!(Digits::parse("12+"), Err(DigitsError::Invalid { position: 2 }));
+        assert!(matches!(Digits::parse("12+"), Err(DigitsError::Invalid { position: 2, .. })));
         assert_eq!(digits("12f").without_st(), digits("12"));
     }
 
@@ -501,10 +504,10 @@ mod parameters {
         check("16 08 0501", RangeAndStatus::new(8).with_status([0, 2, 8, 9]));
         assert!(RangeAndStatus::decode(&hex("02 fe")).unwrap().set_offsets().eq([1, 2]));
         assert!(RangeAndStatus::new(255).with_status([255]).set_offsets().eq([255]));
-        assert_eq!(
+        assert!(matches!(
             RangeAndStatus::decode(&hex("08 ff")),
-            Err(ParameterFault::TooShort { length: 2 })
-        );
+            Err(ParameterFault::TooShort { length: 2, .. })
+        ));
         let states = [
             CircuitState::UNEQUIPPED,
             CircuitState::new(CallProcessingState::INCOMING_BUSY)
@@ -604,7 +607,10 @@ mod elements {
             (low.transfer_rate(), low.layer1()),
             (TransferRate::KBIT_64, Some(Layer1Protocol::H223))
         );
-        assert_eq!(BearerCapability::from_octets(&[0x80]), Err(Error::Truncated { offset: 1 }));
+        assert!(matches!(
+            BearerCapability::from_octets(&[0x80]),
+            Err(Error::Truncated { offset: 1, .. })
+        ));
     }
 
     #[test]
@@ -624,7 +630,7 @@ mod elements {
 
     #[test]
     fn control_characters_are_not_text() {
-        assert_eq!(q931::Display::new("a\r\n"), Err(Error::Character { offset: 1 }));
+        assert!(matches!(q931::Display::new("a\r\n"), Err(Error::Character { offset: 1, .. })));
         assert_eq!(q931::Display::from_octets(b"a\r\n").unwrap().text(), None);
         assert_eq!(Subaddress::from_octets(b"\x80\x50a\n").unwrap().ia5(), None);
     }
@@ -638,7 +644,10 @@ mod elements {
         list.push(&CalledSubaddress(Subaddress::nsap_ia5("1").unwrap()));
         list.remove(ElementId::DISPLAY);
         assert_eq!(list.octets(), hex("a1 5501ff 9d280141 7103805031 96280143"));
-        assert_eq!(Elements::from_octets(&hex("a1 7d0291")), Err(Error::Truncated { offset: 1 }));
+        assert!(matches!(
+            Elements::from_octets(&hex("a1 7d0291")),
+            Err(Error::Truncated { offset: 1, .. })
+        ));
     }
 }
 
@@ -701,7 +710,7 @@ mod properties {
 
         #[test]
         fn a_built_message_comes_back(
-            cic in 0..4096u16,
+            cic in 0..4096u32,
             cause in octets(100),
             optional in vec((1..=255u8, octets(30)), 0..12),
         ) {

@@ -329,8 +329,8 @@ fn every_bearer_has_the_medium_and_codecs_shown() {
     for row in &rows {
         let bearer = bearer(row[0]);
         assert_eq!(u16::from(bearer.medium().value()), number(row[1]), "{bearer:?}");
-        assert_eq!(bearer.offer(Law::A, &settings)[..], codecs(row[2]), "{bearer:?}");
-        assert_eq!(bearer.offer(Law::Mu, &settings)[..], codecs(row[3]), "{bearer:?}");
+        assert_eq!(Vec::from_iter(bearer.offer(Law::A, &settings)), codecs(row[2]), "{bearer:?}");
+        assert_eq!(Vec::from_iter(bearer.offer(Law::Mu, &settings)), codecs(row[3]), "{bearer:?}");
         for codec in every_codec() {
             assert_eq!(
                 bearer.accepts(codec),

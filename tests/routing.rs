@@ -210,10 +210,10 @@ fn a_transport_failure_counts_as_a_503() {
     let mut t = peers("", "transport = 'tcp'");
     t.dial_from_isup(iam());
     let to = A.parse().unwrap();
-    t.send(Command::SipUnreachable { to, transport: Transport::Udp });
-    t.send(Command::SipUnreachable { to, transport: Transport::Tcp });
+    t.send(Command::sip_unreachable(to, Transport::Udp));
+    t.send(Command::sip_unreachable(to, Transport::Tcp));
     t.expect_invite_at(1, B);
-    t.send(Command::SipUnreachable { to: B.parse().unwrap(), transport: Transport::Udp });
+    t.send(Command::sip_unreachable(B.parse().unwrap(), Transport::Udp));
     t.expect_release();
     assert_eq!(t.record().status.map(|status| status.code()), Some(503));
     t.finish();

@@ -8,8 +8,8 @@ use mgcf::sdp::precondition::{
     Attribute, Precondition, PreconditionType, StatusTable, StatusType, Strength,
 };
 use mgcf::sdp::{
-    Connection, Direction, Encoding, Error, ErrorCorrection, Format, MediaKind, Protocol,
-    RateManagement, Session, Stream, T38,
+    Connection, Direction, Encoding, ErrorCorrection, Format, MediaKind, Protocol, RateManagement,
+    Session, Stream, T38,
 };
 use proptest::{collection::vec, option, prelude::*, sample::select, test_runner::RngSeed};
 
@@ -190,14 +190,14 @@ fn untidy_descriptions_are_read() {
 fn errors_name_their_cause() {
     let many = format!("v=0\n{}", "m=audio 2 RTP/AVP 8\n".repeat(33));
     for (body, error) in [
-        ("", Error::Version),
-        ("v=1\n", Error::Version),
-        ("v=0\ns=-\nm=audio 65536 RTP/AVP 8", Error::Malformed { line: 3 }),
-        ("v=0\nm=audio 2 RTP/AVP 8\na=fmtp:8 x\ra=inactive", Error::Malformed { line: 3 }),
-        (&many, Error::TooManyStreams { count: 33 }),
-        (&"\n".repeat(65_536), Error::TooLong { length: 65_536 }),
+        ("", "Version"),
+        ("v=1\n", "Version"),
+        ("v=0\ns=-\nm=audio 65536 RTP/AVP 8", "Malformed { line: 3 }"),
+        ("v=0\nm=audio 2 RTP/AVP 8\na=fmtp:8 x\ra=inactive", "Malformed { line: 3 }"),
+        (&many, "TooManyStreams { count: 33 }"),
+        (&"\n".repeat(65_536), "TooLong { length: 65536 }"),
     ] {
-        assert_eq!(Session::parse(body.as_bytes()), Err(error));
+        assert_eq!(format!("{:?}", Session::parse(body.as_bytes()).unwrap_err()), error);
     }
 }
 

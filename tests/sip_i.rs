@@ -460,8 +460,7 @@ fn an_ansi_iam_travels_in_its_own_variant() {
     // Speech, to 212 555 0100, with originating line information 27.
     let iam = b"\x01\x00\x01\x00\x60\x01\x0a\x03\x06\x0d\x03\x80\x90\xa2\
         \x07\x03\x10\x12\x52\x55\x10\x00\xea\x01\x1b\x00";
-    let invite =
-        pass(&configuration, Input::Isup { trunk: TrunkId::FIRST, message: iam[..].into() });
+    let invite = pass(&configuration, Input::isup(TrunkId::FIRST, iam[..].into()));
     assert!(position(&invite, b"version=ansi00").and(position(&invite, &iam[2..])).is_some());
     assert_eq!(pass(&configuration, from_peer(invite)), iam);
 }
@@ -481,7 +480,7 @@ fn pass(configuration: &str, input: Input) -> Vec<u8> {
 
 fn from_peer(message: Vec<u8>) -> Input {
     let from = "127.0.0.1:5070".parse().expect("an address");
-    Input::Sip { from, transport: Transport::Udp, message: message.into() }
+    Input::sip(from, Transport::Udp, message.into())
 }
 
 fn iam_for(configuration: &str, invite: Vec<u8>) -> Isup {
@@ -552,7 +551,7 @@ proptest! {
     #[test]
     fn an_iam_comes_through_two_gateways_with_the_same_parameters(iam in any_iam()) {
         let message = Isup { cic: 1, ..iam.clone() }.encode().into();
-        let invite = pass(SIP_I, Input::Isup { trunk: TrunkId::FIRST, message });
+        let invite = pass(SIP_I, Input::isup(TrunkId::FIRST, message));
         prop_assert_eq!(sorted(iam_for(SIP_I, invite)), sorted(iam));
     }
 }

@@ -153,13 +153,18 @@ fn a_faulty_bearer_names_the_element_at_fault() {
     let wrong_layer =
         format!("{DIGITAL}; BCoctet5 Layer1Identification=10 UserInfoLayer1Protocol=00011");
     for (leaves, error) in [
-        (DIGITAL.replace("Mode=00", "Mode=100"), Error::Invalid { element: "TransferMode" }),
-        (DIGITAL.replace("Mode=00", "Mode=+1"), Error::Invalid { element: "TransferMode" }),
-        (DIGITAL.replace("TransferMode", "Other"), Error::Missing { element: "TransferMode" }),
-        (DIGITAL.replace("BCoctet4", "Other"), Error::Missing { element: "BCoctet4" }),
-        (wrong_layer, Error::Invalid { element: "BCoctet5" }),
+        (DIGITAL.replace("Mode=00", "Mode=100"), ("invalid", "TransferMode")),
+        (DIGITAL.replace("Mode=00", "Mode=+1"), ("invalid", "TransferMode")),
+        (DIGITAL.replace("TransferMode", "Other"), ("missing", "TransferMode")),
+        (DIGITAL.replace("BCoctet4", "Other"), ("missing", "BCoctet4")),
+        (wrong_layer, ("invalid", "BCoctet5")),
     ] {
-        assert_eq!(read_pstn(&element("BearerCapability", &leaves)), Err(error));
+        let found = match read_pstn(&element("BearerCapability", &leaves)) {
+            Err(Error::Invalid { element, .. }) => ("invalid", element),
+            Err(Error::Missing { element, .. }) => ("missing", element),
+            other => panic!("{other:?}"),
+        };
+        assert_eq!(found, error);
     }
 }
 
@@ -203,9 +208,9 @@ fn dtds_entities_and_excess_are_refused() {
     let nested = |depth| "<PSTN>".repeat(depth) + &"</PSTN>".repeat(depth);
     assert_eq!(parse(&nested(16)), Ok(Pstn::default()));
     assert_eq!(parse(&nested(17)), Err(Error::TooDeep));
-    assert_eq!(parse(&" ".repeat(65_536)), Err(Error::TooLong { length: 65_536 }));
+    assert!(matches!(parse(&" ".repeat(65_536)), Err(Error::TooLong { length: 65_536, .. })));
     assert_eq!(parse("<!DOCTYPE PSTN [<!ENTITY a 'b'>]><PSTN>&a;</PSTN>"), Err(Error::Dtd));
-    assert_eq!(parse("<cug/>"), Err(Error::Missing { element: "PSTN" }));
+    assert!(matches!(parse("<cug/>"), Err(Error::Missing { element: "PSTN", .. })));
     for body in ["", "<PSTN>", "<PSTN></cug>", "<PSTN>&a;</PSTN>", "<PSTN b='&a;'/>", "</PSTN>"] {
         assert!(matches!(parse(body), Err(Error::Malformed { .. })), "{body}");
     }

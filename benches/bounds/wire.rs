@@ -27,9 +27,9 @@ pub fn invite(call: usize, headers: &str, content_type: &str, body: &str) -> Str
 
 pub fn from_peer(message: impl Into<Bytes>) -> Input {
     let from = ([127, 0, 0, 1], 5070).into();
-    Input::Sip { from, transport: Transport::Udp, message: message.into() }
+    Input::sip(from, Transport::Udp, message.into())
 }
 
 pub fn from_exchange(cic: &[u8], message: &[u8]) -> Input {
-    Input::Isup { trunk: TrunkId::FIRST, message: [cic, message].concat().into() }
+    Input::isup(TrunkId::FIRST, [cic, message].concat().into())
 }

@@ -24,7 +24,7 @@ pub fn gateway(trunks: u16, circuits: u16) -> Mgcf {
     for index in 0..trunks {
         let ([high, low], mut trunk) = (index.to_be_bytes(), Trunk::default());
         trunk.name = format!("trunk{index}");
-        trunk.circuits = vec![(1, circuits)];
+        trunk.circuits = vec![(1, circuits.into())];
         trunk.prefixes = vec![prefix(TrunkId::new(index))];
         trunk.first_endpoint = Some(([10, high, low, 1], 20_000).into());
         config.trunks.push(trunk);
@@ -48,10 +48,8 @@ impl Wire {
     pub fn to_input(&self) -> Input {
         let copy = |octets| Bytes::copy_from_slice(octets);
         match self {
-            Self::Sip(octets) => {
-                Input::Sip { from: PEER, transport: Transport::Udp, message: copy(octets) }
-            }
-            Self::Isup(trunk, octets) => Input::Isup { trunk: *trunk, message: copy(octets) },
+            Self::Sip(octets) => Input::sip(PEER, Transport::Udp, copy(octets)),
+            Self::Isup(trunk, octets) => Input::isup(*trunk, copy(octets)),
             Self::Timeout => Input::Timeout,
         }
     }

@@ -45,7 +45,7 @@ enum MgcfStatus
  {
   // It was done.
   MGCF_STATUS_OK = 0,
-  // There is nothing to give: no output, deadline, change, frame or further counter.
+  // There is nothing to give: no output, deadline, change, frame, call, circuit or further counter.
   MGCF_STATUS_NONE = 1,
   // A pointer that is needed is NULL.
   MGCF_STATUS_NULL_ARGUMENT = -1,
@@ -266,6 +266,114 @@ typedef uint32_t MgcfReleaser;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// How far a call has come.
+enum MgcfCallState
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // None of those below.
+  MGCF_CALL_STATE_OTHER = 0,
+  // It waits for more digits, or for the calling number.
+  MGCF_CALL_STATE_COLLECTING = 1,
+  // It waits for its route or its circuit.
+  MGCF_CALL_STATE_ROUTING = 2,
+  // It waits for the media gateway, the caller's preconditions or the continuity check.
+  MGCF_CALL_STATE_PREPARING = 3,
+  // Our IAM or INVITE is out.
+  MGCF_CALL_STATE_PROCEEDING = 4,
+  // The called party is being alerted.
+  MGCF_CALL_STATE_ALERTING = 5,
+  // The called party has answered.
+  MGCF_CALL_STATE_ANSWERED = 6,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum MgcfCallState MgcfCallState;
+#else
+typedef uint32_t MgcfCallState;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// How much a call matters when not all can be served.
+enum MgcfPriority
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // None of those below.
+  MGCF_PRIORITY_OTHER = 0,
+  // It has no priority.
+  MGCF_PRIORITY_ORDINARY = 1,
+  // The caller is a subscriber with priority.
+  MGCF_PRIORITY_PREFERRED = 2,
+  // The caller is authorized under the international emergency preference scheme (E.106).
+  MGCF_PRIORITY_IEPS = 3,
+  // It is an emergency call.
+  MGCF_PRIORITY_EMERGENCY = 4,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum MgcfPriority MgcfPriority;
+#else
+typedef uint32_t MgcfPriority;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// What a circuit is doing.
+enum MgcfCircuitUse
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // None of those below.
+  MGCF_CIRCUIT_USE_OTHER = 0,
+  // Nothing.
+  MGCF_CIRCUIT_USE_IDLE = 1,
+  // It is set aside for a call whose IAM has not been sent.
+  MGCF_CIRCUIT_USE_RESERVED = 2,
+  // It carries a call from the exchange.
+  MGCF_CIRCUIT_USE_INCOMING = 3,
+  // It carries a call to the exchange.
+  MGCF_CIRCUIT_USE_OUTGOING = 4,
+  // Our REL waits for its RLC.
+  MGCF_CIRCUIT_USE_RELEASING = 5,
+  // Our reset waits for its acknowledgement.
+  MGCF_CIRCUIT_USE_RESETTING = 6,
+  // Its continuity is being checked, or will be checked again after a failure.
+  MGCF_CIRCUIT_USE_TESTING = 7,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum MgcfCircuitUse MgcfCircuitUse;
+#else
+typedef uint32_t MgcfCircuitUse;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// Which ends have blocked a circuit.
+enum MgcfBlocking
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Neither.
+  MGCF_BLOCKING_NONE = 0,
+  // We have.
+  MGCF_BLOCKING_LOCAL = 1,
+  // The exchange has.
+  MGCF_BLOCKING_REMOTE = 2,
+  // Both have.
+  MGCF_BLOCKING_BOTH = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum MgcfBlocking MgcfBlocking;
+#else
+typedef uint32_t MgcfBlocking;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // A circuit supervision procedure of Q.764.
 enum MgcfProcedure
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -412,7 +520,7 @@ typedef struct {
   // The trunk, or -1.
   int32_t trunk;
   // The circuit, or the first of a group, or -1.
-  int32_t cic;
+  int64_t cic;
   // The SIP peer, or -1.
   int32_t peer;
   // Whether the peer answered its probe.
@@ -444,6 +552,32 @@ typedef struct {
   // The event.
   const MgcfEvent *event;
 } MgcfOutput;
+
+// A call that has not ended.
+typedef struct {
+  // The side that it came from.
+  MgcfOrigin origin;
+  // How far it has come.
+  MgcfCallState state;
+  // How much it matters.
+  MgcfPriority priority;
+  // Its trunk, or -1 until it has a circuit.
+  int32_t trunk;
+  // Its circuit, or -1.
+  int64_t cic;
+  // Its SIP peer, or -1 until it has one.
+  int32_t peer;
+} MgcfCallStatus;
+
+// What a circuit is doing, and who has blocked it.
+typedef struct {
+  // What it is doing.
+  MgcfCircuitUse usage;
+  // Who has blocked it for maintenance.
+  MgcfBlocking maintenance;
+  // Who has blocked it for a hardware failure.
+  MgcfBlocking hardware;
+} MgcfCircuitStatus;
 
 // A gateway's state, or a change to it. It holds numbers, names and user data unmasked, withheld
 // ones too: keep it as private as a capture of the traffic.
@@ -600,6 +734,21 @@ MgcfStatus mgcf_media_continuity(MgcfGateway *gateway,
 // taken, so call this after each input until it gives no more. It ends the life of the previous one.
 MgcfStatus mgcf_poll_output(MgcfGateway *gateway,
                             const MgcfOutput **output);
+
+// The `*count` calls that have not ended: oldest first, except across a restore. MGCF_STATUS_NONE
+// if there are none. `*calls` is valid until the next mgcf_calls or mgcf_free.
+MgcfStatus mgcf_calls(MgcfGateway *gateway, const uint64_t **calls, size_t *count);
+
+// What `call` is doing; MGCF_STATUS_NONE if it has ended or never was. `*status` is valid until
+// the next mgcf_call_status or mgcf_free.
+MgcfStatus mgcf_call_status(MgcfGateway *gateway, uint64_t call, const MgcfCallStatus **status);
+
+// What a circuit is doing; MGCF_STATUS_NONE if `trunk` has no such CIC. `*status` is valid until
+// the next mgcf_circuit_status or mgcf_free.
+MgcfStatus mgcf_circuit_status(MgcfGateway *gateway,
+                               uint32_t trunk,
+                               uint32_t cic,
+                               const MgcfCircuitStatus **status);
 
 // The number as a log may show it, such as "+493*******". `*text` lives as long as the number.
 MgcfStatus mgcf_number_masked(const MgcfNumber *number, const char **text);

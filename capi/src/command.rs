@@ -44,7 +44,7 @@ pub extern "C" fn mgcf_supervise(
         if last < first {
             return Err(MgcfStatus::BadArgument);
         }
-        Ok(Command::Supervise { procedure, trunk: first.trunk, first: first.cic, last: last.cic })
+        Ok(Command::supervise(procedure, first.trunk, first.cic, last.cic))
     })
 }
 
@@ -55,7 +55,7 @@ pub extern "C" fn mgcf_reset_trunk(
     now: u64,
     trunk: u32,
 ) -> MgcfStatus {
-    obey(gateway, now, |gateway| Ok(Command::ResetTrunk { trunk: gateway.trunk(trunk)? }))
+    obey(gateway, now, |gateway| Ok(Command::reset_trunk(gateway.trunk(trunk)?)))
 }
 
 /// The exchange cannot be reached (MTP-PAUSE). The trunk takes no new calls, calls that are not
@@ -66,7 +66,7 @@ pub extern "C" fn mgcf_trunk_down(
     now: u64,
     trunk: u32,
 ) -> MgcfStatus {
-    obey(gateway, now, |gateway| Ok(Command::TrunkDown { trunk: gateway.trunk(trunk)? }))
+    obey(gateway, now, |gateway| Ok(Command::trunk_down(gateway.trunk(trunk)?)))
 }
 
 /// The exchange can be reached again (MTP-RESUME). What it has missed is sent.
@@ -76,7 +76,7 @@ pub extern "C" fn mgcf_trunk_up(
     now: u64,
     trunk: u32,
 ) -> MgcfStatus {
-    obey(gateway, now, |gateway| Ok(Command::TrunkUp { trunk: gateway.trunk(trunk)? }))
+    obey(gateway, now, |gateway| Ok(Command::trunk_up(gateway.trunk(trunk)?)))
 }
 
 /// SIP cannot be sent to `to` over this MgcfTransport: a connection was refused or broke, or an
@@ -90,7 +90,7 @@ pub extern "C" fn mgcf_sip_unreachable(
 ) -> MgcfStatus {
     obey(gateway, now, |_| {
         let (to, transport) = (MgcfAddress::read(to)?, MgcfTransport::read(transport)?);
-        Ok(Command::SipUnreachable { to, transport })
+        Ok(Command::sip_unreachable(to, transport))
     })
 }
 
@@ -103,7 +103,7 @@ pub extern "C" fn mgcf_route_to_trunk(
     trunk: u32,
 ) -> MgcfStatus {
     obey(gateway, now, |gateway| {
-        Ok(Command::RouteToTrunk { call: CallId::new(call), trunk: gateway.trunk(trunk)? })
+        Ok(Command::route_to_trunk(CallId::new(call), gateway.trunk(trunk)?))
     })
 }
 
@@ -115,9 +115,7 @@ pub extern "C" fn mgcf_route_to_peer(
     call: u64,
     peer: u32,
 ) -> MgcfStatus {
-    obey(gateway, now, |gateway| {
-        Ok(Command::RouteToPeer { call: CallId::new(call), peer: gateway.peer(peer)? })
-    })
+    obey(gateway, now, |gateway| Ok(Command::route_to_peer(CallId::new(call), gateway.peer(peer)?)))
 }
 
 /// Releases one call on both sides, with a Q.850 cause from 1 to 127. One that has ended is ignored.
@@ -128,9 +126,7 @@ pub extern "C" fn mgcf_release(
     call: u64,
     cause: u32,
 ) -> MgcfStatus {
-    obey(gateway, now, |_| {
-        Ok(Command::Release { call: CallId::new(call), cause: read_cause(cause)? })
-    })
+    obey(gateway, now, |_| Ok(Command::release(CallId::new(call), read_cause(cause)?)))
 }
 
 /// Releases every call on both sides, with a Q.850 cause from 1 to 127.
@@ -140,7 +136,7 @@ pub extern "C" fn mgcf_release_all(
     now: u64,
     cause: u32,
 ) -> MgcfStatus {
-    obey(gateway, now, |_| Ok(Command::ReleaseAll { cause: read_cause(cause)? }))
+    obey(gateway, now, |_| Ok(Command::release_all(read_cause(cause)?)))
 }
 
 fn obey(

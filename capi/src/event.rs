@@ -49,7 +49,7 @@ pub struct MgcfEvent {
     /// The trunk, or -1.
     pub trunk: i32,
     /// The circuit, or the first of a group, or -1.
-    pub cic: i32,
+    pub cic: i64,
     /// The SIP peer, or -1.
     pub peer: i32,
     /// Whether the peer answered its probe.

@@ -4,12 +4,12 @@ use std::ffi::{CString, c_char, c_void};
 use std::mem::MaybeUninit;
 
 use mgcf::file::ConfigFile;
-use mgcf::isup::Cic;
 use mgcf::{Circuit, Input, Mgcf, PeerId, Time, TrunkId};
 
 use crate::bytes::octets;
 use crate::error::{Failure, MgcfError, guard_explained};
 use crate::loan::{Loan, c_string};
+use crate::query::Answers;
 use crate::status::{MgcfStatus, Outcome, cleared, guard, in_range, needed};
 
 /// The octets in a seed.
@@ -20,6 +20,7 @@ pub struct MgcfGateway {
     pub(crate) core: Mgcf,
     /// The latest output.
     pub(crate) loan: Loan,
+    pub(crate) answers: Answers,
     counter_names: Vec<CString>,
     /// Set while a function runs, so it stays set if that one panics.
     is_broken: bool,
@@ -143,7 +144,13 @@ pub extern "C" fn mgcf_peer_is_empty(
 impl MgcfGateway {
     pub(crate) fn new(core: Mgcf) -> Box<Self> {
         let counter_names = core.counters().iter().map(|(name, _)| c_string(name)).collect();
-        Box::new(Self { core, loan: Loan::default(), counter_names, is_broken: false })
+        Box::new(Self {
+            core,
+            loan: Loan::default(),
+            answers: Answers::default(),
+            counter_names,
+            is_broken: false,
+        })
     }
 
     /// A panic may have left the core halfway through a step, so nothing runs after one.
@@ -168,8 +175,8 @@ impl MgcfGateway {
     }
 
     pub(crate) fn circuit(&self, trunk: u32, cic: u32) -> Outcome<Circuit> {
-        let cic = in_range(cic.try_into().ok())?;
-        Ok(Circuit::new(self.trunk(trunk)?, Cic::new(cic)))
+        let cic = in_range(u16::try_from(cic).ok())?;
+        Ok(Circuit::new(self.trunk(trunk)?, cic.into()))
     }
 }
 

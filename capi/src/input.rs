@@ -25,7 +25,7 @@ pub unsafe extern "C" fn mgcf_receive_sip(
         let (from, transport) = (MgcfAddress::read(from)?, MgcfTransport::read(transport)?);
         // SAFETY: the caller vouches for the pointer with its size.
         let message = unsafe { octets(message, size) }?.to_vec().into();
-        Ok(Input::Sip { from, transport, message })
+        Ok(Input::sip(from, transport, message))
     })
 }
 
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn mgcf_receive_isup(
     handle(gateway, now, |gateway| {
         // SAFETY: the caller vouches for the pointer with its size.
         let message = unsafe { octets(message, size) }?.to_vec().into();
-        Ok(Input::Isup { trunk: gateway.trunk(trunk)?, message })
+        Ok(Input::isup(gateway.trunk(trunk)?, message))
     })
 }
 
@@ -65,7 +65,7 @@ pub extern "C" fn mgcf_media_reserved(
 ) -> MgcfStatus {
     handle(gateway, now, |gateway| {
         let (circuit, local) = (gateway.circuit(trunk, cic)?, MgcfAddress::read(local)?);
-        Ok(Input::Media(MediaReport::Reserved { call: CallId::new(call), circuit, local }))
+        Ok(Input::Media(MediaReport::reserved(CallId::new(call), circuit, local)))
     })
 }
 
@@ -80,7 +80,7 @@ pub extern "C" fn mgcf_media_failed(
 ) -> MgcfStatus {
     handle(gateway, now, |gateway| {
         let circuit = gateway.circuit(trunk, cic)?;
-        Ok(Input::Media(MediaReport::Failed { call: CallId::new(call), circuit }))
+        Ok(Input::Media(MediaReport::failed(CallId::new(call), circuit)))
     })
 }
 
@@ -94,6 +94,6 @@ pub extern "C" fn mgcf_media_continuity(
     passed: bool,
 ) -> MgcfStatus {
     handle(gateway, now, |gateway| {
-        Ok(Input::Media(MediaReport::Continuity { circuit: gateway.circuit(trunk, cic)?, passed }))
+        Ok(Input::Media(MediaReport::continuity(gateway.circuit(trunk, cic)?, passed)))
     })
 }

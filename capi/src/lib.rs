@@ -17,6 +17,7 @@ pub mod input;
 mod loan;
 pub mod media;
 pub mod output;
+pub mod query;
 pub mod record;
 pub mod snapshot;
 pub mod status;

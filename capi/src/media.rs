@@ -104,7 +104,7 @@ impl MgcfMedia {
         let mut media = Self {
             kind: MgcfMediaKind::of(&command),
             trunk: circuit.trunk.index() as u32,
-            cic: circuit.cic.value().into(),
+            cic: circuit.cic.value(),
             has_call: call.is_some(),
             call: call.map_or(0, CallId::value),
             local: MgcfAddress::default(),

@@ -10,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub enum MgcfStatus {
     /// It was done.
     Ok = 0,
-    /// There is nothing to give: no output, deadline, change, frame or further counter.
+    /// There is nothing to give: no output, deadline, change, frame, call, circuit or further counter.
     None = 1,
     /// A pointer that is needed is NULL.
     NullArgument = -1,

@@ -21,6 +21,7 @@ enum { IAM = 0x01, COT = 0x05, REL = 0x0c, CCR = 0x11, RSC = 0x12, BLO = 0x13, U
 enum { GRS = 0x17, CGB = 0x18, CGU = 0x19, CQM = 0x2a };
 
 #define ANM_ON_1 "\x01\x00\x09\x00"
+#define BLO_ON_1 "\x01\x00\x13"
 #define RLC_ON_1 "\x01\x00\x10\x00"
 // User busy, from the public network that serves the remote user.
 #define BUSY_ON_1 "\x01\x00\x0c\x02\x00\x02\x84\x91"
@@ -232,7 +233,7 @@ static void a_mistake_in_the_configuration_has_its_key_and_line(void) {
     expect_mistake(OCTETS("\nhots = 'a'\n"), "hots", 2);
     expect_mistake(OCTETS("\xef\xbb\xbf[timers]\r\n\r\nt7 = 0\r\n"), "timers.t7", 3);
     expect_mistake(OCTETS("\xff\xfe\n\0x\0=\0" "1\0"), "x", 2);
-    expect_mistake(OCTETS("\n\nhost = mgcf.example\n"), NULL, 3);
+    expect_mistake(OCTETS("\n\ndomain = mgcf.example\n"), NULL, 3);
 }
 
 static void a_malformed_message_gives_an_event(void) {
@@ -430,6 +431,58 @@ static void a_stream_is_cut_into_messages(void) {
     mgcf_framer_free(framer);
 }
 
+static void expect_circuit(MgcfGateway *gateway, uint32_t cic, MgcfCircuitUse usage,
+                           MgcfBlocking maintenance, MgcfBlocking hardware) {
+    const MgcfCircuitStatus *status;
+    OK(mgcf_circuit_status(gateway, 0, cic, &status));
+    EXPECT(status->usage == usage);
+    EXPECT(status->maintenance == maintenance && status->hardware == hardware);
+}
+
+static void calls_and_circuits_tell_their_state(void) {
+    MgcfGateway *gateway = start("host_routing = true");
+    const MgcfCallStatus *call;
+    const MgcfCircuitStatus *circuit;
+    const uint64_t *calls;
+    size_t count;
+    NONE(mgcf_calls(gateway, &calls, &count));
+    EXPECT(!calls && count == 0);
+
+    invite(gateway, 0);
+    uint64_t id = next_event(gateway, MGCF_EVENT_KIND_ROUTE_WANTED)->call;
+    OK(mgcf_calls(gateway, &calls, &count));
+    OK(mgcf_call_status(gateway, id, &call));
+    expect_circuit(gateway, 1, MGCF_CIRCUIT_USE_IDLE, MGCF_BLOCKING_NONE, MGCF_BLOCKING_NONE);
+    OK(mgcf_route_to_trunk(gateway, 0, id, 0)); // an answer outlives other calls
+    EXPECT(count == 1 && calls[0] == id);
+    EXPECT(call->origin == MGCF_ORIGIN_SIP && call->state == MGCF_CALL_STATE_ROUTING);
+    EXPECT(call->priority == MGCF_PRIORITY_ORDINARY);
+    EXPECT(call->trunk == -1 && call->cic == -1 && call->peer == 0);
+
+    OK(mgcf_receive_isup(gateway, 0, 0, OCTETS(ANM_ON_1)));
+    OK(mgcf_receive_isup(gateway, 0, 0, OCTETS(BLO_ON_1)));
+    OK(mgcf_supervise(gateway, 0, MGCF_PROCEDURE_BLOCK_FOR_HARDWARE, 0, 2, 3));
+    OK(mgcf_call_status(gateway, id, &call));
+    EXPECT(call->state == MGCF_CALL_STATE_ANSWERED && call->trunk == 0 && call->cic == 1);
+    expect_circuit(gateway, 1, MGCF_CIRCUIT_USE_OUTGOING, MGCF_BLOCKING_REMOTE, MGCF_BLOCKING_NONE);
+    expect_circuit(gateway, 2, MGCF_CIRCUIT_USE_IDLE, MGCF_BLOCKING_NONE, MGCF_BLOCKING_LOCAL);
+
+    OK(mgcf_release(gateway, 0, id, 16));
+    expect_circuit(gateway, 1, MGCF_CIRCUIT_USE_RELEASING, MGCF_BLOCKING_REMOTE, MGCF_BLOCKING_NONE);
+    NONE(mgcf_call_status(gateway, id, &call));
+    NONE(mgcf_circuit_status(gateway, 0, 32, &circuit));
+    EXPECT(!call && !circuit);
+    BAD_ARGUMENT(mgcf_circuit_status(gateway, 1, 1, &circuit));
+    NULL_ARGUMENT(mgcf_calls(NULL, &calls, &count));
+    NULL_ARGUMENT(mgcf_calls(gateway, NULL, &count));
+    NULL_ARGUMENT(mgcf_calls(gateway, &calls, NULL));
+    NULL_ARGUMENT(mgcf_call_status(NULL, id, &call));
+    NULL_ARGUMENT(mgcf_call_status(gateway, id, NULL));
+    NULL_ARGUMENT(mgcf_circuit_status(NULL, 0, 1, &circuit));
+    NULL_ARGUMENT(mgcf_circuit_status(gateway, 0, 1, NULL));
+    mgcf_free(gateway);
+}
+
 int main(void) {
     a_null_gateway_is_refused();
     other_null_arguments_are_refused();
@@ -441,6 +494,7 @@ int main(void) {
     commands_reach_the_sip_side();
     commands_reach_the_circuits();
     a_stream_is_cut_into_messages();
+    calls_and_circuits_tell_their_state();
 
     MgcfSnapshot *taken[2];
     MgcfBytes log[2];

@@ -88,7 +88,7 @@ impl Line {
     pub fn record(at: Time, input: &Input) -> Self {
         let mut line = Self { at: Some(at), ..Self::default() };
         match input {
-            Input::Sip { from, transport, message } => {
+            Input::Sip { from, transport, message, .. } => {
                 match std::str::from_utf8(message) {
                     Ok(text) => line.sip = Some(text.to_owned()),
                     Err(_) => line.sip_hex = Some(hex::encode(message)),
@@ -96,7 +96,7 @@ impl Line {
                 line.from = Some(*from);
                 line.transport = Some(transport.as_str().to_ascii_lowercase());
             }
-            Input::Isup { trunk, message } => {
+            Input::Isup { trunk, message, .. } => {
                 line.isup = Some(hex::encode(message));
                 line.trunk = u16::try_from(trunk.index()).ok().map(Trunk::Index);
             }
@@ -152,7 +152,7 @@ impl Line {
             let transport = self.transport.as_deref().unwrap_or("udp");
             let transport =
                 Transport::from_name(transport).ok_or("transport: must be udp or tcp")?;
-            Ok(Input::Sip { from, transport, message })
+            Ok(Input::sip(from, transport, message))
         };
         match (self.sip, self.sip_hex, self.isup, self.command, self.media) {
             (None, None, None, None, None) => Ok(Input::Timeout),
@@ -161,7 +161,7 @@ impl Line {
             (None, None, Some(digits), None, None) => {
                 let trunk = self.trunk.unwrap_or(Trunk::Index(0)).resolve(config);
                 let trunk = trunk.map_err(|problem| format!("trunk: {problem}"))?;
-                Ok(Input::Isup { trunk, message: octets("isup", &digits)? })
+                Ok(Input::isup(trunk, octets("isup", &digits)?))
             }
             (None, None, None, Some(command), None) => Ok(Input::Command(command)),
             (None, None, None, None, Some(report)) => Ok(Input::Media(report)),

@@ -83,7 +83,7 @@ impl Exchange {
 fn send((trunk, cic): Circuit, rest: &[u8], context: &mut Context) {
     let message = [&cic, rest].concat();
     capture(Flow::received(OUR_END, ITS_END), (2, 1), &message, context);
-    context.inbox.push_back(Input::Isup { trunk, message: message.into() });
+    context.inbox.push_back(Input::isup(trunk, message.into()));
 }
 
 fn capture(flow: Flow, (from, to): (u32, u32), isup: &[u8], context: &mut Context) {

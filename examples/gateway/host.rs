@@ -93,7 +93,7 @@ impl Host {
         } else {
             // The core holds a reset back until its trunk is up.
             let trunks = (0..=u16::MAX).map(TrunkId::new).take(host.settings.config.trunks.len());
-            let resets = trunks.map(|trunk| Input::Command(Command::ResetTrunk { trunk }));
+            let resets = trunks.map(|trunk| Input::Command(Command::reset_trunk(trunk)));
             host.context.inbox.extend(resets);
         }
         // Only now, so that no state is stored that has forgotten those resets.
@@ -154,7 +154,7 @@ impl Host {
     pub fn release_calls(&mut self) -> io::Result<()> {
         let end = self.clock() + GRACE;
         while self.load() != [0; 3] && self.clock() < end {
-            let release = Command::ReleaseAll { cause: Cause::TEMPORARY_FAILURE };
+            let release = Command::release_all(Cause::TEMPORARY_FAILURE);
             self.context.inbox.push_back(Input::Command(release));
             self.run_core();
             self.turn()?;
@@ -224,7 +224,7 @@ impl Host {
                 },
                 // There is no media gateway, so there is no audio path that could be broken.
                 Output::Media { circuit, command: MediaCommand::StartContinuityCheck, .. } => {
-                    let report = MediaReport::Continuity { circuit, passed: true };
+                    let report = MediaReport::continuity(circuit, true);
                     context.inbox.push_back(Input::Media(report));
                 }
                 Output::Event(event) => log!("{event}"),

@@ -69,7 +69,7 @@ impl Link {
         let LinkSettings { trunk, role, address, .. } = self.settings;
         let doing = if role == Role::Server { "listening on" } else { "connecting to" };
         log!("trunk {}: M3UA {doing} {address}", trunk.index());
-        context.inbox.push_back(Input::Command(Command::TrunkDown { trunk }));
+        context.inbox.push_back(Input::Command(Command::trunk_down(trunk)));
     }
 
     /// Handles the connection and the listener, which share a token.
@@ -163,7 +163,7 @@ impl Link {
                 match action {
                     Action::Send(message) => peer.send(&message, context)?,
                     Action::Deliver(message) => {
-                        context.inbox.push_back(Input::Isup { trunk, message })
+                        context.inbox.push_back(Input::isup(trunk, message))
                     }
                     Action::Log(line) => log!("trunk {}: {line}", trunk.index()),
                 }
@@ -180,7 +180,7 @@ impl Link {
         if std::mem::replace(&mut self.is_up, is_up) == is_up {
             return;
         }
-        let command = if is_up { Command::TrunkUp { trunk } } else { Command::TrunkDown { trunk } };
+        let command = if is_up { Command::trunk_up(trunk) } else { Command::trunk_down(trunk) };
         context.inbox.push_back(Input::Command(command));
         if is_up {
             self.last_failure.clear();

@@ -28,7 +28,7 @@ pub fn resets(mgcf: &Mgcf, config: &Config) -> Vec<Command> {
         let added: Vec<Cic> = circuits.map(Cic::new).filter(is_new).collect();
         for run in added.chunk_by(|cic, next| cic.value() + 1 == next.value()) {
             let (first, last) = (run[0], run[run.len() - 1]);
-            resets.push(Command::Supervise { procedure: Procedure::Reset, trunk, first, last });
+            resets.push(Command::supervise(Procedure::Reset, trunk, first, last));
         }
     }
     resets

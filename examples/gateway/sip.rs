@@ -263,7 +263,7 @@ impl Stream {
 }
 
 fn report_failure(to: SocketAddr, transport: Transport, context: &mut Context) {
-    context.inbox.push_back(Input::Command(Command::SipUnreachable { to, transport }));
+    context.inbox.push_back(Input::Command(Command::sip_unreachable(to, transport)));
 }
 
 fn deliver(
@@ -274,7 +274,7 @@ fn deliver(
     context: &mut Context,
 ) {
     context.capture.write(Protocol::Sip(transport), Flow::received(local, from), &message);
-    context.inbox.push_back(Input::Sip { from, transport, message });
+    context.inbox.push_back(Input::sip(from, transport, message));
 }
 
 fn addresses(config: &Config) -> Vec<IpAddr> {

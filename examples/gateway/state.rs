@@ -159,7 +159,7 @@ mod tests {
         fn call(&mut self, cic: u8) -> Vec<u8> {
             let iam = b"\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f";
             let message = [&[cic], &iam[..]].concat().into();
-            self.1.handle(Time::ZERO, Input::Isup { trunk: TrunkId::FIRST, message });
+            self.1.handle(Time::ZERO, Input::isup(TrunkId::FIRST, message));
             self.0.save(&mut self.1, Time::ZERO);
             fs::read(&self.0.path).unwrap_or_default()
         }

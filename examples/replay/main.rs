@@ -173,12 +173,13 @@ fn run(
 
 /// UTF-16 comes from a saved file, not from a dialogue, so it can be converted as a whole.
 fn as_utf8<'a>(mut trace: impl BufRead + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
-    if !mgcf::file::is_utf16(trace.fill_buf()?) {
+    // Its first two octets are a byte-order mark, or an ASCII character and its NUL.
+    if !trace.fill_buf()?.iter().take(2).any(|octet| matches!(octet, 0 | 0xff)) {
         return Ok(Box::new(trace));
     }
     let mut octets = Vec::new();
     trace.read_to_end(&mut octets)?;
     Ok(Box::new(io::Cursor::new(
-        mgcf::file::decode("the trace", &octets).map_err(io::Error::other)?,
+        mgcf::file::decode_text("the trace", &octets).map_err(io::Error::other)?,
     )))
 }

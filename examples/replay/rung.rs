@@ -46,7 +46,7 @@ impl Rung {
         Some(match step {
             Step::In(_, Input::Sip { message, .. }) => rung(Arrow::FromSip, sip(message, numbers)),
             Step::Out(_, Output::Sip { message, .. }) => rung(Arrow::ToSip, sip(message, numbers)),
-            Step::In(_, Input::Isup { trunk, message }) => {
+            Step::In(_, Input::Isup { trunk, message, .. }) => {
                 rung(Arrow::FromIsup, isup(message, *trunk, config, numbers))
             }
             Step::Out(_, Output::Isup { trunk, message, .. }) => {

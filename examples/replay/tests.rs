@@ -133,25 +133,21 @@ fn a_trunk_is_a_name_or_an_index_and_unknown_keys_are_ignored() {
 #[test]
 fn every_kind_of_input_is_recorded_as_the_format_says_and_read_back() {
     let (from, trunk) = ("[::1]:5070".parse().unwrap(), TrunkId::FIRST);
-    let sip = |message: &'static [u8]| Input::Sip {
-        from,
-        transport: Transport::Tcp,
-        message: message.into(),
-    };
+    let sip = |message: &'static [u8]| Input::sip(from, Transport::Tcp, message.into());
     let circuit = Circuit::new(trunk, Cic::new(3));
     let cases = [
         (sip(b"a\r\n"), json!({"at": 9, "sip": "a\r\n", "from": "[::1]:5070", "transport": "tcp"})),
         (sip(b"\xff"), json!({"at": 9, "sip_hex": "ff", "from": "[::1]:5070", "transport": "tcp"})),
         (
-            Input::Isup { trunk, message: vec![1, 0, 0x12].into() },
+            Input::isup(trunk, vec![1, 0, 0x12].into()),
             json!({"at": 9, "isup": "010012", "trunk": 0}),
         ),
         (
-            Input::Command(Command::TrunkUp { trunk }),
+            Input::Command(Command::trunk_up(trunk)),
             json!({"at": 9, "command": {"do": "trunk_up", "trunk": 0}}),
         ),
         (
-            Input::Media(MediaReport::Continuity { circuit, passed: true }),
+            Input::Media(MediaReport::continuity(circuit, true)),
             json!({"at": 9, "media": {"report": "continuity", "circuit": {"trunk": 0, "cic": 3}, "passed": true}}),
         ),
         (Input::Timeout, json!({"at": 9})),
@@ -232,7 +228,7 @@ fn a_mistake_is_named_by_line_and_key() {
         ("[timers]\nt1 = 1\nt7 = 'long'\n", "line 3: timers.t7: invalid type"),
         ("[timers]\n\nt7 = 0\n", "line 3: timers.t7: must not be 0"),
         ("\nhost = mgcf.example\n", "line 2: host: "),
-        ("host = 'a'\nhost = 'b'\n", "line 2: host: duplicate key"),
+        ("domain = 'a'\ndomain = 'b'\n", "line 2: domain: duplicate key"),
         ("[[peer]]\n[[peer]]\naddress = 'here'\n", "line 3: peer[1].address: "),
         ("[[trunk]]\n[[trunk]]\n\ncircuits = [[9, 1]]\n", "line 4: trunk[1].circuits: "),
         ("[[trunk]]\noptions.hop_factor = 0\n", "line 2: trunk[0].options.hop_factor: "),

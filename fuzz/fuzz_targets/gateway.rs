@@ -21,7 +21,7 @@ use mgcf::{
 use mgcf_fuzz::{assert_one_line, head_lines};
 
 const TRUNK: TrunkId = TrunkId::FIRST;
-const CIRCUITS: u16 = 3;
+const CIRCUITS: u32 = 3;
 
 fuzz_target!(|input: &[u8]| {
     let Some((options, script)) = input.split_first_chunk() else {
@@ -110,7 +110,7 @@ impl Run {
                 self.give(Input::Timeout);
             }
             [b'H', choice, cic, ..] => {
-                self.give(self.host_input(choice, Cic::new(u16::from(cic % 4))))
+                self.give(self.host_input(choice, Cic::new(u32::from(cic % 4))))
             }
             _ => {}
         }
@@ -140,18 +140,14 @@ impl Run {
     fn host_input(&self, choice: u8, cic: Cic) -> Input {
         use Procedure::*;
         let circuit = Circuit::new(TRUNK, cic);
-        let local = ([192, 0, 2, 1], 2 * cic.value()).into();
+        let local = ([192, 0, 2, 1], 2 * cic.value() as u16).into();
         match (choice % 16, self.reserved.get(&circuit).copied()) {
-            (0, Some(call)) => Input::Media(MediaReport::Reserved { call, circuit, local }),
-            (1, Some(call)) => Input::Media(MediaReport::Failed { call, circuit }),
-            (2, Some(call)) => {
-                Input::Command(Command::Release { call, cause: Cause::from_bits(choice) })
-            }
-            (3 | 4, _) => {
-                Input::Media(MediaReport::Continuity { circuit, passed: choice % 16 == 3 })
-            }
-            (5, _) => Input::Command(Command::TrunkDown { trunk: TRUNK }),
-            (6, _) => Input::Command(Command::TrunkUp { trunk: TRUNK }),
+            (0, Some(call)) => Input::Media(MediaReport::reserved(call, circuit, local)),
+            (1, Some(call)) => Input::Media(MediaReport::failed(call, circuit)),
+            (2, Some(call)) => Input::Command(Command::release(call, Cause::from_bits(choice))),
+            (3 | 4, _) => Input::Media(MediaReport::continuity(circuit, choice % 16 == 3)),
+            (5, _) => Input::Command(Command::trunk_down(TRUNK)),
+            (6, _) => Input::Command(Command::trunk_up(TRUNK)),
             (other, _) => {
                 let procedures = [
                     Reset,
@@ -163,19 +159,19 @@ impl Run {
                     CheckContinuity,
                 ];
                 let (procedure, last) = (procedures[usize::from(other % 7)], Cic::new(CIRCUITS));
-                Input::Command(Command::Supervise { procedure, trunk: TRUNK, first: cic, last })
+                Input::Command(Command::supervise(procedure, TRUNK, cic, last))
             }
         }
     }
 
     fn give_isup(&mut self, octets: &[u8]) {
-        self.give(Input::Isup { trunk: TRUNK, message: Bytes::copy_from_slice(octets) });
+        self.give(Input::isup(TRUNK, Bytes::copy_from_slice(octets)));
     }
 
     fn give_sip(&mut self, text: &[u8]) {
         let (from, message) =
             (self.gateway.config().peers[0].address, Bytes::copy_from_slice(text));
-        self.give(Input::Sip { from, transport: Transport::Udp, message });
+        self.give(Input::sip(from, Transport::Udp, message));
     }
 
     fn give(&mut self, input: Input) {
@@ -224,8 +220,8 @@ impl Run {
     }
 
     fn finish(mut self) {
-        self.give(Input::Command(Command::TrunkUp { trunk: TRUNK }));
-        self.give(Input::Command(Command::ReleaseAll { cause: Cause::NORMAL_UNSPECIFIED }));
+        self.give(Input::Command(Command::trunk_up(TRUNK)));
+        self.give(Input::Command(Command::release_all(Cause::NORMAL_UNSPECIFIED)));
         for _ in 0..12 {
             self.now = self.now + Duration::from_secs(200);
             self.give(Input::Timeout);

@@ -28,6 +28,7 @@
 mod from_isup;
 mod from_sip;
 mod io;
+mod isup_body;
 mod offer_answer;
 mod release;
 mod restore;
@@ -42,7 +43,7 @@ use self::from_isup::FromIsup;
 use self::from_sip::FromSip;
 pub use self::io::{Action, Input, State};
 use self::release::{Outcome, Release};
-use self::service::{Service, Services, encapsulation};
+use self::service::{Service, Services};
 use self::step::{Shared, Step};
 use self::timer::Timer;
 use crate::config::{Encapsulation, Settings};
@@ -57,6 +58,7 @@ use crate::time::Time;
 /// One call between a SIP leg and a circuit.
 ///
 /// `Serialize` writes its whole state, with the numbers unmasked. `Deserialize` trusts what it reads.
+/// The form may change with any release.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Call {
     phase: Phase,
@@ -136,7 +138,7 @@ impl Call {
     }
 
     /// When the call wants [`Input::Timeout`].
-    pub fn deadline(&self) -> Option<Time> {
+    pub fn next_deadline(&self) -> Option<Time> {
         self.shared.timers.deadline()
     }
 
@@ -236,9 +238,9 @@ impl Phase {
             Self::FromIsup(set_up) => set_up.receive(step, services, message)?,
             Self::Answered | Self::Ended => false,
         };
-        if encapsulation::is_for_far_end(step, message.message_type()) {
+        if step.is_for_far_end(message.message_type()) {
             if !by_set_up {
-                encapsulation::send_in_info(step, message);
+                step.send_in_info(message);
             }
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! The end of a call, from either side or from within, in any phase (groups 108 to 111 and
 //! 307 to 312).
 
-use super::service::{Service, Services, encapsulation};
+use super::service::{Service, Services};
 use super::{Action, Input, Step};
 use crate::event::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 use crate::isup::{self, Cause, CauseIndicators, Location, MessageType};
@@ -151,9 +151,7 @@ impl Release {
         let mut stated = None;
         if let Source::Sip(Some(ending)) = &self.source {
             services.ending_to_rel(step, ending, &mut rel);
-            if let Some(template) =
-                encapsulation::read(step, ending, |kind| kind == MessageType::REL)
-            {
+            if let Some(template) = step.read_isup(ending, |kind| kind == MessageType::REL) {
                 stated = template.find::<CauseIndicators>();
                 rel = merge::rel(template, &rel, ending, step.settings);
             }
@@ -176,7 +174,7 @@ impl Release {
                 _ => isup::Message::new(MessageType::REL),
             };
             rel.set(self.indicators.clone());
-            encapsulation::write(step, &rel, &mut content);
+            step.write_isup(&rel, &mut content);
         }
         content
     }

@@ -25,7 +25,7 @@ impl Call {
 
     /// Keeps a timer running until the answer, so that no state, however it arose, lasts for ever.
     pub(crate) fn bound_set_up(&mut self, now: Time, config: &Config) {
-        if self.shared.answered.is_none() && self.deadline().is_none() {
+        if self.shared.answered.is_none() && self.next_deadline().is_none() {
             self.shared.timers.start(Timer::NoAnswer, now + config.timers.no_answer);
         }
     }

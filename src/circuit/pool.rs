@@ -95,8 +95,8 @@ impl Order {
 impl Pool {
     pub fn new(trunk: &Trunk) -> Self {
         let order =
-            Order { selection: trunk.selection, controls: trunk.controls, freed: u16::MAX.into() };
-        let mut codes: Vec<u16> =
+            Order { selection: trunk.selection, controls: trunk.controls, freed: u32::MAX.into() };
+        let mut codes: Vec<u32> =
             trunk.circuits.iter().flat_map(|&(first, last)| first..=last).collect();
         codes.sort_unstable();
         let idle = |cic: Cic| Slot {
@@ -118,7 +118,7 @@ impl Pool {
 
     pub fn position(&self, cic: Cic) -> Option<usize> {
         // Most trunks have no gaps, and then the first guess is right.
-        let guess = usize::from(cic.value().checked_sub(self.slots.first()?.cic.value())?);
+        let guess = cic.value().checked_sub(self.slots.first()?.cic.value())? as usize;
         if self.slots.get(guess).is_some_and(|slot| slot.cic == cic) {
             return Some(guess);
         }

@@ -6,6 +6,7 @@ use super::blocking::Reason;
 use super::pool::Slot;
 use super::state::{Direction, State, Test};
 use crate::isup::BlockingState;
+use crate::q931::code_list::by_name;
 
 /// What a circuit is doing, and who has blocked it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -14,8 +15,10 @@ pub struct CircuitStatus {
     /// What it is doing.
     pub usage: CircuitUse,
     /// Which ends have blocked it for maintenance.
+    #[serde(serialize_with = "by_name")]
     pub maintenance: BlockingState,
     /// Which ends have blocked it for a hardware failure.
+    #[serde(serialize_with = "by_name")]
     pub hardware: BlockingState,
 }
 

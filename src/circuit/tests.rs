@@ -200,7 +200,7 @@ impl Model {
             }
             12 | 13 => self.seize(),
             14 => {
-                let last = Cic::new(u16::from(cic) + choice as u16 % 3);
+                let last = Cic::new(u32::from(cic) + choice as u32 % 3);
                 self.circuits.supervise(
                     now,
                     config,

@@ -1,6 +1,8 @@
 //! Refuses a configuration that contradicts itself.
 
-use super::{Causes, Config, Encapsulation, Numbering, Options, Overrides, Peer, Trunk, variant};
+use super::{
+    Causes, Config, Encapsulation, Endpoints, Numbering, Options, Overrides, Peer, Trunk, variant,
+};
 use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
 use crate::sip::Status;
@@ -60,7 +62,7 @@ impl Config {
     /// # Errors
     /// The first mistake, with its key.
     pub fn check(&self) -> Result<(), ConfigError> {
-        ensure(is_host(&self.host), "host", "is no host name")?;
+        ensure(is_host(&self.domain), "domain", "is no host name")?;
         let reachable = !self.sip_address.ip().is_unspecified();
         ensure(reachable, "sip_address", "must be an address that peers can send to")?;
         check_numbering(&self.numbering).map_err(|e| e.under("numbering"))?;
@@ -86,7 +88,7 @@ impl Config {
             check_peer(peer, &self.peers[..index])
                 .map_err(|e| e.under(&format!("peer[{index}]")))?;
         }
-        Ok(())
+        Endpoints::new(self).map(drop)
     }
 }
 

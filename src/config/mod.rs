@@ -1,6 +1,7 @@
 //! The configuration of a gateway. Every key has a default, and serde reads it from any format.
 
 mod check;
+mod endpoints;
 mod limits;
 mod options;
 mod profile;
@@ -15,6 +16,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use serde::Deserialize;
 
 pub use self::check::ConfigError;
+pub(crate) use self::endpoints::Endpoints;
 pub use self::limits::Limits;
 pub use self::options::{
     Continuity, DiversionForm, Encapsulation, FaxTransport, Law, Options, OverlapMethod, Overrides,
@@ -36,7 +38,7 @@ use crate::sip::Transport;
 #[non_exhaustive]
 pub struct Config {
     /// Our domain, in the SIP URIs of telephone numbers.
-    pub host: String,
+    pub domain: String,
     /// Where peers reach us; it goes into Via and Contact.
     pub sip_address: SocketAddr,
     /// Ask the host for each call's route, instead of matching prefixes.
@@ -67,7 +69,7 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         Self {
-            host: "mgcf.example".into(),
+            domain: "mgcf.example".into(),
             sip_address: (Ipv4Addr::LOCALHOST, 5060).into(),
             host_routing: false,
             numbering: Numbering::default(),
@@ -244,7 +246,7 @@ pub struct Trunk {
     /// identification.
     pub variant: Variant,
     /// Its CICs, as ranges from the first to the last.
-    pub circuits: Vec<(u16, u16)>,
+    pub circuits: Vec<(u32, u32)>,
     /// The order in which we seize circuits.
     pub selection: Selection,
     /// The circuits on which we win a dual seizure: the even ones if our point code is the higher.

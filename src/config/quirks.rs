@@ -34,7 +34,7 @@ use crate::{isup, sip};
 /// let mut mgcf = Mgcf::new(config, [0; 32])?;
 ///
 /// let iam = b"\x01\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f";
-/// mgcf.handle(Time::ZERO, Input::Isup { trunk: TrunkId::FIRST, message: iam.as_slice().into() });
+/// mgcf.handle(Time::ZERO, Input::isup(TrunkId::FIRST, iam.as_slice().into()));
 /// let invite = std::iter::from_fn(|| mgcf.poll_output()).find_map(|output| match output {
 ///     Output::Sip { message, .. } => Message::parse(message).ok(),
 ///     _ => None,

@@ -9,6 +9,7 @@ type Switch = (&'static str, fn(&mut Options) -> &mut bool);
 /// Unverified, but for overlap (RFC 3398 13): T1.113 was not at hand.
 const ANSI_LACKS: &[Switch] = &[
     ("options.overlap_from_sip", |own| &mut own.overlap_from_sip),
+    ("options.overlap_to_sip", |own| &mut own.overlap_to_sip),
     ("options.end_of_pulsing", |own| &mut own.end_of_pulsing),
     ("options.fallback", |own| &mut own.fallback),
     ("options.connected_line", |own| &mut own.connected_line),

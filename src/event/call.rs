@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::isup::{Cause, CauseIndicators, CodingStandard, Location, MessageType};
 use crate::number::Number;
+use crate::q931::code_list::by_name;
 use crate::sip::Status;
 use crate::time::Time;
 
@@ -196,7 +197,7 @@ pub enum CallFault {
     Timeout(&'static str),
     /// An ISUP message means nothing in the call's state.
     #[error("{0} ignored")]
-    Ignored(MessageType),
+    Ignored(#[serde(serialize_with = "by_name")] MessageType),
 }
 
 /// Why an ISUP message in a SIP body was not used.

@@ -4,9 +4,10 @@ use serde::{Serialize, Serializer};
 
 use super::Limit;
 use crate::isup::{
-    AutomaticCongestionLevel, BlockingState, Cause, CircuitState, DecodeError, MessageType,
-    ParameterCode, Supervision,
+    AutomaticCongestionLevel, BlockingState, CallProcessingState, Cause, CircuitState, DecodeError,
+    MessageType, ParameterCode, Supervision,
 };
+use crate::q931::code_list::by_name;
 
 /// What circuit supervision reports.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
@@ -21,7 +22,7 @@ pub enum CircuitEvent {
     UnknownCircuit,
     /// A message came for a circuit that is not configured.
     #[error("{0} for an unequipped circuit")]
-    Unequipped(MessageType),
+    Unequipped(#[serde(serialize_with = "by_name")] MessageType),
     /// The exchange does not have this circuit (UCIC). It now counts as remotely blocked.
     #[error("the exchange does not have this circuit")]
     UnequippedRemotely,
@@ -30,24 +31,30 @@ pub enum CircuitEvent {
     Malformed(#[serde(serialize_with = "as_text")] DecodeError),
     /// A message was ignored for the value of a parameter.
     #[error("{message} with an invalid {parameter}")]
+    #[non_exhaustive]
     InvalidParameter {
         /// The message.
+        #[serde(serialize_with = "by_name")]
         message: MessageType,
         /// The parameter.
+        #[serde(serialize_with = "by_name")]
         parameter: ParameterCode,
     },
     /// A message does not fit the circuit's state.
     #[error("unexpected {0}")]
-    Unexpected(MessageType),
+    Unexpected(#[serde(serialize_with = "by_name")] MessageType),
     /// A message of unknown type came.
     #[error("unknown message {0}")]
-    UnknownMessage(MessageType),
+    UnknownMessage(#[serde(serialize_with = "by_name")] MessageType),
     /// A message held an unknown parameter. Of several, this is the one that decided its fate.
     #[error("{message} with unknown {parameter}")]
+    #[non_exhaustive]
     UnknownParameter {
         /// The message.
+        #[serde(serialize_with = "by_name")]
         message: MessageType,
         /// The parameter.
+        #[serde(serialize_with = "by_name")]
         parameter: ParameterCode,
     },
     /// The exchange did not understand a message of ours (CFN), for this cause.
@@ -55,16 +62,19 @@ pub enum CircuitEvent {
     Confusion(Cause),
     /// Alarm: a message of ours has long gone without its acknowledgement.
     #[error("{0} is not acknowledged")]
-    Unacknowledged(MessageType),
+    Unacknowledged(#[serde(serialize_with = "by_name")] MessageType),
     /// The exchange reset the circuit, or a group that begins with it.
     #[error("reset by the exchange")]
     Reset,
     /// The circuit was blocked or unblocked.
     #[error("blocking for {reason} is now {state}")]
+    #[non_exhaustive]
     Blocking {
         /// The kind of blocking that changed.
+        #[serde(serialize_with = "by_name")]
         reason: Supervision,
         /// Which ends now block the circuit for that reason.
+        #[serde(serialize_with = "by_name")]
         state: BlockingState,
     },
     /// An IAM came on a circuit that we have blocked. The exchange is told again.
@@ -87,24 +97,47 @@ pub enum CircuitEvent {
     ContinuityPassed,
     /// The exchange did not send this message in time (T8, T27, T34 or T36).
     #[error("no {0} came in time")]
-    Overdue(MessageType),
+    Overdue(#[serde(serialize_with = "by_name")] MessageType),
     /// A message of ours cannot be encoded, or is too long even in two segments.
     #[error("{0} cannot be encoded")]
-    Unencodable(MessageType),
+    Unencodable(#[serde(serialize_with = "by_name")] MessageType),
     /// A message was not sent, or an IAM or an acknowledgement not taken, because the trunk is down.
     #[error("{0} while the trunk is down")]
-    TrunkDown(MessageType),
+    TrunkDown(#[serde(serialize_with = "by_name")] MessageType),
     /// An IAM was refused with cause 42, because this limit has been reached.
     #[error("no room for a new call")]
     Overload(Limit),
     /// A REL says that the exchange is congested.
     #[error("the exchange is congested: {0}")]
-    Congestion(AutomaticCongestionLevel),
+    Congestion(#[serde(serialize_with = "by_name")] AutomaticCongestionLevel),
     /// The circuit's state as the exchange sees it, in answer to our query.
     #[error("the exchange sees {0:?}")]
-    RemoteState(CircuitState),
+    RemoteState(#[serde(serialize_with = "by_fields")] CircuitState),
 }
 
 fn as_text<S: Serializer>(error: &DecodeError, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(error)
+}
+
+fn by_fields<S: Serializer>(state: &CircuitState, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Fields {
+        #[serde(serialize_with = "by_name")]
+        call_processing: CallProcessingState,
+        #[serde(serialize_with = "by_name")]
+        maintenance: BlockingState,
+        #[serde(serialize_with = "by_name")]
+        hardware: BlockingState,
+    }
+    // With no call processing state, the other bits tell of no blocking (Q.763 3.14).
+    match state.call_processing() {
+        CallProcessingState::NONE if *state == CircuitState::UNEQUIPPED => {
+            "unequipped".serialize(serializer)
+        }
+        CallProcessingState::NONE => "transient".serialize(serializer),
+        call_processing => {
+            let (maintenance, hardware) = (state.maintenance_blocking(), state.hardware_blocking());
+            Fields { call_processing, maintenance, hardware }.serialize(serializer)
+        }
+    }
 }

@@ -21,9 +21,8 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 pub use self::error::FileError;
-pub use self::text::{decode, is_utf16};
+pub use self::text::decode_text;
 use crate::config::{Config, ConfigError};
-use crate::gateway::Mgcf;
 
 /// The table that belongs to the host, not to the library.
 const GATEWAY: &str = "gateway";
@@ -41,18 +40,18 @@ impl ConfigFile {
     /// The file that holds `octets`. Errors call it `name`. An empty one gives the defaults.
     ///
     /// # Errors
-    /// If [`decode`] finds no text in it.
+    /// If [`decode_text`] finds no text in it.
     pub fn from_octets(name: &str, octets: &[u8]) -> Result<Self, FileError> {
-        Ok(Self { name: name.to_owned(), text: decode(name, octets)? })
+        Ok(Self { name: name.to_owned(), text: decode_text(name, octets)? })
     }
 
     /// The library's configuration.
     ///
     /// # Errors
-    /// If the text is no TOML, a key is unknown, or [`Mgcf::new`] would refuse the result.
+    /// If the text is no TOML, a key is unknown, or [`Config::check`] refuses the result.
     pub fn config(&self) -> Result<Config, FileError> {
         let config: Config = self.read(|key| key != GATEWAY)?;
-        Mgcf::new(config.clone(), [0; 32]).map_err(|error| self.locate(&error))?;
+        config.check().map_err(|error| self.locate(&error))?;
         Ok(config)
     }
 
@@ -69,7 +68,8 @@ impl ConfigFile {
         Ok(file.gateway.unwrap_or_default())
     }
 
-    /// Adds the line to what [`Mgcf::reconfigure`] or [`Mgcf::restore`] said of this configuration.
+    /// Adds the line to what [`Mgcf::reconfigure`](crate::Mgcf::reconfigure) or
+    /// [`Mgcf::restore`](crate::Mgcf::restore) said of this configuration.
     pub fn locate(&self, error: &ConfigError) -> FileError {
         self.error(error.key(), error.problem())
     }

@@ -6,11 +6,6 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 
 type CodeUnit = fn([u8; 2]) -> u16;
 
-/// Whether a file that starts with these octets is UTF-16.
-pub fn is_utf16(start: &[u8]) -> bool {
-    utf16_order(start).is_some()
-}
-
 /// Without a mark, the order shows in the first character, which is ASCII in TOML and JSON.
 fn utf16_order(start: &[u8]) -> Option<CodeUnit> {
     match start {
@@ -24,7 +19,7 @@ fn utf16_order(start: &[u8]) -> Option<CodeUnit> {
 ///
 /// # Errors
 /// If it is neither UTF-8 nor UTF-16, or holds a NUL.
-pub fn decode(name: &str, octets: &[u8]) -> Result<String, FileError> {
+pub fn decode_text(name: &str, octets: &[u8]) -> Result<String, FileError> {
     let (text, complete) = match utf16_order(octets) {
         Some(unit) => {
             let units = octets.as_chunks().0.iter().copied().map(unit);

@@ -74,7 +74,7 @@ impl Calls {
             self.latest += 1;
         }
         let id = CallId(self.latest);
-        self.schedule.update(id, None, call.deadline());
+        self.schedule.update(id, None, call.next_deadline());
         self.entries.insert(id, Box::new(Entry { call, ends, search: None }));
         id
     }
@@ -86,15 +86,15 @@ impl Calls {
         change: impl FnOnce(&mut Entry) -> T,
     ) -> Option<T> {
         let entry = self.entries.get_mut(&id)?;
-        let before = entry.call.deadline();
+        let before = entry.call.next_deadline();
         let result = change(entry);
         entry.search.take_if(|_| entry.call.state() == State::Answered);
-        self.schedule.update(id, before, entry.call.deadline());
+        self.schedule.update(id, before, entry.call.next_deadline());
         Some(result)
     }
 
     pub(super) fn remove(&mut self, id: CallId) {
-        let deadline = self.entries.remove(&id).and_then(|entry| entry.call.deadline());
+        let deadline = self.entries.remove(&id).and_then(|entry| entry.call.next_deadline());
         self.schedule.update(id, deadline, None);
     }
 }
@@ -135,7 +135,7 @@ impl Calls {
     pub(super) fn resume(&mut self, now: Time, config: &Config) {
         for (id, entry) in self.entries.rebuild() {
             entry.call.bound_set_up(now, config);
-            self.schedule.update(id, None, entry.call.deadline());
+            self.schedule.update(id, None, entry.call.next_deadline());
         }
     }
 }

@@ -17,6 +17,7 @@ use crate::sip::{Message, Transport};
 #[non_exhaustive]
 pub enum Input {
     /// One whole SIP message came. [`Framer`](crate::sip::Framer) cuts a TCP stream into them.
+    #[non_exhaustive]
     Sip {
         /// The sender.
         from: SocketAddr,
@@ -26,6 +27,7 @@ pub enum Input {
         message: Bytes,
     },
     /// One ISUP message came.
+    #[non_exhaustive]
     Isup {
         /// Its trunk.
         trunk: TrunkId,
@@ -38,6 +40,18 @@ pub enum Input {
     Command(Command),
     /// Only time has passed.
     Timeout,
+}
+
+impl Input {
+    /// Makes [`Self::Sip`].
+    pub const fn sip(from: SocketAddr, transport: Transport, message: Bytes) -> Self {
+        Self::Sip { from, transport, message }
+    }
+
+    /// Makes [`Self::Isup`].
+    pub const fn isup(trunk: TrunkId, message: Bytes) -> Self {
+        Self::Isup { trunk, message }
+    }
 }
 
 /// Something for the host to do, in the order given.

@@ -4,7 +4,6 @@ mod admission;
 mod calls;
 mod clock;
 mod counters;
-mod endpoints;
 mod io;
 mod observe;
 mod peers;
@@ -24,7 +23,6 @@ use self::admission::Admission;
 use self::calls::Calls;
 use self::clock::Clock;
 pub use self::counters::Counters;
-use self::endpoints::Endpoints;
 pub use self::io::{Input, Output};
 pub use self::observe::CallStatus;
 use self::peers::Peers;
@@ -33,7 +31,7 @@ pub use self::snapshot::{RestoreError, SnapshotFault};
 use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
 use crate::command::Command;
-use crate::config::{Config, ConfigError};
+use crate::config::{Config, ConfigError, Endpoints};
 use crate::id::{CallId, Circuit};
 use crate::media::MediaReport;
 use crate::time::{Time, earliest};
@@ -47,7 +45,7 @@ use crate::ua::UserAgent;
 ///
 /// let mut mgcf = Mgcf::new(Config::default(), [7; 32])?;
 /// let iam = b"\x01\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f";
-/// mgcf.handle(Time::ZERO, Input::Isup { trunk: TrunkId::FIRST, message: iam[..].into() });
+/// mgcf.handle(Time::ZERO, Input::isup(TrunkId::FIRST, iam[..].into()));
 ///
 /// assert!(matches!(mgcf.poll_output(), Some(Output::Media { .. })));
 /// let Some(Output::Sip { message, .. }) = mgcf.poll_output() else { panic!("no INVITE") };
@@ -187,11 +185,6 @@ impl Mgcf {
     /// How many SIP transactions there are.
     pub fn sip_transactions(&self) -> usize {
         self.ua.transactions()
-    }
-
-    /// How far a call has come; `None` once it has ended.
-    pub fn call_state(&self, call: CallId) -> Option<call::State> {
-        self.calls.get(call).map(|entry| entry.call.state())
     }
 
     /// The use and the blocking of a circuit; `None` if it is not configured.

@@ -4,13 +4,14 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::calls::Entry;
 use super::{Counters, Input, Mgcf};
 use crate::call::State;
 use crate::event::Origin;
 use crate::id::{CallId, Circuit, PeerId};
 use crate::map::priority::Priority;
 
-/// One entry of [`Mgcf::call_statuses`].
+/// A call as the host sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct CallStatus {
@@ -28,6 +29,19 @@ pub struct CallStatus {
     pub peer: Option<PeerId>,
 }
 
+impl CallStatus {
+    fn of(call: CallId, entry: &Entry) -> Self {
+        Self {
+            call,
+            origin: entry.call.origin(),
+            state: entry.call.state(),
+            priority: entry.call.priority(),
+            circuit: entry.ends.circuit,
+            peer: entry.ends.peer,
+        }
+    }
+}
+
 impl Mgcf {
     /// The counters as they stand. An output counts when it is queued.
     pub fn counters(&self) -> Counters {
@@ -42,14 +56,12 @@ impl Mgcf {
 
     /// Every call, by its [`CallId`]: oldest first, except across a restore.
     pub fn call_statuses(&self) -> impl Iterator<Item = CallStatus> {
-        self.calls.iter().map(|(call, entry)| CallStatus {
-            call,
-            origin: entry.call.origin(),
-            state: entry.call.state(),
-            priority: entry.call.priority(),
-            circuit: entry.ends.circuit,
-            peer: entry.ends.peer,
-        })
+        self.calls.iter().map(|(call, entry)| CallStatus::of(call, entry))
+    }
+
+    /// One call; `None` once it has ended.
+    pub fn call_status(&self, call: CallId) -> Option<CallStatus> {
+        self.calls.get(call).map(|entry| CallStatus::of(call, entry))
     }
 
     pub(super) fn observe_input(&mut self, input: &Input) {

@@ -6,9 +6,8 @@ use std::net::SocketAddr;
 use serde::{Deserialize, Serialize};
 
 use super::Mgcf;
-use super::endpoints::Endpoints;
 use crate::circuit::{self, Circuits};
-use crate::config::{Config, ConfigError};
+use crate::config::{Config, ConfigError, Endpoints};
 use crate::id::{PeerId, TrunkId};
 use crate::isup::Variant;
 

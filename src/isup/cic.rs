@@ -5,20 +5,22 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 /// Names a circuit between two exchanges. [`Variant::max_cic`](super::Variant::max_cic) bounds it.
+///
+/// It has room for the 32 bits of BICC, which is not built.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 #[serde(transparent)]
-pub struct Cic(u16);
+pub struct Cic(u32);
 
 impl Cic {
     /// The circuit with this code. Encoding refuses one that is too wide for the variant.
-    pub const fn new(code: u16) -> Self {
+    pub const fn new(code: u32) -> Self {
         Self(code)
     }
 
     /// The code as a number.
-    pub const fn value(self) -> u16 {
+    pub const fn value(self) -> u32 {
         self.0
     }
 
@@ -30,7 +32,7 @@ impl Cic {
 
 impl From<u16> for Cic {
     fn from(code: u16) -> Self {
-        Self(code)
+        Self(code.into())
     }
 }
 

@@ -30,6 +30,7 @@ pub enum DigitsError {
     TooMany,
     /// A character is no hexadecimal digit.
     #[error("the character at position {position} is no address signal")]
+    #[non_exhaustive]
     Invalid {
         /// The number of signals before it.
         position: usize,

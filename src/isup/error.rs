@@ -70,6 +70,7 @@ pub struct ParameterError {
 pub enum ParameterFault {
     /// A mandatory octet is missing.
     #[error("{length} octets are too few")]
+    #[non_exhaustive]
     TooShort {
         /// The length of the content.
         length: usize,
@@ -97,6 +98,7 @@ pub enum EncodeError {
     Unexpected(ParameterCode),
     /// A parameter is longer than 255 octets, or differs from its fixed length.
     #[error("{parameter} cannot be {length} octets long")]
+    #[non_exhaustive]
     Length {
         /// The parameter.
         parameter: ParameterCode,
@@ -106,4 +108,11 @@ pub enum EncodeError {
     /// This parameter lies more than 255 octets beyond its pointer.
     #[error("no pointer reaches {0}")]
     Pointer(ParameterCode),
+}
+
+impl ParameterFault {
+    /// Makes [`Self::TooShort`] for this content, in a [`Parameter`](super::Parameter) of the host's.
+    pub const fn too_short(octets: &[u8]) -> Self {
+        Self::TooShort { length: octets.len() }
+    }
 }

@@ -39,9 +39,14 @@ impl Layout {
 impl Variant {
     /// The highest circuit identification code; also the mask of its bits.
     pub const fn max_cic(self) -> Cic {
+        Cic::new(self.cic_mask() as u32)
+    }
+
+    /// The bits of a message's first two octets that hold the CIC.
+    pub(super) const fn cic_mask(self) -> u16 {
         match self {
-            Self::Itu => Cic::new(0x0fff),
-            Self::Ansi => Cic::new(0x3fff),
+            Self::Itu => 0x0fff,
+            Self::Ansi => 0x3fff,
         }
     }
 

@@ -65,8 +65,8 @@ impl Message {
     /// consists of one, and none otherwise.
     pub fn decode(mut octets: Bytes, variant: Variant) -> Result<Self, DecodeError> {
         let field = octets.try_get_u16_le().map_err(|_| truncated(None, octets.len()))?;
-        let mask = variant.max_cic().value();
-        let message = Self::decode_from_type(octets, variant, Some(Cic::new(field & mask)))?;
+        let mask = variant.cic_mask();
+        let message = Self::decode_from_type(octets, variant, Some(Cic::from(field & mask)))?;
         Ok(Self { spare: field & !mask, ..message })
     }
 
@@ -81,7 +81,7 @@ impl Message {
         }
         let field = octets.first_chunk().map(|field| u16::from_le_bytes(*field));
         Err(DecodeError {
-            cic: field.map(|field| Cic::new(field & variant.max_cic().value())),
+            cic: field.map(|field| Cic::from(field & variant.cic_mask())),
             message_type: MessageType::peek(&octets),
             parameter: None,
             offset: most,
@@ -127,10 +127,8 @@ impl Message {
 
     /// The message's octets, from its CIC on. MTP's limit on their number is the host's concern.
     pub fn encode(&self, variant: Variant) -> Result<Bytes, EncodeError> {
-        if self.cic > variant.max_cic() {
-            return Err(EncodeError::Cic(self.cic));
-        }
-        let field = self.cic.value() | (self.spare & !variant.max_cic().value());
+        let code = u16::try_from(self.cic.value()).ok().filter(|code| *code <= variant.cic_mask());
+        let field = code.ok_or(EncodeError::Cic(self.cic))? | (self.spare & !variant.cic_mask());
         self.encode_after(&field.to_le_bytes(), variant)
     }
 

@@ -33,6 +33,20 @@ pub enum Bearer {
     Preferred,
 }
 
+/// Which laws of G.711 an offer has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Laws {
+    /// Both for a µ-law circuit, but only its own for an A-law circuit.
+    Usual,
+    Both,
+}
+
+impl Laws {
+    pub(crate) fn of(settings: &Settings<'_>) -> Self {
+        if settings.options.offer_both_laws { Self::Both } else { Self::Usual }
+    }
+}
+
 const CAPABILITIES: [(TransferCapability, Bearer); 4] = [
     (TransferCapability::SPEECH, Bearer::Speech),
     (TransferCapability::AUDIO_3_1_KHZ, Bearer::Audio),
@@ -58,7 +72,7 @@ impl Bearer {
             Medium::PREFERRED_64K => Self::after_fallback(iam),
             _ => return None,
         };
-        (!bearer.offer(Law::A, settings).is_empty()).then_some(bearer)
+        bearer.offer(Law::A, settings).next().map(|_| bearer)
     }
 
     /// The bearer to which a "64 kbit/s preferred" IAM falls back.
@@ -103,7 +117,21 @@ impl Bearer {
 
     /// The configured codecs that we offer for the bearer. The circuit's own `law` leads: PCMA
     /// follows PCMU, but stands alone itself (TP301013).
-    pub fn offer(self, law: Law, settings: &Settings<'_>) -> SmallVec<[Encoding; 6]> {
+    pub fn offer(
+        self,
+        law: Law,
+        settings: &Settings<'_>,
+    ) -> impl Iterator<Item = Encoding> + use<> {
+        self.codecs(law, Laws::of(settings), settings).into_iter()
+    }
+
+    /// The same, whatever the `offer_both_laws` option says.
+    pub(crate) fn codecs(
+        self,
+        law: Law,
+        laws: Laws,
+        settings: &Settings<'_>,
+    ) -> SmallVec<[Encoding; 6]> {
         let [own, other] = if law == Law::A { [Pcma, Pcmu] } else { [Pcmu, Pcma] };
         let configured = &settings.config.media.codecs;
         let wanted: &[Encoding] = match self {
@@ -116,8 +144,7 @@ impl Bearer {
             Self::Preferred if configured.contains(&Clearmode) => &[Clearmode, own, other],
             Self::Preferred => &[G722, own, other],
         };
-        let omits_pcmu =
-            own == Pcma && configured.contains(&Pcma) && !settings.options.offer_both_laws;
+        let omits_pcmu = own == Pcma && configured.contains(&Pcma) && laws == Laws::Usual;
         let is_offered =
             |codec: &Encoding| configured.contains(codec) && !(omits_pcmu && *codec == Pcmu);
         wanted.iter().copied().filter(is_offered).collect()

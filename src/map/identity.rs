@@ -176,7 +176,7 @@ impl Caller {
         }
         match self.presentation {
             Presentation::RESTRICTED_BY_NETWORK => {
-                NameAddrBuf::new(UriBuf::sip("unavailable", &settings.config.host))
+                NameAddrBuf::new(UriBuf::sip("unavailable", &settings.config.domain))
             }
             Presentation::RESTRICTED if settings.options.anonymous_from => {
                 NameAddrBuf::new(UriBuf::sip("anonymous", NOBODY)).display_name("Anonymous")

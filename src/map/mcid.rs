@@ -9,7 +9,7 @@ use crate::xml::{McidParty, McidRequest, McidResponse};
 
 /// The IDR for a request (TP614001, TP614002).
 pub fn to_idr(request: McidRequest) -> isup::Message {
-    let indicators = McidRequestIndicators::empty()
+    let indicators = McidRequestIndicators::new()
         .with_requested(request.mcid_requested)
         .with_holding(request.holding_requested);
     isup::Message::new(MessageType::IDR).with(indicators)
@@ -17,7 +17,7 @@ pub fn to_idr(request: McidRequest) -> isup::Message {
 
 /// The response for an IRS (TP614003). Only a trusted peer gets the identities in it.
 pub fn from_irs(irs: &isup::Message, settings: &Settings<'_>) -> McidResponse {
-    let indicators = irs.find().unwrap_or(McidResponseIndicators::empty());
+    let indicators: McidResponseIndicators = irs.find().unwrap_or_default();
     let caller = Caller::from_iam(irs, settings);
     let party = |(number, presentation): (Number, Presentation)| {
         let uri = number::to_uri(&number, settings);

@@ -181,7 +181,12 @@ fn rewrite(
     rules.find_map(|rule| rule.apply(party, nature, &digits)).unwrap_or((nature, digits))
 }
 
-fn read(nature: NatureOfAddress, digits: Digits, plan: &Numbering) -> Result<Number, NumberError> {
+/// The number that [`incoming`] has left.
+pub(crate) fn read(
+    nature: NatureOfAddress,
+    digits: Digits,
+    plan: &Numbering,
+) -> Result<Number, NumberError> {
     if digits.is_empty() || digits.as_str().contains(Digits::ST) {
         return Err(NumberError::NoNumber);
     }
@@ -230,12 +235,12 @@ fn write(number: &Number, settings: &Settings<'_>) -> (NatureOfAddress, Digits) 
 
 /// The URI of `number` in our own domain.
 pub fn to_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
-    uri_at(number, &settings.config.host, settings)
+    uri_at(number, &settings.config.domain, settings)
 }
 
 /// The same as a SIP URI, whatever the `tel_uris` option says.
 pub(super) fn to_sip_uri(number: &Number, settings: &Settings<'_>) -> UriBuf {
-    uri(number, Some(&settings.config.host), settings)
+    uri(number, Some(&settings.config.domain), settings)
 }
 
 /// The URI of `number` at the call's SIP peer.

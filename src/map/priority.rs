@@ -13,6 +13,7 @@ use crate::sip::{self, Content, HeaderName};
 
 /// How much a call matters. A greater one matters more.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Priority {
     /// Any other call.

@@ -128,6 +128,20 @@ fn has_in_band(message: &Message) -> bool {
         || event == Some(EventIndicator::IN_BAND_INFORMATION)
 }
 
+/// Whether an ACM or a CPG says that the called party is being alerted. Event information has
+/// no place in an ACM (Q.763 table 21), so it says nothing there.
+pub(crate) fn alerts(message: &Message) -> bool {
+    let is_free = |own: BackwardCallIndicators| {
+        own.called_party_status() == CalledPartyStatus::SUBSCRIBER_FREE
+    };
+    match message.message_type() {
+        MessageType::ACM => message.find().is_some_and(is_free),
+        _ => message
+            .find()
+            .is_some_and(|own: EventInformation| own.event() == EventIndicator::ALERTING),
+    }
+}
+
 /// Whether the caller should listen to the circuit after this ACM or CPG (TP104003, TP104004).
 /// Beyond the end of ISUP, and with a cause, progress is told only in the band.
 pub(crate) fn is_audible(message: &Message) -> bool {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::Serializer;
 use serde::de::{self, Deserializer, Unexpected, Visitor};
 
 /// A number is too large for its protocol field.
@@ -62,6 +63,12 @@ macro_rules! code_list {
             }
         }
 
+        impl $crate::q931::code_list::Named for $name {
+            fn name_or_value(self) -> Result<&'static str, u8> {
+                self.name().ok_or(self.0)
+            }
+        }
+
         impl TryFrom<u8> for $name {
             type Error = $crate::q931::OutOfRange;
 
@@ -104,6 +111,19 @@ macro_rules! code_list {
     };
 }
 pub(crate) use code_list;
+
+/// Any code list, for [`by_name`].
+pub(crate) trait Named: Copy {
+    fn name_or_value(self) -> Result<&'static str, u8>;
+}
+
+/// Writes a code for people to read: as its name or, if it has none, its number as text.
+pub(crate) fn by_name<S: Serializer>(code: &impl Named, serializer: S) -> Result<S::Ok, S::Error> {
+    match code.name_or_value() {
+        Ok(name) => serializer.serialize_str(name),
+        Err(value) => serializer.collect_str(&value),
+    }
+}
 
 /// Reads a code from its number, its name, or its number as text (the form of a table's key).
 pub(crate) fn deserialize<'de, D: Deserializer<'de>, C: TryFrom<u8, Error = OutOfRange>>(

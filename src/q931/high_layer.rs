@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::CodingStandard;
 use super::code_list::code_list;
-use super::octets::{LAST, content, group_start, groups, has_octet_4};
+use super::octets::{LAST, content, group_start, has_octet_4};
 
 /// Octet 3: ITU-T coding, first identification to be used, high layer protocol profile.
 const PROTOCOL_PROFILE: u8 = 0x91;
@@ -44,37 +44,14 @@ impl HighLayerCompatibility {
         Self(smallvec![PROTOCOL_PROFILE, LAST | characteristics.value()])
     }
 
-    /// Adds or replaces octet 4a.
-    #[must_use]
-    pub fn with_extended_characteristics(self, extended: HighLayerCharacteristics) -> Self {
-        let (first, basic) = (group_start(&self.0, 0), self.characteristics());
-        Self(smallvec![LAST | first, basic.value(), LAST | extended.value()])
-    }
-
     /// The coding standard.
     pub fn coding_standard(&self) -> CodingStandard {
         CodingStandard::from_bits(group_start(&self.0, 0) >> 5)
     }
 
-    /// The interpretation, bits 5 to 3 of octet 3. Only 4 is assigned.
-    pub fn interpretation(&self) -> u8 {
-        (group_start(&self.0, 0) >> 2) & 0x07
-    }
-
-    /// The presentation method, bits 2 and 1 of octet 3. Only 1 is assigned.
-    pub fn presentation_method(&self) -> u8 {
-        group_start(&self.0, 0) & 0x03
-    }
-
     /// The high layer characteristics.
     pub fn characteristics(&self) -> HighLayerCharacteristics {
         HighLayerCharacteristics::from_bits(group_start(&self.0, 1))
-    }
-
-    /// The extended characteristics, if octet 4a is present.
-    pub fn extended_characteristics(&self) -> Option<HighLayerCharacteristics> {
-        let octet = groups(&self.0).nth(1)?.get(1)?;
-        Some(HighLayerCharacteristics::from_bits(*octet))
     }
 }
 

@@ -41,12 +41,14 @@ pub use subaddress::{
 pub enum Error {
     /// A mandatory octet is missing.
     #[error("the element is cut short at octet {offset}")]
+    #[non_exhaustive]
     Truncated {
         /// Where the missing octet or the incomplete element starts.
         offset: usize,
     },
     /// The content exceeds what the element can hold.
     #[error("{length} octets exceed the element's limit of {limit}")]
+    #[non_exhaustive]
     TooLong {
         /// The octets given.
         length: usize,
@@ -55,6 +57,7 @@ pub enum Error {
     },
     /// The element's alphabet lacks a character.
     #[error("the character at offset {offset} cannot be coded")]
+    #[non_exhaustive]
     Character {
         /// The character's byte offset in the text.
         offset: usize,

@@ -81,18 +81,21 @@ pub enum Error {
     Version,
     /// A line breaks the grammar, or repeats one that may come only once.
     #[error("SDP line {line} is malformed or repeated")]
+    #[non_exhaustive]
     Malformed {
         /// The line's number, from 1.
         line: usize,
     },
     /// The body is longer than [`Session::MAX_LENGTH`].
     #[error("SDP of {length} octets is too long")]
+    #[non_exhaustive]
     TooLong {
         /// The body's length in octets.
         length: usize,
     },
     /// There are more streams than [`Session::MAX_STREAMS`].
     #[error("SDP has too many streams: {count}")]
+    #[non_exhaustive]
     TooManyStreams {
         /// How many there are.
         count: usize,

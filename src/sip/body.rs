@@ -5,11 +5,10 @@ use std::fmt;
 use bytes::Bytes;
 use memchr::memmem;
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 use super::index::Index;
 use super::syntax::Charset;
-use super::{BodyError, HeaderName, Parameterized};
+use super::{BodyError, HeaderName, Parameterized, Parts};
 use crate::search::cut;
 
 const MAX_PART_HEADERS: usize = 32;
@@ -20,9 +19,6 @@ pub(super) struct BodyLimits {
     pub(super) parts: u8,
     pub(super) depth: u8,
 }
-
-/// The leaves of a body, in order.
-pub type Parts = SmallVec<[Part; 2]>;
 
 /// What a receiver does with a part that it does not understand (RFC 3261 §20.11).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -172,7 +168,7 @@ pub(super) fn leaves(
     body: &Bytes,
     limits: BodyLimits,
 ) -> Result<Parts, BodyError> {
-    let mut leaves = Parts::new();
+    let mut leaves = Parts::default();
     if !body.is_empty() {
         let whole = Part {
             content_type: headers

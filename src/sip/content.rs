@@ -107,7 +107,7 @@ impl Content {
     }
 
     /// Every header, in order.
-    pub fn headers(&self) -> impl Iterator<Item = (HeaderName<'_>, &str)> {
+    pub fn all_headers(&self) -> impl Iterator<Item = (HeaderName<'_>, &str)> {
         self.fields().map(|(name, value)| (name.into(), value))
     }
 

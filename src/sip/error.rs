@@ -43,6 +43,7 @@ pub enum ParseErrorKind {
     ContentLength,
     /// The body is shorter than Content-Length says (RFC 3261 §18.3).
     #[error("body of {present} octets where Content-Length says {declared}")]
+    #[non_exhaustive]
     TruncatedBody {
         /// The value of Content-Length.
         declared: usize,
@@ -51,12 +52,14 @@ pub enum ParseErrorKind {
     },
     /// The message is over [`Limits::max_size`](super::Limits::max_size).
     #[error("message longer than {limit} octets")]
+    #[non_exhaustive]
     TooLarge {
         /// The limit in force.
         limit: usize,
     },
     /// The message is over [`Limits::max_headers`](super::Limits::max_headers).
     #[error("more than {limit} headers")]
+    #[non_exhaustive]
     TooManyHeaders {
         /// The limit in force.
         limit: usize,
@@ -93,12 +96,14 @@ pub enum BodyError {
     PartHeaders,
     /// Multipart bodies are nested too deeply.
     #[error("multipart body nested more than {limit} deep")]
+    #[non_exhaustive]
     TooDeep {
         /// The limit in force.
         limit: usize,
     },
     /// There are too many parts.
     #[error("more than {limit} body parts")]
+    #[non_exhaustive]
     TooManyParts {
         /// The limit in force.
         limit: usize,
@@ -117,12 +122,14 @@ pub enum FrameError {
     ContentLength,
     /// A message is over [`Limits::max_size`](super::Limits::max_size).
     #[error("message longer than {limit} octets")]
+    #[non_exhaustive]
     TooLarge {
         /// The limit in force.
         limit: usize,
     },
     /// The octets were not taken because too many wait already. Pop, then push them again.
     #[error("{waiting} octets wait to be popped")]
+    #[non_exhaustive]
     Backlog {
         /// The octets that the framer holds.
         waiting: usize,

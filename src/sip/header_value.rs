@@ -282,3 +282,16 @@ macro_rules! written_in_sequence {
 }
 
 written_in_sequence!(A B C D E F G H);
+
+/// Gives each type a `Debug` that shows none of its text.
+macro_rules! masked {
+    ($($name:ident),*) => {$(
+        impl fmt::Debug for $name<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_tuple(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+masked!(Param, Quoted, ValueWriter);

@@ -1,7 +1,6 @@
 //! Reads the start line and checks a message's framing (RFC 3261 §7, §18.3).
 
 use bytes::{Buf, Bytes};
-use serde::{Deserialize, Serialize};
 
 use super::body::BodyLimits;
 use super::index::{Index, MAX_INDEXED, Scan, Span};
@@ -10,8 +9,7 @@ use super::{Message, Method, ParseError, ParseErrorKind, Status};
 use crate::search::{cut, find, has_octet};
 
 /// How much a peer may send in one message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
     /// The most octets, body included. The default, 65,535, admits any datagram (RFC 3261 §18.1.1).

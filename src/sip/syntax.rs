@@ -158,7 +158,7 @@ pub(super) fn unquote(text: &str) -> Cow<'_, str> {
 }
 
 /// Resolves the `%XX` escapes of a URI component. A stray `%` stays, and what is not UTF-8 becomes U+FFFD.
-pub fn unescape(text: &str) -> Cow<'_, str> {
+pub(super) fn unescape(text: &str) -> Cow<'_, str> {
     if !has_octet(text, |octet| octet.is(b'%')) {
         return Cow::Borrowed(text);
     }

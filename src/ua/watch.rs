@@ -139,7 +139,7 @@ fn probe(cx: &mut Context<'_>, id: PeerId, peer: &Peer) {
     let mut draft = Draft::new(cx, Hop::of(peer), uri.as_str(), cseq, MAX_FORWARDS);
     draft
         .writer
-        .header(HeaderName::FROM, ("<sip:", &cx.config.host, ">;tag=", tag))
+        .header(HeaderName::FROM, ("<sip:", &cx.config.domain, ">;tag=", tag))
         .header(HeaderName::TO, ("<", uri.as_str(), ">"))
         .header(HeaderName::CALL_ID, call_id)
         .header(HeaderName::ACCEPT, ACCEPT_IN_INVITE);

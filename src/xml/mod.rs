@@ -34,6 +34,7 @@ pub const MAX_DEPTH: usize = 16;
 pub enum Error {
     /// The body is longer than [`MAX_LENGTH`].
     #[error("XML body of {length} octets is too long")]
+    #[non_exhaustive]
     TooLong {
         /// The body's length in octets.
         length: usize,
@@ -46,18 +47,21 @@ pub enum Error {
     Dtd,
     /// The body is not well-formed.
     #[error("XML body is malformed near octet {offset}")]
+    #[non_exhaustive]
     Malformed {
         /// How far the reader had come.
-        offset: u64,
+        offset: usize,
     },
     /// A required element is absent, or the root is another.
     #[error("XML element {element} is missing")]
+    #[non_exhaustive]
     Missing {
         /// The element's name.
         element: &'static str,
     },
     /// An element holds a value that it may not have.
     #[error("XML element {element} has an invalid value")]
+    #[non_exhaustive]
     Invalid {
         /// The element's name.
         element: &'static str,

@@ -155,7 +155,7 @@ fn document(reader: &mut Reader<&[u8]>) -> Result<Element, Error> {
     let mut open: Vec<(Element, Namespace)> = Vec::new();
     let mut scope = Scope::default();
     loop {
-        let offset = reader.buffer_position();
+        let offset = usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX);
         let malformed = Error::Malformed { offset };
         let event = reader.read_event().map_err(|_| malformed)?;
         match (event, open.last_mut()) {

@@ -130,7 +130,7 @@ proptest! {
         let mut mgcf = Mgcf::new(toml::from_str::<Config>(trunk).unwrap(), [1; 32]).unwrap();
         let (rsc, rlc) = (vec![0x39, 0x30, 0x12], vec![0x39, 0x30, 0x10]);
         for octets in messages.into_iter().chain([rsc, rlc]) {
-            mgcf.handle(Time::ZERO, Input::Isup { trunk: TrunkId::FIRST, message: octets.into() });
+            mgcf.handle(Time::ZERO, Input::isup(TrunkId::FIRST, octets.into()));
             while let Some(output) = mgcf.poll_output() {
                 if let Output::Isup { message, .. } = output {
                     prop_assert!(Isup::decode_as(&message, mgcf::isup::Variant::Ansi).is_some());

@@ -5,7 +5,7 @@ use mgcf::{Config, Mgcf};
 #[test]
 fn each_mistake_names_its_key() {
     let rows = [
-        ("host = 'a b'", "host"),
+        ("domain = 'a b'", "domain"),
         ("sip_address = '0.0.0.0:5060'", "sip_address"),
         ("numbering.country_code = '4949'", "numbering.country_code"),
         ("numbering.national_prefix = 'x'", "numbering.national_prefix"),
@@ -28,6 +28,12 @@ fn each_mistake_names_its_key() {
         ("trunk = [{}, { circuits = [[1, 5], [5, 9]] }]", "trunk[1].circuits"),
         ("trunk = [{ prefixes = ['x'] }]", "trunk[0].prefixes"),
         ("trunk = [{ options.hop_factor = 9 }]", "trunk[0].options.hop_factor"),
+        ("trunk = [{}, { first_endpoint = '127.0.0.1:20061' }]", "trunk[1].first_endpoint"),
+        ("trunk = [{}, { first_endpoint = '127.0.0.1:19939' }]", "trunk[1].first_endpoint"),
+        (
+            "trunk = [{ variant = 'ansi', options.overlap_to_sip = true }]",
+            "trunk[0].options.overlap_to_sip",
+        ),
         ("peer = []", "peer"),
         ("peer = [{}, {}]", "peer[1].address"),
         ("peer = [{ domain = '' }]", "peer[0].domain"),
@@ -35,8 +41,18 @@ fn each_mistake_names_its_key() {
     ];
     for (text, key) in rows {
         let config: Config = toml::from_str(text).expect(text);
-        let error = Mgcf::new(config, [0; 32]).expect_err(text);
+        let error = config.check().expect_err(text);
+        assert_eq!(Mgcf::new(config, [0; 32]).expect_err(text), error);
         assert_eq!(error.key(), key, "{text}");
+    }
+}
+
+#[test]
+fn the_ports_of_two_trunks_may_adjoin() {
+    // The first trunk's 31 circuits have the ports 20000 to 20061.
+    for first in ["127.0.0.1:20062", "127.0.0.1:19938", "127.0.0.2:20000"] {
+        let text = format!("trunk = [{{}}, {{ first_endpoint = '{first}' }}]");
+        assert_eq!(toml::from_str::<Config>(&text).unwrap().check(), Ok(()), "{first}");
     }
 }
 

@@ -149,3 +149,19 @@ fn a_cot_before_the_first_answer_is_confirmed_after_it() {
     t.meet_preconditions();
     t.ring_and_talk();
 }
+
+/// Event information is a parameter of the CPG alone (Q.763 tables 21 and 23).
+#[test]
+fn only_the_called_partys_status_makes_an_acm_alert() {
+    let mut t = Ladder::new("options.early_media = false");
+    t.dial_from_sip(invite());
+    t.send(ACM.with(bci::NO_INDICATION).with((EVENT_INFORMATION, [0x01])));
+    t.expect_nothing();
+    t.cancel_from_sip();
+
+    t.call(1).dial_from_sip(invite());
+    t.send(acm_free().with((EVENT_INFORMATION, [0x02])));
+    t.expect(180);
+    t.cancel_from_sip();
+    t.finish();
+}

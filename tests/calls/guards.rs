@@ -137,7 +137,7 @@ fn a_clock_at_its_very_end_fires_a_repeating_timer_once() {
         let outputs = std::iter::from_fn(|| mgcf.poll_output());
         outputs.filter(|output| matches!(output, Output::Isup { .. })).count()
     };
-    assert_eq!(sent_after(0, Input::Command(Command::ResetTrunk { trunk: TrunkId::FIRST })), 1);
+    assert_eq!(sent_after(0, Input::Command(Command::reset_trunk(TrunkId::FIRST))), 1);
     // The repeat timer and the alarm timer have both run out.
     assert!((1..=2).contains(&sent_after(u64::MAX, Input::Timeout)));
     assert_eq!(sent_after(u64::MAX, Input::Timeout), 0);

@@ -27,7 +27,7 @@ fn unrouted(t: &Ladder, side: Origin) -> CallId {
 
 #[track_caller]
 fn is_in(t: &Ladder, call: CallId, state: State) {
-    assert_eq!(t.mgcf.call_state(call), Some(state));
+    assert_eq!(t.mgcf.call_status(call).map(|it| it.state), Some(state));
 }
 
 #[test]
@@ -36,9 +36,9 @@ fn a_call_from_sip_goes_through_every_state() {
     t.send(unmet_invite().with(REQUIRES_PRECONDITIONS));
     let call = unrouted(&t, Origin::Sip);
     is_in(&t, call, State::Routing);
-    t.send(Command::RouteToTrunk { call, trunk: TrunkId::new(1) });
+    t.send(Command::route_to_trunk(call, TrunkId::new(1)));
     is_in(&t, call, State::Preparing);
-    t.send(Command::RouteToTrunk { call, trunk: TrunkId::FIRST });
+    t.send(Command::route_to_trunk(call, TrunkId::FIRST));
     t.trunk(1).report_reserved("192.0.2.1:3000");
     t.expect(183).has_sdp("m=audio 3000 *").has_sdp("c=IN IP4 192.0.2.1");
     t.prack();
@@ -59,7 +59,7 @@ fn a_call_from_sip_goes_through_every_state() {
     is_in(&t, call, State::Answered);
     t.wait(1_000_000);
     t.clear_from_sip();
-    assert_eq!(t.mgcf.call_state(call), None);
+    assert_eq!(t.mgcf.call_status(call).map(|it| it.state), None);
     t.finish_with(&[]);
 }
 
@@ -71,7 +71,7 @@ fn a_call_from_isup_goes_through_every_state() {
     t.send(iam_to(CALLED));
     let call = unrouted(&t, Origin::Isup);
     is_in(&t, call, State::Routing);
-    t.send(Command::RouteToPeer { call, peer: PeerId::FIRST });
+    t.send(Command::route_to_peer(call, PeerId::FIRST));
     is_in(&t, call, State::Preparing);
     t.media().has_codec(Encoding::Pcma);
     t.report_reserved("192.0.2.1:3000");
@@ -95,10 +95,10 @@ fn a_call_from_isup_goes_through_every_state() {
 fn a_route_that_does_not_exist_refuses_the_call() {
     let mut t = Ladder::new(HOST_ROUTING);
     t.send(invite());
-    t.send(Command::RouteToTrunk { call: unrouted(&t, Origin::Sip), trunk: TrunkId::new(1) });
+    t.send(Command::route_to_trunk(unrouted(&t, Origin::Sip), TrunkId::new(1)));
     t.expect_refusal(404).has_cause(1);
     t.call(1).send(iam());
-    t.send(Command::RouteToPeer { call: unrouted(&t, Origin::Isup), peer: PeerId::new(1) });
+    t.send(Command::route_to_peer(unrouted(&t, Origin::Isup), PeerId::new(1)));
     t.expect_release().has(cause(1));
     t.finish_with(&[CallFault::NoRoute; 2]);
 }
@@ -168,14 +168,14 @@ fn release_ends_one_call_and_release_all_the_rest() {
     t.call(1).answered_call_from_isup();
     t.call(2).dial_from_sip(invite());
     let call = t.call(0).media().call.expect("a reservation");
-    t.send(Command::Release { call, cause: Cause::PREEMPTION });
+    t.send(Command::release(call, Cause::PREEMPTION));
     t.expect(REL).has(cause(8));
     t.expect_bye().has_cause(8);
     t.send(RLC);
-    t.send(Command::Release { call, cause: Cause::PREEMPTION });
+    t.send(Command::release(call, Cause::PREEMPTION));
     assert_eq!(t.mgcf.calls(), 2);
 
-    t.send(Command::ReleaseAll { cause: Cause::TEMPORARY_FAILURE });
+    t.send(Command::release_all(Cause::TEMPORARY_FAILURE));
     t.call(1).expect(REL).has(cause(41));
     t.expect(BYE).has_cause(41);
     t.call(2).expect(REL).has(cause(41));

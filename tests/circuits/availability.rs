@@ -2,8 +2,8 @@
 
 use crate::exchange::*;
 
-const DOWN: Command = Command::TrunkDown { trunk: TrunkId::FIRST };
-const UP: Command = Command::TrunkUp { trunk: TrunkId::FIRST };
+const DOWN: Command = Command::trunk_down(TrunkId::FIRST);
+const UP: Command = Command::trunk_up(TrunkId::FIRST);
 
 /// No timer spins: once the SIP side has calmed down, nothing is pending.
 #[track_caller]

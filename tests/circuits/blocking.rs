@@ -80,7 +80,7 @@ fn only_a_test_call_passes_our_maintenance_block() {
     t.take_reports();
     t.send(iam());
     t.hears("01 00 13");
-    t.reports(&[(1, Report::SeizedWhileBlocked)]);
+    t.reports(&[(1, shown(Report::SeizedWhileBlocked))]);
     t.has_busy(0);
     t.send(BLA);
     t.dial_from_isup(iam().with(category::TEST));

@@ -41,8 +41,9 @@ fn with_new_parameter(message: Isup, instructions: Option<u8>) -> Isup {
     message.with((NEW, [1])).with(instructions.map(|bits| (PARAMETER_COMPATIBILITY, [NEW.0, bits])))
 }
 
-fn unknown_parameter(message: Type, name: u8) -> (u16, Report) {
-    (1, Report::UnknownParameter { message, parameter: ParameterCode::from_bits(name) })
+fn unknown_parameter(message: Type, name: u8) -> (u16, Shown) {
+    let parameter = ParameterCode::from_bits(name);
+    (1, Shown(format!("UnknownParameter {{ message: {message}, parameter: {parameter} }}")))
 }
 
 #[test]

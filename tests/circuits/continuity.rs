@@ -41,7 +41,7 @@ fn the_loop_stays_until_the_cot() {
         t.answer_from_sip();
         t.wait(timer::T8);
         t.clear_from_isup();
-        t.reports(&[]);
+        t.reports_nothing();
         t.finish();
     }
 }
@@ -147,9 +147,9 @@ fn our_cot_follows_the_tone() {
     t.report_continuity(true);
     t.hears("01 00 05 01");
     let circuit = t.circuit();
-    t.send(MediaReport::Continuity { circuit, passed: false });
+    t.send(MediaReport::continuity(circuit, false));
     t.complete_call();
-    t.reports(&[]);
+    t.reports_nothing();
     t.finish();
 }
 

@@ -1,9 +1,10 @@
 //! A ladder that also speaks in octets, and reads supervision's reports and states.
 
+use std::fmt::{self, Debug};
 use std::ops::{Deref, DerefMut};
 
 use mgcf::isup::Cic;
-pub use mgcf::isup::{BlockingState, MessageType as Type, ParameterCode, Supervision};
+pub use mgcf::isup::{BlockingState, MessageType as Type, ParameterCode};
 use mgcf::{Circuit, CircuitStatus};
 pub use mgcf::{CircuitUse, event::CircuitEvent as Report};
 
@@ -23,16 +24,29 @@ pub fn octets(hex: &str) -> Vec<u8> {
     hex.split_whitespace().map(|pair| u8::from_str_radix(pair, 16).unwrap()).collect()
 }
 
-pub fn maintenance(state: BlockingState) -> Report {
-    Report::Blocking { reason: Supervision::MAINTENANCE, state }
+/// A report as `Debug` shows it, since only the library can make one that has named fields.
+pub struct Shown(pub String);
+
+impl Debug for Shown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
 }
 
-pub fn hardware(state: BlockingState) -> Report {
-    Report::Blocking { reason: Supervision::HARDWARE_FAILURE, state }
+pub fn shown(report: Report) -> Shown {
+    Shown(format!("{report:?}"))
 }
 
-pub fn invalid(message: Type, parameter: ParameterCode) -> Report {
-    Report::InvalidParameter { message, parameter }
+pub fn maintenance(state: BlockingState) -> Shown {
+    Shown(format!("Blocking {{ reason: MAINTENANCE, state: {state} }}"))
+}
+
+pub fn hardware(state: BlockingState) -> Shown {
+    Shown(format!("Blocking {{ reason: HARDWARE_FAILURE, state: {state} }}"))
+}
+
+pub fn invalid(message: Type, parameter: ParameterCode) -> Shown {
+    Shown(format!("InvalidParameter {{ message: {message}, parameter: {parameter} }}"))
 }
 
 impl Exchange {
@@ -50,7 +64,7 @@ impl Exchange {
     #[track_caller]
     pub fn hears(&mut self, hex: &str) {
         let expected = octets(hex);
-        let current = self.circuit().cic.value();
+        let current = self.circuit().cic.value() as u16;
         self.on(u16::from_le_bytes([expected[0], expected[1]]));
         let actual = self.expect(MessageType(expected[2])).encode();
         assert_eq!(format!("{actual:02x?}"), format!("{expected:02x?}"));
@@ -66,7 +80,7 @@ impl Exchange {
             self.expire(REPEAT);
             self.hears(hex);
         }
-        self.reports(&[]);
+        self.reports_nothing();
         self.expire(REPEAT);
         self.hears(hex);
         self.reports(&[(message[0].into(), Report::Unacknowledged(Type::from_bits(message[2])))]);
@@ -74,7 +88,7 @@ impl Exchange {
             self.expire(ALARM);
             self.hears(hex);
         }
-        self.reports(&[]);
+        self.reports_nothing();
     }
 
     /// Supervision's reports since they were last read.
@@ -83,7 +97,9 @@ impl Exchange {
         self.reports_read = self.ladder.events().len();
         unread
             .filter_map(|event| match event {
-                Event::Circuit { cic, event, .. } => Some((cic.map(Cic::value), event.clone())),
+                Event::Circuit { cic, event, .. } => {
+                    Some((cic.map(|cic| cic.value() as u16), event.clone()))
+                }
                 _ => None,
             })
             .collect()
@@ -91,14 +107,18 @@ impl Exchange {
 
     /// Exactly these reports have come since they were last read.
     #[track_caller]
-    pub fn reports(&mut self, expected: &[(u16, Report)]) {
-        let expected: Vec<_> =
-            expected.iter().map(|(cic, report)| (Some(*cic), report.clone())).collect();
-        assert_eq!(self.take_reports(), expected);
+    pub fn reports(&mut self, expected: &[(u16, impl Debug)]) {
+        let expected: Vec<_> = expected.iter().map(|(cic, report)| (Some(cic), report)).collect();
+        assert_eq!(format!("{:?}", self.take_reports()), format!("{expected:?}"));
+    }
+
+    #[track_caller]
+    pub fn reports_nothing(&mut self) {
+        assert_eq!(self.take_reports(), []);
     }
 
     pub fn status(&self, cic: u16) -> Option<CircuitStatus> {
-        self.mgcf.circuit_status(Circuit::new(self.circuit().trunk, Cic::new(cic)))
+        self.mgcf.circuit_status(Circuit::new(self.circuit().trunk, Cic::from(cic)))
     }
 
     #[track_caller]

@@ -91,7 +91,7 @@ fn our_group_messages_are_repeated_until_acknowledged() {
         t.hears(&message);
         t.hears_repeated(&message);
         t.says(&format!("02 00 {answer} 01 03 08 ff 01"));
-        t.reports(&[]);
+        t.reports_nothing();
         t.is_blocked(10, by.0, by.1);
         t.is_blocked(11, By::NONE, By::NONE);
     }

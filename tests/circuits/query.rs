@@ -56,13 +56,13 @@ fn the_answer_to_our_query_is_reported() {
     t.says("02 00 2b 02 03 01 01 02 0c 0c");
     t.reports(&[
         (2, invalid(Type::CQR, ParameterCode::CIRCUIT_STATE_INDICATOR)),
-        (2, Report::Unexpected(Type::CQR)),
+        (2, shown(Report::Unexpected(Type::CQR))),
     ]);
     t.says("02 00 2b 02 03 01 02 03 0c 05 03");
     let state = |bits| Report::RemoteState(CircuitState::from_bits(bits));
     t.reports(&[(2, state(0x0c)), (3, state(0x05)), (4, state(0x03))]);
     t.finish();
-    t.reports(&[]);
+    t.reports_nothing();
 }
 
 #[test]
@@ -71,8 +71,43 @@ fn t28_raises_an_alarm_and_ends_the_query() {
     t.supervise(Procedure::Query, 1, 1);
     t.hears("01 00 2a 01 01 00");
     t.wait(19_999);
-    t.reports(&[]);
+    t.reports_nothing();
     t.wait(1);
     t.reports(&[(1, Report::Unacknowledged(Type::CQM))]);
+    t.finish();
+}
+
+#[test]
+fn a_trace_has_reports_by_name() {
+    use serde_json::json;
+
+    let mut t = Exchange::new("");
+    t.supervise(Procedure::Query, 2, 4);
+    t.hears("02 00 2a 01 01 02");
+    t.says("02 00 2b 02 03 01 02 02 0c 0c");
+    t.says("02 00 2b 02 03 01 02 03 26 00 03");
+    t.says("01 00 13");
+    t.hears("01 00 15");
+    t.says("01 00 14");
+    t.hears("01 00 16");
+    t.says("01 00 15");
+    t.hears("01 00 14");
+    t.says("01 00 16");
+    t.says("01 00 fe");
+    t.expect(CFN);
+    let reports: Vec<_> = t.take_reports().into_iter().map(|(_, report)| report).collect();
+    let busy =
+        json!({"call_processing": "INCOMING_BUSY", "maintenance": "REMOTE", "hardware": "REMOTE"});
+    let expected = json!([
+        {"invalid_parameter": {"message": "CQR", "parameter": "CIRCUIT_STATE_INDICATOR"}},
+        {"remote_state": busy},
+        {"remote_state": "transient"},
+        {"remote_state": "unequipped"},
+        {"blocking": {"reason": "MAINTENANCE", "state": "REMOTE"}},
+        {"blocking": {"reason": "MAINTENANCE", "state": "NONE"}},
+        {"unexpected": "BLA"},
+        {"unknown_message": "254"},
+    ]);
+    assert_eq!(json!(reports), expected);
     t.finish();
 }

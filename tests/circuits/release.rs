@@ -22,7 +22,7 @@ fn a_circuit_is_busy_until_its_rlc() {
     t.says("01 00 10 00");
     t.is(1, CircuitUse::Idle);
     t.next_call_takes(1);
-    t.reports(&[]);
+    t.reports_nothing();
     t.finish();
 }
 
@@ -34,7 +34,7 @@ fn t1_repeats_the_rel_and_t5_resets_the_circuit() {
         t.expire(timer::T1);
         assert_eq!(t.expect(REL), rel);
     }
-    t.reports(&[]);
+    t.reports_nothing();
     t.expire(timer::T1);
     t.hears("01 00 12");
     t.reports(&[(1, Report::Unacknowledged(Type::REL))]);
@@ -67,7 +67,7 @@ fn crossing_rels_each_need_their_rlc() {
     t.hears("01 00 10 00");
     t.is(1, CircuitUse::Releasing);
     t.send(RLC);
-    t.reports(&[]);
+    t.reports_nothing();
     t.finish();
 }
 

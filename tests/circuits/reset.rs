@@ -16,7 +16,7 @@ fn an_rsc_ends_the_call_and_lifts_remote_blocks() {
     t.hears("01 00 10 00");
     t.media().is_released();
     t.expect_bye();
-    t.reports(&[(1, Report::Reset), (1, maintenance(By::NONE))]);
+    t.reports(&[(1, shown(Report::Reset)), (1, maintenance(By::NONE))]);
     t.says("02 00 12");
     t.hears("02 00 10 00");
     t.is_blocked(2, By::NONE, By::NONE);
@@ -120,13 +120,13 @@ fn our_grs_is_repeated_until_a_gra_matches() {
     t.says("01 00 10 00");
     t.says("01 00 29 01 01 03");
     t.says("01 00 29 01 02 00 00");
-    let bad_range = invalid(Type::GRA, ParameterCode::RANGE_AND_STATUS);
+    let bad_range = || invalid(Type::GRA, ParameterCode::RANGE_AND_STATUS);
     t.reports(&[
-        (1, Report::Unexpected(Type::GRA)),
-        (2, Report::Unexpected(Type::GRA)),
-        (1, Report::Unexpected(Type::RLC)),
-        (1, bad_range.clone()),
-        (1, bad_range),
+        (1, shown(Report::Unexpected(Type::GRA))),
+        (2, shown(Report::Unexpected(Type::GRA))),
+        (1, shown(Report::Unexpected(Type::RLC))),
+        (1, bad_range()),
+        (1, bad_range()),
     ]);
     t.hears_repeated("01 00 17 01 01 03");
     t.next_call_takes(5);
@@ -140,7 +140,7 @@ fn our_grs_is_repeated_until_a_gra_matches() {
 fn a_trunk_is_reset_in_groups_of_32_neighbours() {
     let mut t =
         Exchange::new("trunk = [{ circuits = [[40, 72], [1, 15], [17, 31], [4095, 4095]] }]");
-    t.send(Command::ResetTrunk { trunk: TrunkId::FIRST });
+    t.send(Command::reset_trunk(TrunkId::FIRST));
     t.hears("01 00 17 01 01 0e");
     t.hears("11 00 17 01 01 0e");
     t.hears("28 00 17 01 01 1f");

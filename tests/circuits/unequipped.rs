@@ -33,7 +33,7 @@ fn ucic_moves_our_call_and_takes_the_circuit_out_of_service() {
     t.dial_from_sip(invite());
     t.says("01 00 2e");
     t.call_moves_to(2);
-    t.reports(&[(1, Report::UnequippedRemotely), (1, maintenance(By::REMOTE))]);
+    t.reports(&[(1, shown(Report::UnequippedRemotely)), (1, maintenance(By::REMOTE))]);
     t.next_call_takes(2);
     t.says("01 00 12");
     t.hears("01 00 10 00");

@@ -230,15 +230,15 @@ impl Ladder {
 impl Ladder {
     #[track_caller]
     pub fn supervise(&mut self, procedure: Procedure, first: u16, last: u16) {
-        let (first, last) = (Cic::new(first), Cic::new(last));
-        self.send(Command::Supervise { procedure, trunk: self.circuit().trunk, first, last });
+        let (first, last) = (Cic::from(first), Cic::from(last));
+        self.send(Command::supervise(procedure, self.circuit().trunk, first, last));
     }
 
     /// Reports the result of the continuity check, which must be running.
     #[track_caller]
     pub fn report_continuity(&mut self, passed: bool) {
         same("check tone", true, self.media().check_tone);
-        self.send(MediaReport::Continuity { circuit: self.circuit(), passed });
+        self.send(MediaReport::continuity(self.circuit(), passed));
     }
 
     /// Answers the reservation with this endpoint.
@@ -246,12 +246,12 @@ impl Ladder {
     pub fn report_reserved(&mut self, local: &str) {
         let call = self.media().call.expect("a reservation");
         let local = local.parse().expect("an address and a port");
-        self.send(MediaReport::Reserved { call, circuit: self.circuit(), local });
+        self.send(MediaReport::reserved(call, self.circuit(), local));
     }
 
     #[track_caller]
     pub fn report_media_failure(&mut self) {
         let call = self.media().call.expect("a reservation");
-        self.send(MediaReport::Failed { call, circuit: self.circuit() });
+        self.send(MediaReport::failed(call, self.circuit()));
     }
 }

@@ -144,7 +144,7 @@ impl Ladder {
     /// The current call's circuit.
     pub fn circuit(&self) -> Circuit {
         let call = &self.calls[self.current];
-        Circuit::new(call.trunk, Cic::new(call.cic))
+        Circuit::new(call.trunk, Cic::from(call.cic))
     }
 
     /// The media gateway's state on the current call's circuit.

@@ -82,7 +82,7 @@ impl Ladder {
     fn feed_isup(&mut self, label: String, detail: String, octets: Vec<u8>) {
         self.transcript.add(self.now, Arrow::FromIsup, label, detail);
         let trunk = self.calls[self.current].trunk;
-        self.feed(Input::Isup { trunk, message: octets.into() });
+        self.feed(Input::isup(trunk, octets.into()));
     }
 }
 
@@ -179,7 +179,7 @@ impl Stimulus for RawSip {
         let sent = Sip::read(&self.0, from, transport, ladder.now);
         ladder.dialog().note_sent(&sent);
         ladder.transcript.add(ladder.now, Arrow::FromSip, sent.label(), sent.text());
-        ladder.feed(Input::Sip { from, transport, message: Bytes::from(self.0) });
+        ladder.feed(Input::sip(from, transport, Bytes::from(self.0)));
         sent
     }
 }

@@ -31,7 +31,7 @@ fn flood(mgcf: &mut Mgcf, rounds: std::ops::Range<usize>) {
             from_peer(request("BYE", round)),
             from_exchange(30, REL.with(cause(16))),
             from_exchange(31, iam()),
-            Input::Command(Command::ResetTrunk { trunk: TrunkId::new(9) }),
+            Input::Command(Command::reset_trunk(TrunkId::new(9))),
         ] {
             mgcf.handle(Time::from_millis(round as u64 * 3_600_000), input);
         }
@@ -63,7 +63,7 @@ fn the_queue_stops_growing_and_every_release_comes_out() {
     feed(&mut mgcf, from_peer(request("CANCEL", 1)));
     feed(&mut mgcf, from_exchange(2, REL.with(cause(17))));
     feed(&mut mgcf, from_exchange(3, RSC));
-    feed(&mut mgcf, Input::Command(Command::ReleaseAll { cause: mgcf::isup::Cause::USER_BUSY }));
+    feed(&mut mgcf, Input::Command(Command::release_all(mgcf::isup::Cause::USER_BUSY)));
     let outputs = drain(&mut mgcf);
     assert!(matches!(outputs[100], Output::Event(Event::Stalled)));
     assert_eq!(count(&outputs, |it| matches!(it, Output::Event(Event::CallEnded { .. }))), 4);

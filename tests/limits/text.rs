@@ -216,12 +216,12 @@ fn named_call(text: &str) -> Run {
         .encode_as(mgcf::isup::Variant::Ansi);
     octets[0] = 1;
     let mut run = Run::new(gateway("[[trunk]]\nvariant = 'ansi'"));
-    run.feed(Input::Isup { trunk: TrunkId::FIRST, message: octets.into() });
+    run.feed(Input::isup(TrunkId::FIRST, octets.into()));
     run
 }
 
 const STRINGS: [fn(&mut Config, String); 11] = [
-    |config, text| config.host = text,
+    |config, text| config.domain = text,
     |config, text| config.peers[0].domain = Some(text),
     |config, text| config.peers[0].name = text,
     |config, text| config.peers[0].prefixes.push(text),

@@ -12,13 +12,13 @@ pub fn gateway(configuration: &str) -> Mgcf {
 
 pub fn from_peer(text: String) -> Input {
     let from = "127.0.0.1:5070".parse().unwrap();
-    Input::Sip { from, transport: Transport::Udp, message: text.into() }
+    Input::sip(from, Transport::Udp, text.into())
 }
 
 pub fn from_exchange(cic: u16, message: impl Into<Isup>) -> Input {
     let mut octets = message.into().encode();
     octets[..2].copy_from_slice(&cic.to_le_bytes());
-    Input::Isup { trunk: TrunkId::FIRST, message: octets.into() }
+    Input::isup(TrunkId::FIRST, octets.into())
 }
 
 /// A request outside a dialog. An INVITE and its CANCEL share `call`.

@@ -24,6 +24,7 @@ const NOT_FOR_PEERS: &[&str] =
 /// Options that an ANSI trunk cannot have.
 const NOT_IN_ANSI: &[&str] = &[
     "overlap_from_sip",
+    "overlap_to_sip",
     "end_of_pulsing",
     "fallback",
     "connected_line",

@@ -49,15 +49,15 @@ impl Host {
                 self.calls.push((call, circuit));
                 if stage.upset(3) {
                     stage.tally.count("reservations failed");
-                    reply(stage, Input::Media(MediaReport::Failed { call, circuit }));
+                    reply(stage, Input::Media(MediaReport::failed(call, circuit)));
                 } else if local.is_none() {
                     let local = SocketAddr::from(([198, 51, 100, 1], 2 * self.calls.len() as u16));
-                    reply(stage, Input::Media(MediaReport::Reserved { call, circuit, local }));
+                    reply(stage, Input::Media(MediaReport::reserved(call, circuit, local)));
                 }
             }
             Output::Media { circuit, command: MediaCommand::StartContinuityCheck, .. } => {
                 let passed = stage.now > STORM_END || !stage.upset(20);
-                reply(stage, Input::Media(MediaReport::Continuity { circuit, passed }));
+                reply(stage, Input::Media(MediaReport::continuity(circuit, passed)));
             }
             Output::Event(Event::RouteWanted { call, origin, .. }) => {
                 // One past the last is no trunk or peer at all.
@@ -65,10 +65,10 @@ impl Host {
                 let command = if (origin == Origin::Sip) != stage.fault(2) {
                     let trunk =
                         TrunkId::new(stage.chance.index(config.trunks.len() + wrong) as u16);
-                    Command::RouteToTrunk { call, trunk }
+                    Command::route_to_trunk(call, trunk)
                 } else {
                     let peer = PeerId::new(stage.chance.index(config.peers.len() + wrong) as u16);
-                    Command::RouteToPeer { call, peer }
+                    Command::route_to_peer(call, peer)
                 };
                 reply(stage, Input::Command(command));
             }
@@ -84,30 +84,30 @@ impl Host {
         let recent = self.calls.iter().rev().nth(stage.chance.index(4));
         let later = stage.chance.spread(60_000);
         match (stage.chance.within(0..12), recent) {
-            (0, _) => order(stage, 0, Command::ReleaseAll { cause }),
-            (1, _) => order(stage, 0, Command::ResetTrunk { trunk }),
+            (0, _) => order(stage, 0, Command::release_all(cause)),
+            (1, _) => order(stage, 0, Command::reset_trunk(trunk)),
             (2 | 3, _) if stage.fault(100) => {
-                order(stage, 0, Command::TrunkDown { trunk });
-                order(stage, later, Command::TrunkUp { trunk });
+                order(stage, 0, Command::trunk_down(trunk));
+                order(stage, later, Command::trunk_up(trunk));
             }
             (7, _) if stage.fault(100) => {
                 let peer = &config.peers[stage.chance.index(config.peers.len())];
                 let transport = stage.chance.pick(&[Transport::Udp, Transport::Tcp]);
-                order(stage, 0, Command::SipUnreachable { to: peer.address, transport });
+                order(stage, 0, Command::sip_unreachable(peer.address, transport));
             }
-            (4 | 5, Some(&(call, _))) => order(stage, 0, Command::Release { call, cause }),
+            (4 | 5, Some(&(call, _))) => order(stage, 0, Command::release(call, cause)),
             (6, Some(&(call, circuit))) => {
-                reply(stage, Input::Media(MediaReport::Failed { call, circuit }))
+                reply(stage, Input::Media(MediaReport::failed(call, circuit)))
             }
             _ => supervise(stage, trunk, config.trunks[trunk.index()].circuits[0], later),
         }
     }
 }
 
-fn supervise(stage: &mut Stage, trunk: TrunkId, (lowest, highest): (u16, u16), later: u64) {
-    let first = stage.chance.within(lowest.into()..u64::from(highest) + 1) as u16;
+fn supervise(stage: &mut Stage, trunk: TrunkId, (lowest, highest): (u32, u32), later: u64) {
+    let first = stage.chance.within(lowest.into()..u64::from(highest) + 1) as u32;
     let last = stage.chance.pick(&[first, highest.min(first + 2), highest]);
-    let (first, last) = (Cic::new(first), Cic::new(last + u16::from(stage.fault(10))));
+    let (first, last) = (Cic::new(first), Cic::new(last + u32::from(stage.fault(10))));
     let procedures = stage.chance.pick::<&[Procedure]>(&[
         &[Procedure::Reset],
         &[Procedure::Block, Procedure::Unblock],
@@ -116,6 +116,6 @@ fn supervise(stage: &mut Stage, trunk: TrunkId, (lowest, highest): (u16, u16), l
         &[Procedure::CheckContinuity],
     ]);
     for (&procedure, delay) in procedures.iter().zip([0, later]) {
-        order(stage, delay, Command::Supervise { procedure, trunk, first, last });
+        order(stage, delay, Command::supervise(procedure, trunk, first, last));
     }
 }

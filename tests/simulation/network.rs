@@ -74,18 +74,16 @@ impl Stage {
         let link = if hop.transport.is_reliable() { Link::Tcp } else { Link::Udp };
         self.carry(link, towards, || match towards {
             Towards::Neighbour => Happening::SipArrives(hop, message.clone()),
-            Towards::Gateway => Happening::Gateway(Input::Sip {
-                from: hop.address,
-                transport: hop.transport,
-                message: message.clone(),
-            }),
+            Towards::Gateway => {
+                Happening::Gateway(Input::sip(hop.address, hop.transport, message.clone()))
+            }
         });
     }
 
     pub fn send_isup(&mut self, towards: Towards, trunk: TrunkId, message: &Bytes) {
         self.carry(Link::Signalling(trunk), towards, || match towards {
             Towards::Neighbour => Happening::IsupArrives(trunk, message.clone()),
-            Towards::Gateway => Happening::Gateway(Input::Isup { trunk, message: message.clone() }),
+            Towards::Gateway => Happening::Gateway(Input::isup(trunk, message.clone())),
         });
     }
 

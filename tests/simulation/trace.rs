@@ -9,13 +9,13 @@ pub fn header(seed: [u8; 32]) -> Value {
 
 pub fn input(at: u64, input: &Input) -> Value {
     match input {
-        Input::Sip { from, transport, message } => match str::from_utf8(message) {
+        Input::Sip { from, transport, message, .. } => match str::from_utf8(message) {
             Ok(text) => json!({"at": at, "from": from, "transport": transport, "sip": text}),
             Err(_) => {
                 json!({"at": at, "from": from, "transport": transport, "sip_hex": hex::encode(message)})
             }
         },
-        Input::Isup { trunk, message } => {
+        Input::Isup { trunk, message, .. } => {
             json!({"at": at, "trunk": trunk, "isup": hex::encode(message)})
         }
         Input::Media(report) => json!({"at": at, "media": report}),

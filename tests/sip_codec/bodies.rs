@@ -86,7 +86,7 @@ fn malformed_bodies_name_their_fault() {
 fn depth_and_count_are_bounded() {
     let flat = |count| parts(MIXED, "--b\r\n\r\nx\r\n".repeat(count) + "--b--");
     assert_eq!(flat(32).unwrap().len(), 32);
-    assert_eq!(flat(33), Err(BodyError::TooManyParts { limit: 32 }));
+    assert!(matches!(flat(33), Err(BodyError::TooManyParts { limit: 32, .. })));
     let nested = |depth| {
         let inner = (1..depth).fold("\r\nx".to_owned(), |part, level| {
             format!("Content-Type: multipart/mixed;boundary={level}\r\n\r\n--{level}\r\n{part}\r\n--{level}--")
@@ -94,7 +94,7 @@ fn depth_and_count_are_bounded() {
         parts(MIXED, format!("--b\r\n{inner}\r\n--b--"))
     };
     assert_eq!(bodies(&nested(4).unwrap()), [b"x"]);
-    assert_eq!(nested(5), Err(BodyError::TooDeep { limit: 4 }));
+    assert!(matches!(nested(5), Err(BodyError::TooDeep { limit: 4, .. })));
 }
 
 #[test]

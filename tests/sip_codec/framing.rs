@@ -18,19 +18,20 @@ fn a_double_line_end_is_a_keep_alive_only_between_messages() {
 
 #[test]
 fn lost_boundaries_end_the_stream() {
-    let too_large = FrameError::TooLarge { limit: 64 };
+    let too_large = "TooLarge { limit: 64 }";
     let cases = [
-        ("GET / HTTP/1.1\r\nl: 0\r\n\r\n", FrameError::NotSip),
-        ("BYE sip:b SIP/2.0\r\n\r\n", FrameError::ContentLength),
-        ("BYE sip:b SIP/2.0\r\nl: 1\r\nl: 2\r\n\r\n", FrameError::ContentLength),
+        ("GET / HTTP/1.1\r\nl: 0\r\n\r\n", "NotSip"),
+        ("BYE sip:b SIP/2.0\r\n\r\n", "ContentLength"),
+        ("BYE sip:b SIP/2.0\r\nl: 1\r\nl: 2\r\n\r\n", "ContentLength"),
         ("BYE sip:b SIP/2.0\r\nl: 4294967295\r\n\r\n", too_large),
         (&"x".repeat(65), too_large),
     ];
-    for (text, error) in cases {
+    for (text, expected) in cases {
         let mut framer = Framer::with_limits(Limits::new(64, 8));
         framer.push(format!("{INFO}{text}").as_bytes()).unwrap();
         assert_eq!(framer.pop(), Ok(Some(Frame::Message(INFO.into()))));
-        assert_eq!(framer.pop(), Err(error));
+        let error = framer.pop().unwrap_err();
+        assert_eq!(format!("{error:?}"), expected);
         assert_eq!((framer.push(INFO.as_bytes()), framer.pop()), (Err(error), Err(error)));
         assert_eq!(framer.buffered(), 0);
     }
@@ -40,7 +41,10 @@ fn lost_boundaries_end_the_stream() {
 fn pushing_without_popping_is_refused_and_loses_nothing() {
     let mut framer = Framer::with_limits(Limits::new(INFO.len(), 8));
     framer.push(INFO.repeat(2).as_bytes()).unwrap();
-    assert_eq!(framer.push(INFO.as_bytes()), Err(FrameError::Backlog { waiting: 2 * INFO.len() }));
+    let refused = framer.push(INFO.as_bytes());
+    assert!(
+        matches!(refused, Err(FrameError::Backlog { waiting, .. }) if waiting == 2 * INFO.len())
+    );
     framer.pop().unwrap().unwrap();
     assert_eq!(frames(framer, [INFO.as_bytes()]), (vec![Frame::Message(INFO.into()); 2], None));
 }

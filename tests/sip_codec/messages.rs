@@ -107,22 +107,21 @@ fn what_is_not_sip_gives_no_partial_message() {
 
 #[test]
 fn a_faulty_request_can_still_be_answered() {
-    use ParseErrorKind::*;
-    let truncated = TruncatedBody { declared: 9, present: 2 };
+    let truncated = "TruncatedBody { declared: 9, present: 2 }";
     let cases = [
-        ("BYE sip:b SIP/3.0\r\ni: x\r\n\r\n", Version, 0, 505),
-        ("BYE sip:b c SIP/2.0\r\ni: x\r\n\r\n", StartLine, 0, 400),
-        ("BYE sip:b SIP/2.0\r\nno colon\r\ni: x\r\n\r\n", HeaderLine, 19, 400),
-        ("\r\nBYE sip:b SIP/2.0\r\n: v\r\ni: x\r\n\r\n", HeaderLine, 21, 400),
-        ("BYE sip:b SIP/2.0\r\ni: x\r\nPriv", UnterminatedHeaders, 29, 400),
-        ("BYE sip:b SIP/2.0\r\ni: x\r\nl: -1\r\n\r\n", ContentLength, 34, 400),
-        ("BYE sip:b SIP/2.0\r\ni: x\r\nl: 0\r\nl: 1\r\n\r\na", ContentLength, 39, 400),
+        ("BYE sip:b SIP/3.0\r\ni: x\r\n\r\n", "Version", 0, 505),
+        ("BYE sip:b c SIP/2.0\r\ni: x\r\n\r\n", "StartLine", 0, 400),
+        ("BYE sip:b SIP/2.0\r\nno colon\r\ni: x\r\n\r\n", "HeaderLine", 19, 400),
+        ("\r\nBYE sip:b SIP/2.0\r\n: v\r\ni: x\r\n\r\n", "HeaderLine", 21, 400),
+        ("BYE sip:b SIP/2.0\r\ni: x\r\nPriv", "UnterminatedHeaders", 29, 400),
+        ("BYE sip:b SIP/2.0\r\ni: x\r\nl: -1\r\n\r\n", "ContentLength", 34, 400),
+        ("BYE sip:b SIP/2.0\r\ni: x\r\nl: 0\r\nl: 1\r\n\r\na", "ContentLength", 39, 400),
         ("BYE sip:b SIP/2.0\r\ni: x\r\nl: 9\r\n\r\nab", truncated, 35, 400),
     ];
     for (text, kind, offset, status) in cases {
         let error = try_parse(text).unwrap_err();
         assert_eq!(
-            (error.kind, error.offset, error.kind.status().code()),
+            (format!("{:?}", error.kind).as_str(), error.offset, error.kind.status().code()),
             (kind, offset, status),
             "{text:?}"
         );
@@ -137,10 +136,11 @@ fn limits_are_inclusive() {
     let read = |size, headers| Message::parse_with_limits(text.clone(), Limits::new(size, headers));
     assert_eq!(read(34, 2).unwrap().body(), "a");
     for (error, kind) in [
-        (read(33, 2).unwrap_err(), ParseErrorKind::TooLarge { limit: 33 }),
-        (read(34, 1).unwrap_err(), ParseErrorKind::TooManyHeaders { limit: 1 }),
+        (read(33, 2).unwrap_err(), "TooLarge { limit: 33 }"),
+        (read(34, 1).unwrap_err(), "TooManyHeaders { limit: 1 }"),
     ] {
-        assert_eq!((error.kind, error.kind.status().code()), (kind, 513));
+        assert_eq!(format!("{:?}", error.kind), kind);
+        assert_eq!(error.kind.status().code(), 513);
         assert_eq!(error.partial.unwrap().call_id(), Some("x"));
     }
 }

@@ -131,7 +131,7 @@ proptest! {
         let message = parse(Writer::response(Status::new(code).unwrap()).finish(&content));
         prop_assert_eq!(message.status().map(Status::code), Some(code));
         let own = message.all_headers().filter(|(name, _)| name.as_str().starts_with("X-"));
-        prop_assert_eq!(own.collect::<Vec<_>>(), content.headers().collect::<Vec<_>>());
+        prop_assert_eq!(own.collect::<Vec<_>>(), content.all_headers().collect::<Vec<_>>());
         prop_assert_eq!(&message.parts().unwrap()[..], content.parts());
     }
 

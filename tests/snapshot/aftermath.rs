@@ -21,18 +21,18 @@ const DAY: u64 = 86_400_000;
 pub static ENDINGS: LazyLock<Vec<Input>> = LazyLock::new(|| {
     let lines = TRACE.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     let input = |line: Value| match (line["sip"].as_str(), line["isup"].as_str()) {
-        (Some(text), _) => Input::Sip {
-            from: line["from"].as_str().unwrap().parse().unwrap(),
-            transport: Transport::Udp,
-            message: text.to_owned().into(),
-        },
+        (Some(text), _) => Input::sip(
+            line["from"].as_str().unwrap().parse().unwrap(),
+            Transport::Udp,
+            text.to_owned().into(),
+        ),
         (_, octets) => isup(hex::decode(octets.unwrap()).unwrap()),
     };
     lines.filter(|line| line["at"] == RESUMED).map(input).collect()
 });
 
 fn isup(message: Vec<u8>) -> Input {
-    Input::Isup { trunk: TrunkId::FIRST, message: message.into() }
+    Input::isup(TrunkId::FIRST, message.into())
 }
 
 /// A gateway whose SIP peer is silent, and whose exchange only acknowledges releases and resets.
@@ -79,11 +79,11 @@ impl Run {
 /// Gives the gateway `inputs` and time. Only answered calls may last, and then no circuit may hang.
 pub fn nothing_hangs(mgcf: Mgcf, inputs: &[Input]) {
     let mut run = Run { mgcf, now: 0, unanswered_calls: 0 };
-    run.give(Input::Command(Command::TrunkUp { trunk: TrunkId::FIRST }));
+    run.give(Input::Command(Command::trunk_up(TrunkId::FIRST)));
     inputs.iter().for_each(|input| run.give(input.clone()));
     run.wait();
     run.unanswered_calls = 0;
-    run.give(Input::Command(Command::ReleaseAll { cause: Cause::NORMAL_UNSPECIFIED }));
+    run.give(Input::Command(Command::release_all(Cause::NORMAL_UNSPECIFIED)));
     assert_eq!(run.unanswered_calls, 0, "calls hung in their set-up");
     run.wait();
     assert_eq!((run.mgcf.calls(), run.mgcf.busy_circuits()), (0, 0));

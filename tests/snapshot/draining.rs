@@ -76,10 +76,10 @@ fn the_host_cannot_route_to_what_drains() {
         other => panic!("{other:?}"),
     };
     t.send(invite());
-    t.send(Command::RouteToTrunk { call: asking(&t), trunk: TrunkId::new(1) });
+    t.send(Command::route_to_trunk(asking(&t), TrunkId::new(1)));
     t.expect_refusal(480);
     t.call(1).on(9).send(iam());
-    t.send(Command::RouteToPeer { call: asking(&t), peer: PeerId::new(1) });
+    t.send(Command::route_to_peer(asking(&t), PeerId::new(1)));
     t.expect_release();
     t.finish();
 }

@@ -79,7 +79,7 @@ fn a_trunk_keeps_its_blocks_and_timers_when_it_grows() {
 fn a_trunk_whose_exchange_is_dead_can_go_but_its_group_cannot_be_split() {
     let with = |circuits| format!("trunk = [{{}}, {{ name = 'b', circuits = {circuits} }}]");
     let mut t = Ladder::new(&with("[[1, 8]]"));
-    t.send(Command::ResetTrunk { trunk: TrunkId::new(1) });
+    t.send(Command::reset_trunk(TrunkId::new(1)));
     t.trunk(1).on(1).expect(GRS);
     let refusal = t.mgcf.reconfigure(config(&with("[[1, 4]]"))).unwrap_err();
     assert_eq!(refusal.key(), "trunk[1].circuits");

@@ -48,11 +48,14 @@ fn every_cut_and_every_changed_octet_is_noticed() {
 #[test]
 fn an_increment_follows_only_its_own_predecessor() {
     let ([full, first, second], [_, foreign, _]) = (log(CALLING), log("40111111"));
-    let out_of_order = |index, sequence| (index, SnapshotFault::OutOfOrder { sequence });
-    assert_eq!(refusal(&[&first]), out_of_order(0, 2));
-    assert_eq!(refusal(&[&full, &second]), out_of_order(1, 3));
-    assert_eq!(refusal(&[&full, &first, &first]), out_of_order(2, 2));
-    assert_eq!(refusal(&[&full, &foreign, &second]), out_of_order(2, 3));
+    let out_of_order = |refusal| match refusal {
+        (index, SnapshotFault::OutOfOrder { sequence, .. }) => (index, sequence),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(out_of_order(refusal(&[&first])), (0, 2));
+    assert_eq!(out_of_order(refusal(&[&full, &second])), (1, 3));
+    assert_eq!(out_of_order(refusal(&[&full, &first, &first])), (2, 2));
+    assert_eq!(out_of_order(refusal(&[&full, &foreign, &second])), (2, 3));
     assert_eq!(restore(&[&full, &first, &second]).unwrap().calls(), 1);
 }
 
@@ -61,7 +64,7 @@ fn a_newer_version_is_named() {
     let [mut full, ..] = log(CALLING);
     full[4..6].copy_from_slice(&300_u16.to_be_bytes());
     reseal(&mut full);
-    assert_eq!(refusal(&[&full]), (0, SnapshotFault::Newer { version: 300 }));
+    assert!(matches!(refusal(&[&full]), (0, SnapshotFault::Newer { version: 300, .. })));
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn records_keep_their_durations_on_any_clock() {
         let (now, age) = (Time::from_millis(now), Duration::from_secs(3));
         let mut mgcf = Mgcf::restore(Config::default(), [1; 32], now, age, [&snapshot]).unwrap();
         let end = now + Duration::from_secs(10);
-        let release = Command::ReleaseAll { cause: Cause::NORMAL_UNSPECIFIED };
+        let release = Command::release_all(Cause::NORMAL_UNSPECIFIED);
         mgcf.handle(end, Input::Command(release));
         let times = outputs(&mut mgcf).into_iter().find_map(|output| match output {
             Output::Event(Event::CallEnded { record, .. }) => {

@@ -11,13 +11,13 @@ fn large(over_tcp: bool) -> Ladder {
     let host = "a".repeat(60) + ".";
     let host = host.repeat(4);
     Ladder::new(&format!(
-        "host = '{host}example'\n{PATIENT}[[peer]]\ntrusted = true\nlarge_requests_over_tcp = {over_tcp}"
+        "domain = '{host}example'\n{PATIENT}[[peer]]\ntrusted = true\nlarge_requests_over_tcp = {over_tcp}"
     ))
 }
 
 fn unreachable(transport: Transport) -> Command {
     let to = PEER.parse().unwrap();
-    Command::SipUnreachable { to, transport }
+    Command::sip_unreachable(to, transport)
 }
 
 #[test]

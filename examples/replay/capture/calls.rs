@@ -74,7 +74,7 @@ pub fn sort(signals: Vec<(Stamp, Signal)>, variant: Variant) -> Vec<Call> {
 struct Sorter {
     calls: Vec<Call>,
     /// The latest call on each circuit: the lower point code, the higher, and the CIC.
-    by_circuit: HashMap<(u32, u32, u16), usize>,
+    by_circuit: HashMap<(u32, u32, u32), usize>,
     /// By the Call-ID and the caller's tag.
     by_dialog: HashMap<(String, String), usize>,
 }
@@ -89,7 +89,7 @@ impl Sorter {
         variant: Variant,
     ) -> Option<()> {
         let &[low, high, kind] = octets.first_chunk()?;
-        let cic = Cic::new(u16::from_le_bytes([low, high]) & variant.max_cic().value());
+        let cic = Cic::new(u32::from_le_bytes([low, high, 0, 0]) & variant.max_cic().value());
         let circuit = (origin.min(destination), origin.max(destination), cic.value());
         let message = (MessageType::from_bits(kind), octets);
         let is_iam = message.0 == MessageType::IAM;

@@ -108,7 +108,7 @@ impl<'a> Exchange<'a> {
         let (Circuit { trunk, cic, .. }, phase) = self.call.as_mut()?;
         let variant = self.config.trunks.get(trunk.index())?.variant;
         let message = message.with_cic(*cic).encode(variant).ok()?;
-        inputs.push_back(Input::Isup { trunk: *trunk, message });
+        inputs.push_back(Input::isup(*trunk, message));
         *phase = next;
         Some(())
     }

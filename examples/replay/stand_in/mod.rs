@@ -146,11 +146,9 @@ fn media_report(output: &Output, config: &Config) -> Option<MediaReport> {
     let &Output::Media { circuit, call, ref command, .. } = output else { return None };
     match command {
         MediaCommand::Reserve { local: None, .. } => {
-            Some(MediaReport::Reserved { call: call?, circuit, local: config.media.first_endpoint })
+            Some(MediaReport::reserved(call?, circuit, config.media.first_endpoint))
         }
-        MediaCommand::StartContinuityCheck => {
-            Some(MediaReport::Continuity { circuit, passed: true })
-        }
+        MediaCommand::StartContinuityCheck => Some(MediaReport::continuity(circuit, true)),
         _ => None,
     }
 }

@@ -37,7 +37,7 @@ pub struct FromIsup {
 impl FromIsup {
     /// The call comes on the first trunk that has its circuit.
     pub fn new(call: &IsupCall, config: &Config) -> Self {
-        let holds = |(first, last): &(u16, u16)| (*first..=*last).contains(&call.cic.value());
+        let holds = |(first, last): &(u32, u32)| (*first..=*last).contains(&call.cic.value());
         let index = config.trunks.iter().position(|trunk| trunk.circuits.iter().any(holds));
         let index = index.unwrap_or_default();
         let (trunk, variant) = (TrunkId::new(index as u16), config.trunks[index].variant);
@@ -105,7 +105,7 @@ impl Neighbours for FromIsup {
     fn follow(&mut self, captured: &Captured<Self::Message>, inputs: &mut Inputs) -> Option<()> {
         let message = captured.message.1.clone();
         if captured.by_caller {
-            inputs.push_back(Input::Isup { trunk: self.trunk, message });
+            inputs.push_back(Input::isup(self.trunk, message));
             return Some(());
         }
         self.cues.push_back(cue(&isup::Message::decode(message, self.variant).ok()?)?);

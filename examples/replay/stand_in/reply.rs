@@ -20,7 +20,7 @@ pub struct Party {
 impl Party {
     /// Sends a message to the gateway.
     pub fn send(self, message: Bytes) -> Input {
-        Input::Sip { from: self.address, transport: self.transport, message }
+        Input::sip(self.address, self.transport, message)
     }
 
     /// Begins a request in a dialog. Its branch follows from its method and CSeq.

@@ -15,7 +15,10 @@ use crate::number::{Number, Scope};
 pub(super) struct Address {
     nature: NatureOfAddress,
     digits: Digits,
-    /// How many of them the peer has had.
+    /// What the digits mean. The call's own number may since have become a ported subscriber's.
+    #[serde(with = "crate::number::unmasked")]
+    number: Option<Number>,
+    /// How many of the digits the peer has had.
     sent: usize,
     /// What the caller's category gives the call, whatever the number.
     asserted_priority: Priority,
@@ -40,6 +43,7 @@ impl Address {
         let mut address = Self {
             nature: called.nature(),
             digits: Digits::new(),
+            number: None,
             sent: 0,
             asserted_priority: iam.find().map(priority::from_category).unwrap_or_default(),
             is_routable: false,
@@ -57,15 +61,16 @@ impl Address {
         let plan = &step.settings.config.numbering;
         let signals = more.without_st();
         self.digits.extend(&signals).map_err(|_| malformed(CallFault::NumberTooLong))?;
-        let called = map::number::called_from_isup(self.nature, &self.digits, step.settings).ok();
+        let (nature, digits) =
+            map::number::incoming(Affected::Called, self.nature, &self.digits, step.settings);
+        let called = map::number::read(nature, digits, plan).ok();
         let dialled = priority::from_called(called.as_ref(), step.settings);
         step.call.priority = dialled.max(self.asserted_priority);
         let is_emergency = dialled == Priority::Emergency;
         // A national number may only begin like an emergency number, so it waits for its end.
         let is_urgent = is_emergency && called.as_ref().map(Number::scope) == Some(Scope::Local);
-        step.call.called = called;
-        let (_, digits) =
-            map::number::incoming(Affected::Called, self.nature, &self.digits, step.settings);
+        step.call.called.clone_from(&called);
+        self.number = called;
         self.is_routable = is_emergency || digits.len() >= plan.min_digits;
         self.is_complete =
             is_urgent || more.ends_with_st() || digits.len() >= plan.full_length(digits.as_str());
@@ -93,8 +98,8 @@ impl Address {
         }
     }
 
-    pub(super) fn number(&self, step: &Step<'_>) -> Outcome<Number> {
-        map::number::called_from_isup(self.nature, &self.digits, step.settings)
-            .map_err(|error| malformed(error.fault()))
+    pub(super) fn number(&self) -> Outcome<Number> {
+        // One that is too long was refused when its digits came.
+        self.number.clone().ok_or_else(unreadable)
     }
 }

@@ -16,7 +16,7 @@ impl FromIsup {
     pub(super) fn invite(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
         let settings = step.settings;
         let max_forwards = self.max_forwards(step)?;
-        let called = self.address.number(step)?;
+        let called = self.address.number()?;
         let caller = map::variant::add_to_caller(&self.iam, self.caller.to_sip(settings), settings);
         let request_uri = map::number::to_request_uri(&called, settings);
         let mut draft = InviteDraft {

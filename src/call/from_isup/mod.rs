@@ -190,7 +190,8 @@ impl FromIsup {
                 step.stop(Timer::T35);
                 step.stop(Timer::Tiw1);
                 if step.options().request_calling_number && self.caller.asserted.is_none() {
-                    let request = InformationRequestIndicators::CALLING_PARTY_ADDRESS;
+                    let request =
+                        InformationRequestIndicators::new().with_calling_party_address(true);
                     step.send_isup(isup::Message::new(MessageType::INR).with(request));
                     step.start(Timer::T33);
                     self.stage = Stage::AwaitingIdentity;
@@ -228,7 +229,7 @@ impl FromIsup {
         if step.options().require_calling_number && self.caller.asserted.is_none() {
             return Err(Release::for_fault(Cause::CALL_REJECTED, CallFault::NoCallingNumber));
         }
-        let called = self.address.number(step)?;
+        let called = self.address.number()?;
         step.route(called);
         self.stage = Stage::Routing;
         Ok(())
@@ -336,7 +337,8 @@ impl FromIsup {
         let may_have_more = !self.address.is_complete || !self.address.unsent().is_empty();
         let session = &mut step.call.session;
         let has_preconditions = session.preconditions.is_in_use();
-        let has_g711 = || !Bearer::Audio.offer(step.settings.options.law, step.settings).is_empty();
+        let has_g711 =
+            || Bearer::Audio.offer(step.settings.options.law, step.settings).next().is_some();
         match status {
             Status::NOT_FOUND | Status::ADDRESS_INCOMPLETE if may_have_more => {
                 step.stop(Timer::Tiw2);

@@ -90,7 +90,7 @@ impl FromIsup {
             }))
         };
         if is_in_band {
-            message.push(OptionalBackwardCallIndicators::IN_BAND_INFORMATION);
+            message.push(OptionalBackwardCallIndicators::new().with_in_band_information(true));
         }
         self.add_xml(step, &xml, &mut message);
         let is_news = (alerts && !was_alerted) || (is_in_band && !was_in_band) || !xml.is_empty();

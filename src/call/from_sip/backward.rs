@@ -2,11 +2,11 @@
 
 use super::{FromSip, Stage};
 use crate::call::release::Outcome;
-use crate::call::service::{ResponseDraft, Service, Services, encapsulation};
+use crate::call::service::{ResponseDraft, Service, Services};
 use crate::call::{Step, Timer};
 use crate::isup::{
-    AddressResponse, BackwardCallIndicators, CalledPartyStatus, CallingPartyNumber, EventIndicator,
-    EventInformation, InformationIndicators, InformationRequestIndicators, Message, MessageType,
+    AddressResponse, CallingPartyNumber, InformationIndicators, InformationRequestIndicators,
+    Message, MessageType,
 };
 use crate::map::{self, bearer::Bearer};
 use crate::sdp::Direction;
@@ -40,10 +40,10 @@ impl FromSip {
                 step.send_isup(self.information(message.find().unwrap_or_default()));
             }
             // There may be no dialog for an INFO yet, and an IDR cannot wait for one.
-            (kind, Stage::AwaitingAcm) if encapsulation::is_for_far_end(step, kind) => {
+            (kind, Stage::AwaitingAcm) if step.is_for_far_end(kind) => {
                 let mut content = Content::new();
-                if encapsulation::write(step, message, &mut content) {
-                    self.respond(step, Status::SESSION_PROGRESS, content);
+                if step.write_isup(message, &mut content) {
+                    self.respond(step, services, Status::SESSION_PROGRESS, content);
                 }
             }
             _ => return Ok(false),
@@ -58,7 +58,7 @@ impl FromSip {
         message: &Message,
         (was_alerted, was_audible): (bool, bool),
     ) {
-        let alerts = alerts(message);
+        let alerts = map::progress::alerts(message);
         let is_audible = step.options().early_media && map::progress::is_audible(message);
         let mut response = draft(step, message, alerts.then_some(Status::RINGING));
         if !alerts && ((is_audible && !was_audible) || !response.content.is_empty()) {
@@ -71,7 +71,7 @@ impl FromSip {
             if (alerts || is_audible || was_audible) && self.gates_early_media(step) {
                 response.content.header(HeaderName::P_EARLY_MEDIA, "sendonly");
             }
-            self.respond(step, status, response.content);
+            self.respond(step, services, status, response.content);
         }
         // After a 180 the caller may play its own tone, so an announcement needs a 183 again.
         let audible = !alerts && (was_audible || is_audible);
@@ -92,7 +92,7 @@ impl FromSip {
         step.call.session.through = Direction::SendRecv;
         let mut response = draft(step, message, Some(Status::OK));
         services.backward_to_response(step, message, &mut response);
-        self.respond(step, Status::OK, response.content);
+        self.respond(step, services, Status::OK, response.content);
     }
 
     /// The INF for an INR (Q.764 2.1.6, unverified).
@@ -114,15 +114,6 @@ impl FromSip {
             });
         }
         inf.with(indicators)
-    }
-}
-
-fn alerts(message: &Message) -> bool {
-    match message.find::<EventInformation>() {
-        Some(information) => information.event() == EventIndicator::ALERTING,
-        None => message.find().is_some_and(|indicators: BackwardCallIndicators| {
-            indicators.called_party_status() == CalledPartyStatus::SUBSCRIBER_FREE
-        }),
     }
 }
 

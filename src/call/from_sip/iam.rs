@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::call::offer_answer::refusal;
 use crate::call::release::{Outcome, Release};
-use crate::call::service::{Service, Services, encapsulation};
+use crate::call::service::{Service, Services};
 use crate::call::session::common_codecs;
 use crate::call::{Step, Timer};
 use crate::config::Settings;
@@ -58,7 +58,7 @@ pub(super) fn build(
     let bearer = map::bearer::add_to_iam(&codecs, &xml.bearer_capabilities, &mut iam, settings)
         .ok_or_else(|| refuse_media(CallFault::UnsupportedMedia))?;
     map::progress::add_to_iam(&xml, bearer, &mut iam, settings);
-    let template = encapsulation::read(step, invite, |kind| kind == MessageType::IAM);
+    let template = step.read_isup(invite, |kind| kind == MessageType::IAM);
     // The template knows the bearer better, as long as the codecs can carry it.
     let stated = template.as_ref().and_then(|template| Bearer::from_iam(template, settings));
     let stated = stated.filter(|stated| codecs.iter().any(|codec| stated.accepts(*codec)));

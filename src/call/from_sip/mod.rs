@@ -8,12 +8,12 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::release::{Outcome, Release};
-use super::service::{Services, charging, encapsulation};
+use super::service::{Service, Services};
 use super::{Action, Input, State, Step, Timer};
 use crate::config::Continuity;
 use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
 use crate::leg::{IsupEvent, SipAction, SipEvent};
-use crate::map::{identity::Caller, priority};
+use crate::map::{bearer::Laws, encapsulation, identity::Caller, priority};
 use crate::media::MediaCommand;
 use crate::sdp::Direction;
 use crate::sip::{self, Content, HeaderName, Status};
@@ -53,7 +53,7 @@ enum Cot {
 
 impl FromSip {
     pub(super) fn begin(step: &mut Step<'_>, invite: sip::Message) -> Outcome<Self> {
-        step.call.carries_isup = encapsulation::is_used_by(step, &invite);
+        step.call.carries_isup = encapsulation::is_used_by(&invite, step.settings);
         let mut caller = Caller::from_invite(&invite, step.settings);
         step.call.priority = priority::from_invite(&invite, step.settings);
         caller.category = priority::to_category(step.call.priority, caller.category);
@@ -106,7 +106,7 @@ impl FromSip {
             (Input::Sip(SipEvent::Request(request)), _) => self.further_digits(step, request)?,
             _ => {}
         }
-        self.advance(step)
+        self.advance(step, services)
     }
 
     fn take_circuit(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
@@ -140,11 +140,11 @@ impl FromSip {
     }
 
     /// Sends what was waiting for the preconditions: the IAM, or its COT (TP101004, TP101007).
-    fn advance(&mut self, step: &mut Step<'_>) -> Outcome {
+    fn advance(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
         if matches!(self.stage, Stage::Routing | Stage::Reserving) {
             return Ok(());
         }
-        let is_met = self.check_preconditions(step);
+        let is_met = self.check_preconditions(step, services);
         if self.stage == Stage::AwaitingPreconditions {
             let (check, cot) = match step.options().continuity {
                 Continuity::Check => (ContinuityCheck::REQUIRED, Cot::Check),
@@ -154,7 +154,7 @@ impl FromSip {
             };
             iam::send(step, &self.iam, check)?;
             (self.stage, self.cot) = (Stage::AwaitingAcm, cot);
-            self.invite_digits(step);
+            self.invite_digits(step, services);
         }
         if self.cot == Cot::Preconditions && is_met {
             step.send_isup(
@@ -169,7 +169,7 @@ impl FromSip {
     }
 
     /// Tells whether the caller's preconditions are met, and asks it to meet them if not.
-    fn check_preconditions(&mut self, step: &mut Step<'_>) -> bool {
+    fn check_preconditions(&mut self, step: &mut Step<'_>, services: &mut Services) -> bool {
         let is_met = step.call.session.preconditions.is_remote_met();
         if is_met {
             step.stop(Timer::Preconditions);
@@ -177,7 +177,7 @@ impl FromSip {
             // This first answer calls neither side ready (TP101004).
             let mut content = Content::new();
             content.header(HeaderName::REQUIRE, "precondition");
-            self.respond(step, Status::SESSION_PROGRESS, content);
+            self.respond(step, services, Status::SESSION_PROGRESS, content);
             step.start(Timer::Preconditions);
         } else if self.stage == Stage::AwaitingPreconditions
             && !step.call.timers.is_running(Timer::Preconditions)
@@ -192,8 +192,14 @@ impl FromSip {
         is_met
     }
 
-    fn respond(&mut self, step: &mut Step<'_>, status: Status, mut content: Content) {
-        charging::add_to_response(step, &self.invite, &mut content);
+    fn respond(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        status: Status,
+        mut content: Content,
+    ) {
+        services.before_response(step, &self.invite, &mut content);
         let session = &mut step.call.session;
         if !session.is_agreed() {
             // An offer goes only once, perhaps in a later response, and must be true then.
@@ -204,9 +210,7 @@ impl FromSip {
                 session.write_answer()
             } else {
                 // A caller that made no offer may have either law, and cannot be asked again.
-                let mut settings = *step.settings;
-                settings.options.offer_both_laws = true;
-                session.write_offer(&settings)
+                session.write_offer_of(Laws::Both, step.settings)
             }
         });
         let sdp = sdp.clone();

@@ -3,6 +3,7 @@
 
 use super::{FromSip, Stage, iam};
 use crate::call::release::{Outcome, Release};
+use crate::call::service::Services;
 use crate::call::{Step, Timer};
 use crate::event::CallFault;
 use crate::isup::{self, Digits, MessageType, SubsequentNumber};
@@ -20,13 +21,13 @@ impl FromSip {
     }
 
     /// Opens the early dialog that a caller needs to send digits in INFO.
-    pub(super) fn invite_digits(&mut self, step: &mut Step<'_>) {
+    pub(super) fn invite_digits(&mut self, step: &mut Step<'_>, services: &mut Services) {
         let headers = [HeaderName::SUPPORTED, HeaderName::REQUIRE];
         if self.takes_digits(step)
             && self.description.is_none()
             && headers.into_iter().any(|header| self.invite.has_token(header, "100rel"))
         {
-            self.respond(step, Status::SESSION_PROGRESS, Content::new());
+            self.respond(step, services, Status::SESSION_PROGRESS, Content::new());
         }
     }
 

@@ -1,6 +1,6 @@
 //! P-Charging-Vector, which stays within the trust domain (RFC 7315 4.6, TS 24.229 5.5.3.1).
 //!
-//! Our host name serves as the identifier of our network.
+//! Our domain serves as the identifier of our network.
 
 use serde::{Deserialize, Serialize};
 
@@ -25,33 +25,33 @@ impl Service for Charging {
         invite: &mut InviteDraft,
     ) -> Outcome {
         if is_on(step) {
-            let host = Some(step.settings.config.host.as_str());
+            let host = Some(step.settings.config.domain.as_str());
             let vector = ("icid-value=", step.call.token, Param("orig-ioi", host));
             invite.content.header(HeaderName::P_CHARGING_VECTOR, vector);
         }
         Ok(())
     }
-}
 
-/// Returns the caller's vector with our network added. This is no hook, because it belongs in
-/// every response and must not make one worth sending.
-pub(in crate::call) fn add_to_response(
-    step: &Step<'_>,
-    invite: &sip::Message,
-    response: &mut Content,
-) {
-    let vector = invite.header(HeaderName::P_CHARGING_VECTOR).filter(|_| is_on(step));
-    let Some(vector) = vector.map(Params::of_header) else {
-        return;
-    };
-    let value = |name| vector.get(name).filter(|value| !value.is_empty());
-    if let Some(icid) = value("icid-value") {
-        let origin = value("orig-ioi");
-        let origin = origin.as_deref().map(|network| Param("orig-ioi", Some(network)));
-        let own = Param("term-ioi", Some(&step.settings.config.host));
-        response.header(
-            HeaderName::P_CHARGING_VECTOR,
-            ("icid-value=", TokenOrQuoted(&icid), origin, own),
-        );
+    /// Returns the caller's vector with our network added.
+    fn before_response(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        response: &mut Content,
+    ) {
+        let vector = invite.header(HeaderName::P_CHARGING_VECTOR).filter(|_| is_on(step));
+        let Some(vector) = vector.map(Params::of_header) else {
+            return;
+        };
+        let value = |name| vector.get(name).filter(|value| !value.is_empty());
+        if let Some(icid) = value("icid-value") {
+            let origin = value("orig-ioi");
+            let origin = origin.as_deref().map(|network| Param("orig-ioi", Some(network)));
+            let own = Param("term-ioi", Some(&step.settings.config.domain));
+            response.header(
+                HeaderName::P_CHARGING_VECTOR,
+                ("icid-value=", TokenOrQuoted(&icid), origin, own),
+            );
+        }
     }
 }

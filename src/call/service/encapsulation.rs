@@ -14,7 +14,7 @@ use crate::isup::{
 use crate::leg::SipAction;
 use crate::map::encapsulation::{self as rules, MEDIA_TYPE, merge};
 use crate::map::unrecognized::{self, Action, Node};
-use crate::sip::{self, Content, HeaderName, Method, Status};
+use crate::sip::{self, HeaderName, Status};
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct IsupBodies {
@@ -24,56 +24,6 @@ pub(super) struct IsupBodies {
     is_reciprocated: bool,
     /// Whether the IAM's unknown parameters have had their CFN.
     is_confusion_sent: bool,
-}
-
-/// Whether a call from SIP begins with ISUP bodies in use.
-pub(in crate::call) fn is_used_by(step: &Step<'_>, invite: &sip::Message) -> bool {
-    match step.settings.encapsulation() {
-        Encapsulation::Off => false,
-        Encapsulation::SipI => true,
-        Encapsulation::SipT => invite.part(MEDIA_TYPE).is_some(),
-    }
-}
-
-/// The ISUP message in `message`, if its type `fits`. One that is of no use is reported.
-pub(in crate::call) fn read(
-    step: &mut Step<'_>,
-    message: &sip::Message,
-    fits: impl Fn(MessageType) -> bool,
-) -> Option<isup::Message> {
-    let read = rules::from_message(message, fits, step.settings)?;
-    read.inspect_err(|fault| step.report(CallFault::IsupBody(*fault))).ok()
-}
-
-/// Adds `message` to `content`, if the call uses ISUP bodies. Tells whether it did.
-pub(in crate::call) fn write(
-    step: &mut Step<'_>,
-    message: &isup::Message,
-    content: &mut Content,
-) -> bool {
-    if !step.call.carries_isup {
-        return false;
-    }
-    let part = rules::to_part(message.clone(), step.settings);
-    if part.is_none() {
-        step.report(CallFault::Ignored(message.message_type()));
-    }
-    part.map(|part| content.push_part(part)).is_some()
-}
-
-/// Whether the far end, and none of our services, is to act on a message of this type.
-pub(in crate::call) fn is_for_far_end(step: &Step<'_>, message_type: MessageType) -> bool {
-    // This IRS answers an IDR of our own.
-    let is_ours = message_type == MessageType::IRS && step.call.timers.is_running(Timer::T39);
-    step.call.carries_isup && !is_ours && rules::is_mid_call(message_type, step.settings)
-}
-
-/// Sends a message that no response has carried.
-pub(in crate::call) fn send_in_info(step: &mut Step<'_>, message: &isup::Message) {
-    let mut content = Content::new();
-    if write(step, message, &mut content) {
-        step.send_request(Method::Info, content);
-    }
 }
 
 /// Tells the types that the far end may send during the call.
@@ -147,7 +97,7 @@ impl Service for IsupBodies {
         backward: &isup::Message,
         response: &mut ResponseDraft,
     ) {
-        if write(step, backward, &mut response.content) {
+        if step.write_isup(backward, &mut response.content) {
             response.status.get_or_insert(Status::SESSION_PROGRESS);
         }
     }
@@ -160,7 +110,7 @@ impl Service for IsupBodies {
     ) -> Outcome {
         // This INVITE may be another peer's, on another leg.
         (self.has_receipt, self.is_reciprocated) = (false, false);
-        if write(step, iam, &mut invite.content) {
+        if step.write_isup(iam, &mut invite.content) {
             invite.content.header(HeaderName::ACCEPT, MEDIA_TYPE);
         } else if step.settings.config.has_isup_peer() {
             self.end_isup(step, iam)?;
@@ -183,7 +133,7 @@ impl Service for IsupBodies {
             MessageType::ANM | MessageType::CON => is_answer,
             _ => !is_answer && (kind == MessageType::ACM || passes(kind)),
         };
-        if let Some(template) = read(step, response, fits) {
+        if let Some(template) = step.read_isup(response, fits) {
             self.is_reciprocated = true;
             if is_answer || matches!(template.message_type(), MessageType::ACM | MessageType::CPG) {
                 step.stop(Timer::Tiw2);
@@ -201,7 +151,7 @@ impl Service for IsupBodies {
 
     fn on_request(&mut self, step: &mut Step<'_>, request: &sip::Message) {
         let fits = passes_to_exchange(step);
-        if let Some(message) = read(step, request, fits) {
+        if let Some(message) = step.read_isup(request, fits) {
             pass_to_exchange(step, message);
         }
     }

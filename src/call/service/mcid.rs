@@ -22,7 +22,7 @@ impl Service for Mcid {
         match (message.message_type(), step.call.origin) {
             // The IAM has told all that we know (TP507001).
             (MessageType::IDR, Origin::Sip) if step.options().malicious_call_identification => {
-                let not_included = McidResponseIndicators::empty();
+                let not_included = McidResponseIndicators::new();
                 step.send_isup(isup::Message::new(MessageType::IRS).with(not_included));
             }
             (MessageType::IRS, _) if step.call.timers.is_running(Timer::T39) => {

@@ -5,13 +5,13 @@
 
 mod call_completion;
 mod call_waiting;
-pub(super) mod charging;
+mod charging;
 mod closed_user_group;
 mod conference;
 mod conference_events;
 mod connected_line;
 mod diversion;
-pub(super) mod encapsulation;
+mod encapsulation;
 mod hold;
 mod mcid;
 mod portability;
@@ -71,6 +71,15 @@ pub(super) trait Service {
         step: &mut Step<'_>,
         backward: &isup::Message,
         response: &mut ResponseDraft,
+    ) {
+    }
+
+    /// A response from 101 to 299 to the caller's `invite` is about to be sent, for whatever reason.
+    fn before_response(
+        &mut self,
+        step: &mut Step<'_>,
+        invite: &sip::Message,
+        response: &mut Content,
     ) {
     }
 
@@ -146,6 +155,10 @@ macro_rules! services {
 
             fn backward_to_response(&mut self, step: &mut Step<'_>, backward: &isup::Message, response: &mut ResponseDraft) {
                 $(self.$module.backward_to_response(step, backward, response);)*
+            }
+
+            fn before_response(&mut self, step: &mut Step<'_>, invite: &sip::Message, response: &mut Content) {
+                $(self.$module.before_response(step, invite, response);)*
             }
 
             fn iam_to_invite(&mut self, step: &mut Step<'_>, iam: &isup::Message, invite: &mut InviteDraft) -> Outcome {

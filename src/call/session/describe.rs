@@ -10,7 +10,7 @@ use siphasher::sip::SipHasher13;
 use super::agreement::{Agreement, Kind};
 use super::{Session, Turn};
 use crate::config::{FaxTransport, Settings};
-use crate::map::bearer::Bearer;
+use crate::map::bearer::{Bearer, Laws};
 use crate::sdp::{self, Direction, Encoding, Format, Protocol, Stream, T38};
 
 /// The rate of one circuit, in kbit/s.
@@ -89,11 +89,16 @@ impl Session {
 
     /// An offer: the agreed codec if there is one, else every codec for the bearer.
     pub(in crate::call) fn write_offer(&mut self, settings: &Settings<'_>) -> Bytes {
+        self.write_offer_of(Laws::of(settings), settings)
+    }
+
+    /// The same with these `laws`, whatever the options say.
+    pub(in crate::call) fn write_offer_of(&mut self, laws: Laws, settings: &Settings<'_>) -> Bytes {
         let is_invited = std::mem::take(&mut self.is_offer_invited) && self.is_agreed();
         let is_own_wish = std::mem::take(&mut self.is_offer_wanted) || !is_invited;
         let mut stream = match &self.agreement {
             Some(agreement) => agreed_stream(agreement, self.endpoint()),
-            None => self.first_stream(settings),
+            None => self.first_stream(laws, settings),
         };
         let sends = !(is_own_wish && self.peer_holds);
         stream.direction = self.wish().intersection(Direction::from_flags(sends, true));
@@ -124,12 +129,12 @@ impl Session {
         self.descriptions.write(self.endpoint(), stream)
     }
 
-    fn first_stream(&self, settings: &Settings<'_>) -> Stream {
+    fn first_stream(&self, laws: Laws, settings: &Settings<'_>) -> Stream {
         if self.bearer == Bearer::Fax {
             let over_tcp = settings.options.fax_transport == FaxTransport::Tcptl;
             return fax_stream(self.endpoint(), over_tcp, T38::OFFER);
         }
-        let codecs = self.bearer.offer(self.law, settings);
+        let codecs = self.bearer.codecs(self.law, laws, settings);
         let format = |(codec, dynamic): (&Encoding, u8)| {
             let is_g711 = matches!(codec, Encoding::Pcma | Encoding::Pcmu);
             let fixed =

@@ -170,7 +170,7 @@ impl Session {
     /// The command that reserves an endpoint.
     pub(super) fn reserve(&mut self, settings: &Settings<'_>) -> MediaCommand {
         let agreed = self.codec();
-        let offered = || self.bearer.offer(self.law, settings).first().copied();
+        let offered = || self.bearer.offer(self.law, settings).next();
         self.path.reserve(agreed.or_else(offered).unwrap_or(Encoding::Pcma))
     }
 

@@ -41,18 +41,21 @@ pub enum SnapshotFault {
     Damaged,
     /// A later release wrote it.
     #[error("has version {version}, which is newer than this release")]
+    #[non_exhaustive]
     Newer {
         /// The version of its format.
         version: u16,
     },
     /// It is an increment of another snapshot than the one before it.
     #[error("has the sequence number {sequence}, and does not follow the one before it")]
+    #[non_exhaustive]
     OutOfOrder {
         /// Its sequence number. A new gateway counts its snapshots from 1.
         sequence: u64,
     },
     /// Its checksum is right, but its content cannot be read.
     #[error("is malformed near octet {offset}")]
+    #[non_exhaustive]
     Malformed {
         /// How far it could be read.
         offset: usize,

@@ -133,7 +133,7 @@ impl Mgcf {
     /// let mut log = vec![active.snapshot(now)];
     ///
     /// let iam = b"\x01\x00\x01\x00\x60\x01\x0a\x00\x02\x00\x06\x83\x10\x03\x21\x43\x0f";
-    /// active.handle(now, Input::Isup { trunk: TrunkId::FIRST, message: iam[..].into() });
+    /// active.handle(now, Input::isup(TrunkId::FIRST, iam[..].into()));
     /// log.extend(active.snapshot_changes(now));
     ///
     /// let age = Duration::from_millis(200);

@@ -1,6 +1,6 @@
 //! The indicators of a basic call.
 
-use super::fields::{code_parameter, flags, indicators};
+use super::fields::{code_parameter, indicators};
 use super::{Parameter, ParameterCode, ParameterFault, split};
 use crate::q931::code_list::code_list;
 
@@ -163,17 +163,17 @@ code_list! {
     }
 }
 
-flags! {
+indicators! {
     /// More about a call's progress (3.37).
-    OptionalBackwardCallIndicators = OPTIONAL_BACKWARD_CALL_INDICATORS: u8 {
+    OptionalBackwardCallIndicators = OPTIONAL_BACKWARD_CALL_INDICATORS[1], new() {
         /// In-band information or an appropriate pattern is now available.
-        "A" IN_BAND_INFORMATION, in_band_information, with_in_band_information;
+        "A" in_band_information, with_in_band_information: bool;
         /// Call diversion may occur.
-        "B" CALL_DIVERSION_MAY_OCCUR, call_diversion_may_occur, with_call_diversion_may_occur;
+        "B" call_diversion_may_occur, with_call_diversion_may_occur: bool;
         /// A segmentation message follows.
-        "C" SEGMENTATION, segmentation, with_segmentation;
+        "C" segmentation, with_segmentation: bool;
         /// The called party is an MLPP user.
-        "D" MLPP_USER, mlpp_user, with_mlpp_user;
+        "D" mlpp_user, with_mlpp_user: bool;
     }
 }
 
@@ -218,19 +218,19 @@ code_list! {
     }
 }
 
-flags! {
+indicators! {
     /// What an information request message asks for (3.29).
-    InformationRequestIndicators = INFORMATION_REQUEST_INDICATORS: u16 {
+    InformationRequestIndicators = INFORMATION_REQUEST_INDICATORS[2], new() {
         /// The calling party's address is requested.
-        "A" CALLING_PARTY_ADDRESS, calling_party_address, with_calling_party_address;
+        "A" calling_party_address, with_calling_party_address: bool;
         /// Holding is requested.
-        "B" HOLDING, holding, with_holding;
+        "B" holding, with_holding: bool;
         /// The calling party's category is requested.
-        "D" CALLING_PARTY_CATEGORY, calling_party_category, with_calling_party_category;
+        "D" calling_party_category, with_calling_party_category: bool;
         /// Charge information is requested.
-        "E" CHARGE_INFORMATION, charge_information, with_charge_information;
+        "E" charge_information, with_charge_information: bool;
         /// Malicious call identification is requested (ISUP of 1988).
-        "H" MALICIOUS_CALL_IDENTIFICATION, malicious_call_identification, with_malicious_call_identification;
+        "H" malicious_call_identification, with_malicious_call_identification: bool;
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::fields::{code_parameter, indicators};
-use super::{Parameter, ParameterCode, ParameterFault, split, too_short};
+use super::{Parameter, ParameterCode, ParameterFault, split};
 use crate::q931::code_list::code_list;
 
 indicators! {
@@ -104,7 +104,8 @@ impl Parameter for RangeAndStatus {
         if rest.is_empty() {
             return Ok(Self::new(range));
         }
-        let received = rest.get(..Self::status_octets(range)).ok_or(too_short(octets))?;
+        let received =
+            rest.get(..Self::status_octets(range)).ok_or(ParameterFault::too_short(octets))?;
         let mut status = [0; 32];
         status.iter_mut().zip(received).for_each(|(own, octet)| *own = *octet);
         Ok(Self { range, status: Some(status) })

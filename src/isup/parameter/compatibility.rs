@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::fields::{extensible_octet, indicators, join};
-use super::{LAST, Parameter, ParameterCode, ParameterFault, too_short};
+use super::{LAST, Parameter, ParameterCode, ParameterFault};
 use crate::q931::code_list::code_list;
 
 indicators! {
@@ -117,7 +117,7 @@ impl Parameter for ParameterCompatibilityInformation {
     fn decode(octets: &[u8]) -> Result<Self, ParameterFault> {
         let complete: usize = entries(octets).map(|(_, instructions)| 1 + instructions.len()).sum();
         if complete < octets.len() {
-            return Err(too_short(octets));
+            return Err(ParameterFault::too_short(octets));
         }
         Ok(Self(SmallVec::from_slice(octets)))
     }

@@ -124,63 +124,6 @@ macro_rules! indicators {
     };
 }
 
-/// Defines a parameter that has only one-bit fields as a set of flags, with the same accessors.
-macro_rules! flags {
-    ($(#[$meta:meta])* $name:ident = $code:ident: $bits:ident {
-        $($(#[doc = $doc:literal])* $letter:literal $flag:ident, $get:ident, $with:ident;)*
-    }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-        #[serde(transparent)]
-        pub struct $name($bits);
-
-        bitflags::bitflags! {
-            impl $name: $bits {
-                $($(#[doc = $doc])* const $flag = 1 << ($letter.as_bytes()[0] - b'A');)*
-            }
-        }
-
-        impl $name {
-            /// A value with no flag set.
-            pub const fn new() -> Self {
-                Self::empty()
-            }
-
-            $(
-                $(#[doc = $doc])*
-                pub const fn $get(&self) -> bool {
-                    self.contains(Self::$flag)
-                }
-
-                #[doc = concat!("Sets [`", stringify!($get), "`](Self::", stringify!($get), ").")]
-                #[must_use]
-                pub fn $with(mut self, value: bool) -> Self {
-                    self.set(Self::$flag, value);
-                    self
-                }
-            )*
-        }
-
-        impl std::fmt::Debug for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.debug_struct(stringify!($name))$(.field(stringify!($get), &self.$get()))*.finish()
-            }
-        }
-
-        impl super::Parameter for $name {
-            const CODE: super::ParameterCode = super::ParameterCode::$code;
-
-            fn decode(octets: &[u8]) -> Result<Self, super::ParameterFault> {
-                Ok(Self($bits::from_le_bytes(super::split(octets)?.0)))
-            }
-
-            fn encode(&self, out: &mut Vec<u8>) {
-                out.extend(self.0.to_le_bytes());
-            }
-        }
-    };
-}
-
 /// Makes a code list of eight bits a parameter of one octet.
 macro_rules! code_parameter {
     ($name:ident = $code:ident) => {
@@ -221,4 +164,4 @@ pub(super) fn join(octets: &[u8]) -> u16 {
     octets.iter().take(2).rev().fold(0, |bits, octet| bits << 8 | u16::from(*octet))
 }
 
-pub(super) use {code_parameter, extensible_octet, fields, flags, from_bits, indicators};
+pub(super) use {code_parameter, extensible_octet, fields, from_bits, indicators};

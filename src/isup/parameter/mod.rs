@@ -32,6 +32,8 @@ use super::{ParameterCode, ParameterFault};
 const LAST: u8 = 0x80;
 
 /// A parameter with a type of its own. Implement it to add a national one.
+///
+/// Later versions add only items that have a default.
 pub trait Parameter: Sized {
     /// The parameter's name code.
     const CODE: ParameterCode;
@@ -72,10 +74,6 @@ impl fmt::Debug for RawParameter<'_> {
 
 /// Splits off the `N` octets that a parameter must have.
 fn split<const N: usize>(octets: &[u8]) -> Result<([u8; N], &[u8]), ParameterFault> {
-    let (head, rest) = octets.split_first_chunk().ok_or(too_short(octets))?;
+    let (head, rest) = octets.split_first_chunk().ok_or(ParameterFault::too_short(octets))?;
     Ok((*head, rest))
-}
-
-fn too_short(octets: &[u8]) -> ParameterFault {
-    ParameterFault::TooShort { length: octets.len() }
 }

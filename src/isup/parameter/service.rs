@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::fields::{code_parameter, extensible_octet, flags, indicators};
+use super::fields::{code_parameter, extensible_octet, indicators};
 use super::{Parameter, ParameterCode, ParameterFault, split};
 use crate::q931::code_list::code_list;
 
@@ -155,23 +155,23 @@ impl Parameter for ClosedUserGroupInterlockCode {
     }
 }
 
-flags! {
+indicators! {
     /// What an identification request asks for (3.31).
-    McidRequestIndicators = MCID_REQUEST_INDICATORS: u8 {
+    McidRequestIndicators = MCID_REQUEST_INDICATORS[1], new() {
         /// Malicious call identification is requested.
-        "A" REQUESTED, requested, with_requested;
+        "A" requested, with_requested: bool;
         /// Holding is requested.
-        "B" HOLDING, holding, with_holding;
+        "B" holding, with_holding: bool;
     }
 }
 
-flags! {
+indicators! {
     /// What an identification response holds (3.32).
-    McidResponseIndicators = MCID_RESPONSE_INDICATORS: u8 {
+    McidResponseIndicators = MCID_RESPONSE_INDICATORS[1], new() {
         /// The caller's identity is included.
-        "A" INCLUDED, included, with_included;
+        "A" included, with_included: bool;
         /// Holding is provided.
-        "B" HOLD_PROVIDED, hold_provided, with_hold_provided;
+        "B" hold_provided, with_hold_provided: bool;
     }
 }
 

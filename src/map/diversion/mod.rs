@@ -28,7 +28,7 @@ use super::party::Party;
 use crate::isup::RedirectingReason;
 
 /// The most diversions that ISUP counts (Q.763 3.45).
-pub const MOST_DIVERSIONS: usize = 5;
+pub const MAX_DIVERSIONS: usize = 5;
 
 /// Each reason with its `cause` (RFC 4458, TP509005) and its name in Diversion (RFC 7544 5).
 const REASONS: [(RedirectingReason, u16, &str); 7] = [
@@ -54,7 +54,7 @@ pub struct Diversion {
 /// The way that a call has come, apart from how either protocol says it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct History {
-    /// Oldest first, and at most [`MOST_DIVERSIONS`].
+    /// Oldest first, and at most [`MAX_DIVERSIONS`].
     diversions: Vec<Diversion>,
     /// Where the call is now.
     pub target: Party,
@@ -66,7 +66,7 @@ impl History {
         Self { diversions: Vec::new(), target }
     }
 
-    /// The diversions, oldest first. Of more than [`MOST_DIVERSIONS`], the earliest ones and the
+    /// The diversions, oldest first. Of more than [`MAX_DIVERSIONS`], the earliest ones and the
     /// last are kept.
     pub fn diversions(&self) -> &[Diversion] {
         &self.diversions
@@ -79,7 +79,7 @@ impl History {
     }
 
     fn push(&mut self, by: Party, reason: RedirectingReason) {
-        self.diversions.truncate(MOST_DIVERSIONS - 1);
+        self.diversions.truncate(MAX_DIVERSIONS - 1);
         self.diversions.push(Diversion { by, reason });
     }
 

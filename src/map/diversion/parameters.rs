@@ -1,6 +1,6 @@
 //! Reads and writes the redirection parameters of ISUP.
 
-use super::{History, MOST_DIVERSIONS};
+use super::{History, MAX_DIVERSIONS};
 use crate::config::Settings;
 use crate::isup::{
     self, CallDiversionInformation, GenericNotificationIndicator, Notification,
@@ -29,7 +29,7 @@ impl History {
             0 if first.number.is_some() && last.number.is_some() && first.number != last.number => {
                 2
             }
-            counter => counter.clamp(1, MOST_DIVERSIONS),
+            counter => counter.clamp(1, MAX_DIVERSIONS),
         };
         let mut history = Self::new(Party::new(Some(called.clone()), Presentation::ALLOWED));
         if count == 1 {

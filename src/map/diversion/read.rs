@@ -1,6 +1,6 @@
 //! Reads History-Info (RFC 4244, RFC 7044) and Diversion (RFC 5806), as RFC 7544 explains them.
 
-use super::{History, MOST_DIVERSIONS, REASONS};
+use super::{History, MAX_DIVERSIONS, REASONS};
 use crate::config::Settings;
 use crate::isup::{Presentation, RedirectingReason};
 use crate::map::number;
@@ -85,7 +85,7 @@ fn from_diversion<'a>(entries: &[NameAddr<'a>], party: impl Fn(NameAddr<'a>) -> 
         let reason = row.map_or(RedirectingReason::UNKNOWN, |row| row.0);
         let counter = entry.param("counter").and_then(|counter| counter.parse().ok());
         // The counter also stands for earlier diversions that have no entry (RFC 5806 9.2.4).
-        for _ in 1..counter.unwrap_or(1).min(MOST_DIVERSIONS) {
+        for _ in 1..counter.unwrap_or(1).min(MAX_DIVERSIONS) {
             history.push(Party::default(), RedirectingReason::UNKNOWN);
         }
         history.push(party(entry), reason);

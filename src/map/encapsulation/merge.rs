@@ -11,7 +11,7 @@ use crate::isup::{
     NatureOfAddress, NumberQualifier, OptionalForwardCallIndicators, OriginalCalledNumber,
     Parameter, ParameterCode, Presentation, RedirectingNumber, RedirectionNumberRestriction,
 };
-use crate::map::{category, cause, identity, number};
+use crate::map::{category, cause, identity, number, progress};
 use crate::sip::{self, Privacy, Status};
 
 const BEARER: [ParameterCode; 4] = [
@@ -128,7 +128,7 @@ pub(crate) fn backward(
         _ => {}
     }
     let has_changed = template.message_type() != kind;
-    if response.status() == Some(Status::RINGING) || (has_changed && alerts(template)) {
+    if response.status() == Some(Status::RINGING) || (has_changed && progress::alerts(template)) {
         merge.alert();
     }
     merge.party::<ConnectedNumber>(NumberQualifier::ADDITIONAL_CONNECTED);
@@ -155,19 +155,6 @@ pub(crate) fn rel(
     }
     merge.user_data();
     merge.message
-}
-
-/// Whether an ACM or a CPG says that the called party is being alerted.
-fn alerts(message: &Message) -> bool {
-    let is_free = |own: BackwardCallIndicators| {
-        own.called_party_status() == CalledPartyStatus::SUBSCRIBER_FREE
-    };
-    match message.message_type() {
-        MessageType::ACM => message.find().is_some_and(is_free),
-        _ => message
-            .find()
-            .is_some_and(|own: EventInformation| own.event() == EventIndicator::ALERTING),
-    }
 }
 
 impl Merge<'_> {

@@ -140,3 +140,12 @@ fn from_part(
     leave_circuit(&mut message);
     Ok(message)
 }
+
+/// Whether a call from SIP begins with ISUP bodies in use.
+pub(crate) fn is_used_by(invite: &sip::Message, settings: &Settings<'_>) -> bool {
+    match settings.encapsulation() {
+        Encapsulation::Off => false,
+        Encapsulation::SipI => true,
+        Encapsulation::SipT => invite.part(MEDIA_TYPE).is_some(),
+    }
+}

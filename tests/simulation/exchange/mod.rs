@@ -63,7 +63,7 @@ pub struct Exchange {
     trunk: TrunkId,
     variant: Variant,
     gateway_controls: Parity,
-    first: u16,
+    first: u32,
     lines: Vec<Line>,
     seizures: u32,
 }
@@ -77,16 +77,16 @@ impl Exchange {
             gateway_controls: config.controls,
             first,
             seizures: 0,
-            lines: vec![Line::default(); usize::from(last - first) + 1],
+            lines: vec![Line::default(); (last - first) as usize + 1],
         }
     }
 
     fn circuits(&self) -> impl Iterator<Item = Cic> + use<> {
-        (self.first..self.first + self.lines.len() as u16).map(Cic::new)
+        (self.first..self.first + self.lines.len() as u32).map(Cic::new)
     }
 
     fn line(&mut self, cic: Cic) -> &mut Line {
-        &mut self.lines[usize::from(cic.value() - self.first)]
+        &mut self.lines[(cic.value() - self.first) as usize]
     }
 
     /// Enters `state`, and forgets the moves that were planned.

@@ -30,7 +30,7 @@ impl Exchange {
 
     /// Begins some procedure, and later the one that undoes it.
     pub(super) fn supervise(&mut self, stage: &mut Stage) {
-        let cic = Cic::new(self.first + stage.chance.index(self.lines.len() - 1) as u16);
+        let cic = Cic::new(self.first + stage.chance.index(self.lines.len() - 1) as u32);
         let pair = RangeAndStatus::new(1);
         let group = |kind, reason| {
             let mut message = Message::new(kind).with(pair.with_status([0, 1]));
@@ -56,7 +56,7 @@ impl Exchange {
     /// Sends messages of any type, some of them cut short, on circuits that may not exist.
     pub(super) fn babble(&mut self, stage: &mut Stage) {
         for _ in 0..stage.chance.within(1..8) {
-            let cic = Cic::new(self.first + stage.chance.index(self.lines.len() + 1) as u16);
+            let cic = Cic::new(self.first + stage.chance.index(self.lines.len() + 1) as u32);
             if let Ok(mut octets) =
                 messages::any(stage, self.variant).with_cic(cic).encode(self.variant)
             {

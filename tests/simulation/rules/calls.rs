@@ -56,7 +56,7 @@ impl Calls {
     }
 
     pub fn reported(&mut self, report: &MediaReport) {
-        if let MediaReport::Reserved { call, circuit, local } = report
+        if let MediaReport::Reserved { call, circuit, local, .. } = report
             && let Some(endpoint) = self.endpoints.get_mut(circuit).filter(|it| it.call == *call)
         {
             endpoint.local.get_or_insert(*local);
@@ -162,7 +162,7 @@ impl Calls {
                 matches!(usage, CircuitUse::Reserved | CircuitUse::Incoming | CircuitUse::Outgoing);
             assert!(is_held, "{circuit:?} is {usage:?} under {endpoint:?}");
             let since = *endpoint.since.get_or_insert(elapsed);
-            match gateway.call_state(endpoint.call).expect("an endpoint has a call") {
+            match gateway.call_status(endpoint.call).expect("an endpoint has a call").state {
                 State::Answered => {
                     answered += 1;
                     assert!(!endpoint.is_ringing, "an answered call rings: {endpoint:?}");
@@ -182,7 +182,9 @@ impl Calls {
             return;
         }
         let is_its = |it: &Endpoint| it.local == path.gateway || it.remote == path.peer;
-        let is_answered = |it: &Endpoint| gateway.call_state(it.call) == Some(State::Answered);
+        let is_answered = |it: &Endpoint| {
+            gateway.call_status(it.call).map(|it| it.state) == Some(State::Answered)
+        };
         let Some((circuit, endpoint)) =
             self.endpoints.iter().find(|(_, it)| is_its(it) && is_answered(it))
         else {
@@ -197,8 +199,9 @@ impl Calls {
 
     pub fn answered_circuits(&self, gateway: &Mgcf) -> Vec<Circuit> {
         let endpoints = self.endpoints.iter();
-        let answered =
-            endpoints.filter(|(_, it)| gateway.call_state(it.call) == Some(State::Answered));
+        let answered = endpoints.filter(|(_, it)| {
+            gateway.call_status(it.call).map(|it| it.state) == Some(State::Answered)
+        });
         answered.map(|(circuit, _)| *circuit).collect()
     }
 

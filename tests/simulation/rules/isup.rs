@@ -69,8 +69,8 @@ impl Circuits {
 
     pub fn commanded(&mut self, command: &Command) {
         match command {
-            Command::TrunkDown { trunk } => self.down.insert(*trunk),
-            Command::TrunkUp { trunk } => self.down.remove(trunk),
+            Command::TrunkDown { trunk, .. } => self.down.insert(*trunk),
+            Command::TrunkUp { trunk, .. } => self.down.remove(trunk),
             _ => false,
         };
     }

@@ -29,7 +29,7 @@ impl Rules {
     pub fn input(&mut self, now: u64, input: &Input) {
         match input {
             Input::Sip { message, .. } => self.sip.received(now, message),
-            Input::Isup { trunk, message } => self.circuits.received(*trunk, message),
+            Input::Isup { trunk, message, .. } => self.circuits.received(*trunk, message),
             Input::Media(report) => self.calls.reported(report),
             Input::Command(command) => self.circuits.commanded(command),
             _ => {}

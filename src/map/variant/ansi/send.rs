@@ -111,3 +111,27 @@ fn notifications(message: &Message, ansi: &mut Message) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::Config;
+    use crate::id::TrunkId;
+
+    #[test]
+    fn the_medium_stands_in_for_missing_user_service_information() {
+        let mut config = Config::default();
+        config.trunks[0].variant = Variant::Ansi;
+        let settings = config.settings(Some(TrunkId::FIRST), None);
+        // Q.931 4.5.5: the transfer capability; one circuit of 64 kbit/s; µ-law.
+        for (medium, expected) in [
+            (Medium::SPEECH, &[0x80, 0x90, 0xa2][..]),
+            (Medium::AUDIO_3_1_KHZ, &[0x90, 0x90, 0xa2]),
+            (Medium::UNRESTRICTED_64K, &[0x88, 0x90]),
+        ] {
+            let iam = translate(Message::new(MessageType::IAM).with(medium), &settings).unwrap();
+            assert_eq!(iam.raw(ParameterCode::USER_SERVICE_INFORMATION), Some(expected));
+            assert!(!iam.contains(ParameterCode::TRANSMISSION_MEDIUM_REQUIREMENT));
+        }
+    }
+}
