@@ -2,6 +2,9 @@
 
 #![no_main]
 
+#[path = "../../tests/isup_codec/typed.rs"]
+mod typed;
+
 use std::fmt::Debug;
 
 use bytes::Bytes;
@@ -52,30 +55,7 @@ fn round_trip<P: Parameter + Debug + PartialEq>(message: &Message) {
 }
 
 fn typed_parameters(message: &Message) {
-    macro_rules! each {
-        ($($type:ident)*) => { $(round_trip::<$type>(message);)* };
-    }
-    each! {
-        AccessTransport AutomaticCongestionLevel BackwardCallIndicators CallDiversionInformation
-        CallTransferNumber CallTransferReference CalledDirectoryNumber CalledPartyNumber
-        CallingPartyCategory CallingPartyNumber CauseIndicators CcnrPossibleIndicator Ccss
-        CircuitGroupSupervisionMessageType CircuitStateIndicator ClosedUserGroupInterlockCode
-        ConnectedNumber ContinuityIndicators EchoControlInformation EventInformation
-        FacilityIndicator ForwardCallIndicators GenericNotificationIndicator GenericNumber
-        HopCounter InformationIndicators InformationRequestIndicators LocationNumber
-        LoopPreventionIndicators McidRequestIndicators McidResponseIndicators
-        MessageCompatibilityInformation NatureOfConnectionIndicators NetworkRoutingNumber
-        NumberPortabilityForwardInformation OptionalBackwardCallIndicators
-        OptionalForwardCallIndicators OriginalCalledNumber ParameterCompatibilityInformation
-        PropagationDelayCounter RangeAndStatus RedirectingNumber RedirectionInformation
-        RedirectionNumber RedirectionNumberRestriction ServiceActivation SubsequentNumber
-        SuspendResumeIndicators TransmissionMediumRequirement TransmissionMediumRequirementPrime
-        TransmissionMediumUsed UserServiceInformation UserServiceInformationPrime
-        UserTeleserviceInformation UserToUserIndicators UserToUserInformation
-
-        CarrierIdentification ChargeNumber CircuitGroupCharacteristics CircuitValidationResponse
-        GenericAddress GenericName Jurisdiction
-    }
+    typed::for_each_parameter!(round_trip(message));
     for range in message.all::<RangeAndStatus>() {
         assert!(range.set_offsets().all(|offset| offset <= range.range()));
     }
@@ -92,13 +72,7 @@ fn elements(elements: &q931::Elements) {
             assert_eq!(q931::Elements::new().with(&element).get(), Some(element));
         }
     }
-    round_trip::<q931::BearerCapability>(elements);
-    round_trip::<q931::CalledSubaddress>(elements);
-    round_trip::<q931::CallingSubaddress>(elements);
-    round_trip::<q931::Display>(elements);
-    round_trip::<q931::HighLayerCompatibility>(elements);
-    round_trip::<q931::LowLayerCompatibility>(elements);
-    round_trip::<q931::ProgressIndicator>(elements);
+    typed::for_each_element!(round_trip(elements));
     for q931::CalledSubaddress(subaddress) in elements.all() {
         assert!(subaddress.ia5().is_none() || subaddress.bcd().is_none());
     }
