@@ -54,3 +54,7 @@ pub use crate::time::Time;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "toml"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;
