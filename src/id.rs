@@ -27,6 +27,12 @@ macro_rules! position {
                 self.0 as usize
             }
         }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
     };
 }
 
@@ -54,6 +60,12 @@ impl Circuit {
     /// The circuit `cic` of `trunk`.
     pub const fn new(trunk: TrunkId, cic: Cic) -> Self {
         Self { trunk, cic }
+    }
+}
+
+impl fmt::Display for Circuit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "trunk {} CIC {}", self.trunk, self.cic)
     }
 }
 

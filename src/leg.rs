@@ -48,7 +48,10 @@ pub enum SipEvent {
     OfferRefused(Status),
     /// The peer ended the call with this BYE or CANCEL. The leg has answered it, and the INVITE.
     Ended(sip::Message),
-    /// The dialog failed: no ACK, PRACK, answer or refresh came, or a request got 408 or 481.
+    /// The message that had to carry the answer to our offer came without SDP. For the 2xx to our
+    /// INVITE, this takes the place of [`SipEvent::Success`].
+    AnswerMissing,
+    /// The dialog failed: no ACK, PRACK or refresh came, or a request got 408 or 481.
     Broken,
 }
 

@@ -7,14 +7,14 @@ use serde::{Deserialize, Serialize, Serializer};
 use crate::isup::Digits;
 
 /// A telephone number. `Display`, `Debug` and `Serialize` mask it; [`Self::reveal`] does not.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Number {
     scope: Scope,
     digits: Digits,
 }
 
 /// Where a number is valid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Scope {
     /// Everywhere: an E.164 number, country code first.

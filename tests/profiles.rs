@@ -130,9 +130,9 @@ fn an_entry_is_overridden_by_the_gateway_then_the_trunk_then_the_peer() {
 #[test]
 fn an_override_that_is_no_failure_is_refused_by_key() {
     for (text, key) in [
-        ("causes.to_status.17 = 200", "causes.to_status"),
-        ("[[trunk]]\ncauses.to_cause.180 = 17", "trunk[0].causes.to_cause"),
-        ("[[peer]]\ncauses.to_status.17 = 302", "peer[0].causes.to_status"),
+        ("causes.to_status.17 = 200", "causes.to_status.17"),
+        ("[[trunk]]\ncauses.to_cause.180 = 17", "trunk[0].causes.to_cause.180"),
+        ("[[peer]]\ncauses.to_status.17 = 302", "peer[0].causes.to_status.17"),
     ] {
         assert_eq!(config(text).check().expect_err(text).key(), key);
     }

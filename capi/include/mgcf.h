@@ -531,6 +531,10 @@ typedef struct {
   MgcfOrigin origin;
   // The number to be routed, or NULL.
   const MgcfNumber *called;
+  // The calling number of a call to be routed, withheld or not, or NULL.
+  const MgcfNumber *calling;
+  // Whether `calling` must not be shown to the called party.
+  bool calling_withheld;
   // The record of a call that has ended, or NULL.
   const MgcfRecord *record;
 } MgcfEvent;

@@ -60,6 +60,10 @@ pub struct MgcfEvent {
     pub origin: MgcfOrigin,
     /// The number to be routed, or NULL.
     pub called: *const MgcfNumber,
+    /// The calling number of a call to be routed, withheld or not, or NULL.
+    pub calling: *const MgcfNumber,
+    /// Whether `calling` must not be shown to the called party.
+    pub calling_withheld: bool,
     /// The record of a call that has ended, or NULL.
     pub record: *const MgcfRecord,
 }
@@ -79,9 +83,11 @@ impl MgcfEvent {
                     ..of_call(MgcfEventKind::CallEnded, call)
                 }
             }
-            Event::RouteWanted { call, origin, called, .. } => Self {
+            Event::RouteWanted { call, origin, called, calling, calling_withheld, .. } => Self {
                 origin: MgcfOrigin::of(origin),
                 called: loan.value(MgcfNumber::of(&called)),
+                calling: calling.map_or(null(), |number| loan.value(MgcfNumber::of(&number))),
+                calling_withheld,
                 ..of_call(MgcfEventKind::RouteWanted, call)
             },
             Event::Call { call, .. } => of_call(MgcfEventKind::Call, call),
@@ -118,6 +124,8 @@ impl MgcfEvent {
             remote: MgcfAddress::default(),
             origin: MgcfOrigin::None,
             called: null(),
+            calling: null(),
+            calling_withheld: false,
             record: null(),
         }
     }

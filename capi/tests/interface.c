@@ -278,6 +278,7 @@ static void the_host_routes_and_reserves(void) {
     const MgcfEvent *event = next_event(gateway, MGCF_EVENT_KIND_ROUTE_WANTED);
     const uint64_t call = event->call;
     EXPECT(event->origin == MGCF_ORIGIN_SIP && reveals(event->called, "+4930123456"));
+    EXPECT(event->calling_withheld && reveals(event->calling, "+4940555123"));
     OK(mgcf_route_to_trunk(gateway, 0, call, 1));
 
     const MgcfMedia *media = next_media(gateway, MGCF_MEDIA_KIND_RESERVE);

@@ -68,7 +68,7 @@ impl Link {
     pub fn start(&self, context: &mut Context) {
         let LinkSettings { trunk, role, address, .. } = self.settings;
         let doing = if role == Role::Server { "listening on" } else { "connecting to" };
-        log!("trunk {}: M3UA {doing} {address}", trunk.index());
+        log!("trunk {trunk}: M3UA {doing} {address}");
         context.inbox.push_back(Input::Command(Command::trunk_down(trunk)));
     }
 
@@ -165,7 +165,7 @@ impl Link {
                     Action::Deliver(message) => {
                         context.inbox.push_back(Input::isup(trunk, message))
                     }
-                    Action::Log(line) => log!("trunk {}: {line}", trunk.index()),
+                    Action::Log(line) => log!("trunk {trunk}: {line}"),
                 }
             }
             self.tell_core(context);
@@ -185,7 +185,7 @@ impl Link {
         if is_up {
             self.last_failure.clear();
         }
-        log!("trunk {}: M3UA is {}", trunk.index(), if is_up { "up" } else { "down" });
+        log!("trunk {trunk}: M3UA is {}", if is_up { "up" } else { "down" });
     }
 }
 

@@ -92,7 +92,7 @@ fn isup(
     let (name, cic) = (message.message_type(), message.cic());
     let name = match config.trunks.len() {
         1 => format!("{name} (CIC {cic})"),
-        _ => format!("{name} (trunk {}, CIC {cic})", trunk.index()),
+        _ => format!("{name} (trunk {trunk}, CIC {cic})"),
     };
     let show = |digits: &Digits| numbers.show(digits.as_str().trim_end_matches(Digits::ST));
     let called = message.find::<CalledPartyNumber>().map(|number| show(number.digits()));

@@ -232,6 +232,8 @@ fn a_mistake_is_named_by_line_and_key() {
         ("[[peer]]\n[[peer]]\naddress = 'here'\n", "line 3: peer[1].address: "),
         ("[[trunk]]\n[[trunk]]\n\ncircuits = [[9, 1]]\n", "line 4: trunk[1].circuits: "),
         ("[[trunk]]\noptions.hop_factor = 0\n", "line 2: trunk[0].options.hop_factor: "),
+        ("[causes.to_status]\n1 = 404\n34 = 200\n", "line 3: causes.to_status.34: "),
+        ("[causes.to_cause]\n403 = 21\n180 = 16\n", "line 3: causes.to_cause.180: "),
         // The key at fault has its default, so its table is named.
         ("\n[numbering]\nmax_digits = 2\n", "line 2: numbering.min_digits: "),
     ];
@@ -242,6 +244,22 @@ fn a_mistake_is_named_by_line_and_key() {
         }
     }
     assert!(load(b"\n# K\xf6ln\n").unwrap_err().starts_with("a.toml: line 2: not UTF-8"));
+}
+
+#[test]
+fn a_usual_mistake_comes_with_what_to_write_instead() {
+    for (text, advice) in [
+        ("[trunk]", "[[trunk]]"),
+        ("[peer.options]", "[[peer]]"),
+        ("[[trunk]]\ncircuits = [1, 31]", "[[1, 15], [17, 31]]"),
+        ("[[peer]]\naddress = 'localhost:5070'", "an IP address and a port"),
+        ("causes.to_status.503 = 34", "statuses go in to_cause"),
+        ("causes.to_cause.34 = 503", "causes go in to_status"),
+        ("timers.t7 = '20s'", "milliseconds"),
+    ] {
+        let error = load(text).unwrap_err();
+        assert!(error.contains(advice), "{error}");
+    }
 }
 
 /// `tests/snapshot/fixtures.rs` wrote it: twelve calls that their parties clear, eight of them answered.

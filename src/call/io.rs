@@ -30,6 +30,8 @@ pub enum Input {
     /// name the new peer. This takes the place of [`SipEvent::Failure`], and holds the
     /// Request-URI if a redirection gave one.
     Rerouted(Option<UriBuf>),
+    /// Every trunk of its route is down, or drains.
+    NoTrunk,
     /// No circuit of its route is free.
     NoCircuit,
     /// It is shed, because the exchange of its route has reported congestion.
@@ -57,8 +59,8 @@ pub enum Action {
     /// [`Input::MediaFailed`].
     Media(MediaCommand),
     /// Choose a peer, or choose a trunk and seize a circuit, for this called number.
-    /// Answer with [`Input::Routed`], [`Input::NoRoute`], [`Input::NoPeer`] or
-    /// [`Input::NoCircuit`].
+    /// Answer with [`Input::Routed`], [`Input::NoRoute`], [`Input::NoPeer`], [`Input::NoTrunk`],
+    /// [`Input::NoCircuit`] or [`Input::Congested`].
     Route(Number),
     /// Seize another circuit of the same trunk, after [`IsupEvent::Withdrawn`].
     /// Answer with [`Input::Routed`] or [`Input::NoCircuit`].

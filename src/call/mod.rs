@@ -157,6 +157,16 @@ impl Call {
         self.shared.called.as_ref()
     }
 
+    /// The calling number that the network vouches for, withheld or not.
+    pub fn calling(&self) -> Option<&Number> {
+        self.shared.calling.as_ref()
+    }
+
+    /// Whether the calling number must not be shown to the called party.
+    pub fn calling_withheld(&self) -> bool {
+        self.shared.calling_withheld
+    }
+
     /// The side that the call came from.
     pub fn origin(&self) -> Origin {
         self.shared.origin

@@ -3,7 +3,6 @@
 use super::release::{Outcome, Release};
 use super::{Input, Step, Timer};
 use crate::event::{CallFault, Origin};
-use crate::isup::Cause;
 use crate::leg::{SipAction, SipEvent};
 use crate::sdp;
 use crate::sip::{Method, Status};
@@ -41,7 +40,7 @@ pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
             if let Err(fault) = session.accept_answer(sdp, step.settings) {
                 // Until our INVITE succeeds, another fork may still give a better answer.
                 if step.is_answered() || step.call.origin == Origin::Sip {
-                    return Err(Release::for_fault(Cause::INCOMPATIBLE_DESTINATION, fault));
+                    return Err(Release::bad_answer(fault));
                 }
                 step.report(fault);
             }

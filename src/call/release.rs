@@ -2,6 +2,7 @@
 //! 307 to 312).
 
 use super::service::{Service, Services};
+use super::session::Session;
 use super::{Action, Input, Step};
 use crate::event::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 use crate::isup::{self, Cause, CauseIndicators, Location, MessageType};
@@ -28,8 +29,8 @@ enum Source {
     Sip(Option<sip::Message>),
     /// The exchange's REL; `None` for a reset.
     Isup(Option<isup::Message>),
-    /// Circuit supervision, which has reported why.
-    Supervision,
+    /// The gateway, which has already reported why.
+    Reported,
     Fault(CallFault),
     Host,
 }
@@ -42,6 +43,7 @@ pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
             Release::new(cause, Source::Sip(Some(request.clone())))
                 .with_status(Status::REQUEST_TERMINATED)
         }
+        Input::Sip(SipEvent::AnswerMissing) => Release::bad_answer(CallFault::BadSdp),
         Input::Sip(SipEvent::Broken) => {
             Release::for_fault(Cause::RECOVERY_ON_TIMER_EXPIRY, CallFault::DialogBroken)
         }
@@ -59,10 +61,11 @@ pub(super) fn check(step: &mut Step<'_>, input: &Input) -> Outcome {
         }
         Input::Isup(IsupEvent::Released(cause)) => {
             step.call.has_circuit = false;
-            Release::new(*cause, Source::Supervision)
+            Release::new(*cause, Source::Reported)
         }
         Input::NoRoute => Release::for_fault(Cause::UNALLOCATED_NUMBER, CallFault::NoRoute),
         Input::NoPeer => Release::for_fault(Cause::TEMPORARY_FAILURE, CallFault::NoPeer),
+        Input::NoTrunk => Release::for_fault(Cause::NO_CIRCUIT_AVAILABLE, CallFault::NoTrunk),
         Input::NoCircuit => Release::no_circuit(),
         Input::Congested => {
             Release::for_fault(Cause::SWITCHING_EQUIPMENT_CONGESTION, CallFault::Congested)
@@ -98,6 +101,20 @@ impl Release {
 
     pub(super) fn no_circuit() -> Box<Self> {
         Self::for_fault(Cause::NO_CIRCUIT_AVAILABLE, CallFault::NoCircuit)
+    }
+
+    /// The answer to our offer is missing or unusable.
+    pub(super) fn bad_answer(fault: CallFault) -> Box<Self> {
+        Self::for_fault(Cause::INCOMPATIBLE_DESTINATION, fault)
+    }
+
+    /// Our INVITE can no longer get a session. A bad answer was reported when it came.
+    pub(super) fn no_session(session: &Session) -> Box<Self> {
+        if session.has_bad_answer() {
+            Self::new(Cause::INCOMPATIBLE_DESTINATION, Source::Reported)
+        } else {
+            Self::bad_answer(CallFault::BadSdp)
+        }
     }
 
     pub(super) fn unmet_preconditions(fault: CallFault) -> Box<Self> {
@@ -223,7 +240,7 @@ impl Release {
             released_by: match self.source {
                 Source::Sip(_) => Releaser::Sip,
                 Source::Isup(_) => Releaser::Isup,
-                Source::Supervision | Source::Fault(_) => Releaser::Gateway,
+                Source::Reported | Source::Fault(_) => Releaser::Gateway,
                 Source::Host => Releaser::Host,
             },
         }

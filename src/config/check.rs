@@ -122,10 +122,15 @@ fn check_values(hop_factor: u8, reset_status: Status) -> Checked {
 }
 
 fn check_causes(causes: &Causes) -> Checked {
-    let failures = causes.to_status.values().all(|status| is_failure(*status));
-    ensure(failures, "causes.to_status", "needs statuses from 400 to 699")?;
-    let refusals = causes.to_cause.keys().all(|status| status.class() >= 3);
-    ensure(refusals, "causes.to_cause", "needs statuses from 300 to 699")
+    for (cause, status) in &causes.to_status {
+        let key = format!("causes.to_status.{}", cause.value());
+        ensure(is_failure(*status), &key, "must be a status from 400 to 699")?;
+    }
+    for status in causes.to_cause.keys() {
+        let key = format!("causes.to_cause.{}", status.code());
+        ensure(status.class() >= 3, &key, "is no status from 300 to 699")?;
+    }
+    Ok(())
 }
 
 fn check_route(prefixes: &[String], options: &Overrides) -> Checked {

@@ -51,15 +51,13 @@ impl From<Overrides> for Options {
 /// A peer's entry wins over a trunk's, and that over the gateway's.
 ///
 /// ```
-/// let config: mgcf::Config = toml::from_str(
-///     "[causes.to_status]
-///      21 = 603
+/// use mgcf::{Config, isup::Cause, sip::Status};
 ///
-///      [causes.to_cause]
-///      403 = 21",
-/// )?;
-/// # assert_eq!((config.causes.to_status.len(), config.causes.to_cause.len()), (1, 1));
-/// # Ok::<(), toml::de::Error>(())
+/// let mut config = Config::default();
+/// config.causes.to_status.insert(Cause::CALL_REJECTED, Status::DECLINE);
+/// config.causes.to_cause.insert(Status::FORBIDDEN, Cause::CALL_REJECTED);
+/// config.check()?;
+/// # Ok::<(), mgcf::ConfigError>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -137,6 +137,9 @@ pub enum CallFault {
     /// No trunk or peer serves the called number.
     #[error("no route to the called number")]
     NoRoute,
+    /// Every trunk of the route is down, or drains.
+    #[error("every trunk of the route is down or draining")]
+    NoTrunk,
     /// No circuit of the route is free.
     #[error("no circuit is free")]
     NoCircuit,
@@ -183,21 +186,47 @@ pub enum CallFault {
     /// The media gateway reported a failure.
     #[error("the media gateway failed")]
     MediaFailed,
-    /// The SIP dialog failed.
-    #[error("the SIP peer stopped answering")]
+    /// No ACK, PRACK or session refresh came, or a request of ours got 408, 481 or nothing.
+    #[error("the SIP peer stopped answering, or has lost the dialog")]
     DialogBroken,
     /// The call needs this supplementary service, and the other side does not have it.
     #[error("{0} is not available")]
-    ServiceUnavailable(&'static str),
+    ServiceUnavailable(SupplementaryService),
     /// A value of this supplementary service is malformed, inconsistent or too long.
     #[error("bad data for {0}")]
-    BadServiceData(&'static str),
+    BadServiceData(SupplementaryService),
     /// The timer with this configuration key expired.
     #[error("timer {0} expired")]
     Timeout(&'static str),
     /// An ISUP message means nothing in the call's state.
     #[error("{0} ignored")]
     Ignored(#[serde(serialize_with = "by_name")] MessageType),
+}
+
+/// The service that a [`CallFault`] concerns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum SupplementaryService {
+    /// CUG.
+    ClosedUserGroup,
+    /// MCID.
+    MaliciousCallIdentification,
+    /// UUS.
+    UserToUser,
+    /// That of an unknown ISUP parameter, whose instructions ask for a release.
+    Unknown,
+}
+
+impl fmt::Display for SupplementaryService {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::ClosedUserGroup => "closed user group",
+            Self::MaliciousCallIdentification => "malicious call identification",
+            Self::UserToUser => "user-to-user signalling",
+            Self::Unknown => "an unknown parameter's service",
+        })
+    }
 }
 
 /// Why an ISUP message in a SIP body was not used.

@@ -10,7 +10,9 @@ use std::net::SocketAddr;
 
 use serde::Serialize;
 
-pub use self::call::{BodyFault, CallFault, CallRecord, Origin, ReceivedCause, Releaser};
+pub use self::call::{
+    BodyFault, CallFault, CallRecord, Origin, ReceivedCause, Releaser, SupplementaryService,
+};
 pub use self::circuit::CircuitEvent;
 pub use self::limit::Limit;
 pub use self::sip::{PeerState, SipFault};
@@ -45,6 +47,10 @@ pub enum Event {
         origin: Origin,
         /// The called number.
         called: Number,
+        /// The calling number that the network vouches for, withheld or not.
+        calling: Option<Number>,
+        /// Whether the calling number must not be shown to the called party.
+        calling_withheld: bool,
     },
     /// A call was refused or released by the gateway, or ignored a message.
     #[non_exhaustive]
@@ -88,7 +94,11 @@ pub enum Event {
 impl fmt::Display for Event {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::CallEnded { call, record, .. } => write!(f, "call {call}: {record}"),
+            Self::CallEnded { call, circuit, peer, record } => {
+                write!(f, "call {call}: {record}")?;
+                circuit.map_or(Ok(()), |circuit| write!(f, ", {circuit}"))?;
+                peer.map_or(Ok(()), |peer| write!(f, ", peer {peer}"))
+            }
             Self::RouteWanted { call, called, .. } => {
                 write!(f, "call {call}: waits for a route to {called}")
             }
@@ -99,10 +109,10 @@ impl fmt::Display for Event {
                     PeerState::Up => "up",
                     PeerState::Down => "down",
                 };
-                write!(f, "peer {}: {state}", peer.index())
+                write!(f, "peer {peer}: {state}")
             }
             Self::Circuit { trunk, cic, event } => {
-                write!(f, "trunk {}", trunk.index())?;
+                write!(f, "trunk {trunk}")?;
                 if let Some(cic) = cic {
                     write!(f, " CIC {cic}")?;
                 }

@@ -2,6 +2,30 @@
 
 use std::fmt;
 
+/// For the usual mistakes: a part of the key, a part of serde's message, and what to write instead.
+const ADVICE: [(&str, &str, &str); 7] = [
+    ("circuits", "expected a tuple", "write ranges, such as [[1, 15], [17, 31]]"),
+    ("to_status", "a code's name", "the keys are causes, up to 127; statuses go in to_cause"),
+    ("to_cause", "a SIP status", "the keys are statuses, from 300; causes go in to_status"),
+    (
+        "trunk",
+        "map, expected a sequence",
+        "begin each entry of a list with two brackets: [[trunk]]",
+    ),
+    ("peer", "map, expected a sequence", "begin each entry of a list with two brackets: [[peer]]"),
+    ("", "socket address", "write an IP address and a port, such as \"192.0.2.1:5060\""),
+    ("timers", "invalid type", "write whole milliseconds, such as 20_000"),
+];
+
+/// Serde's `message` about `key`, which speaks of Rust's types, and what it means in the file.
+pub(super) fn with_advice(key: &str, message: &str) -> String {
+    let fits = |(place, words, _): &(&str, &str, _)| key.contains(place) && message.contains(words);
+    match ADVICE.into_iter().find(fits) {
+        Some((.., advice)) => format!("{message}; {advice}"),
+        None => message.to_owned(),
+    }
+}
+
 /// Why a file was refused. It shows as `FILE: line N: KEY: what is wrong`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileError {

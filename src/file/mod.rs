@@ -21,6 +21,7 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 pub use self::error::FileError;
+use self::error::with_advice;
 pub use self::text::decode_text;
 use crate::config::{Config, ConfigError};
 
@@ -86,7 +87,8 @@ impl ConfigFile {
         serde_path_to_error::deserialize(Deserializer::from(root)).map_err(|error| {
             let key = error.path().to_string();
             let span = error.inner().span().or_else(|| self.span_of(&key));
-            FileError::new(&self.name, error.inner().message()).at(self.line(span), Some(&key))
+            let problem = with_advice(&key, error.inner().message());
+            FileError::new(&self.name, problem).at(self.line(span), Some(&key))
         })
     }
 

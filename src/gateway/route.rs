@@ -46,9 +46,13 @@ fn longest_matches<'a>(
 impl Mgcf {
     /// The reply to a call that asks for its route; `None` if the host will give it.
     pub(super) fn route(&mut self, call: CallId, called: Number) -> Option<Input> {
-        let origin = self.calls.get(call)?.call.origin();
+        let asking = &self.calls.get(call)?.call;
+        let origin = asking.origin();
         if self.config.host_routing {
-            self.outputs.push_back(Output::Event(Event::RouteWanted { call, origin, called }));
+            let (calling, calling_withheld) =
+                (asking.calling().cloned(), asking.calling_withheld());
+            let event = Event::RouteWanted { call, origin, called, calling, calling_withheld };
+            self.outputs.push_back(Output::Event(event));
             return None;
         }
         Some(match origin {
@@ -103,10 +107,16 @@ impl Mgcf {
         trunks: impl IntoIterator<Item = TrunkId>,
     ) -> Input {
         let priority = self.calls.get(call).map(|entry| entry.call.priority());
-        let mut refusal = Input::NoCircuit;
+        let mut refusal = Input::NoTrunk;
         for trunk in trunks {
             let drains = self.config.trunks.get(trunk.index()).is_some_and(|it| it.draining);
-            if drains || !self.circuits.has_free(trunk) {
+            if drains || !self.circuits.is_reachable(trunk) {
+                continue;
+            }
+            if !self.circuits.has_free(trunk) {
+                if matches!(refusal, Input::NoTrunk) {
+                    refusal = Input::NoCircuit;
+                }
                 continue;
             }
             if priority != Some(Priority::Ordinary) || !self.admission.sheds(self.now, trunk) {

@@ -104,11 +104,11 @@ impl Leg {
         self.dialogs.len() > 1 && self.dialogs.get(index).is_some_and(|it| it.phase == Phase::Early)
     }
 
-    pub(super) fn on_dialog_failure(&mut self, cx: &mut Context<'_>, index: usize) {
+    pub(super) fn on_dialog_failure(&mut self, cx: &mut Context<'_>, index: usize, how: SipEvent) {
         if self.is_one_of_several(index) {
             self.drop_fork(index);
         } else {
-            self.emit(cx, SipEvent::Broken);
+            self.emit(cx, how);
         }
     }
 
@@ -235,7 +235,7 @@ impl Leg {
                 self.on_offer_accepted(cx, index, response);
             }
         } else if matches!(status, Status::REQUEST_TIMEOUT | Status::CALL_DOES_NOT_EXIST) {
-            self.on_dialog_failure(cx, index);
+            self.on_dialog_failure(cx, index, SipEvent::Broken);
         } else if modifies {
             let may_retry = response
                 .is_some_and(|response| self.prepare_retry(cx, index, cseq.method, response));

@@ -200,7 +200,8 @@ impl Leg {
         if let Some(dialog) = self.dialogs.first_mut().filter(|dialog| dialog.exchange == expected)
         {
             dialog.exchange = Exchange::Idle;
-            self.emit(cx, session_description(message).map_or(SipEvent::Broken, SipEvent::Answer));
+            let answer = session_description(message);
+            self.emit(cx, answer.map_or(SipEvent::AnswerMissing, SipEvent::Answer));
         }
     }
 
@@ -213,7 +214,7 @@ impl Leg {
     ) {
         match session_description(response) {
             Some(answer) => self.give_answer(cx, index, answer),
-            None => self.on_dialog_failure(cx, index),
+            None => self.on_dialog_failure(cx, index, SipEvent::AnswerMissing),
         }
     }
 

@@ -66,7 +66,9 @@ impl Bench {
                     SipEvent::Offer(sdp) => (self.leg.unwrap(), SipAction::Answer(sdp)),
                     SipEvent::OfferWanted => (self.leg.unwrap(), SipAction::Offer(SDP.into())),
                     SipEvent::FurtherInvite(_) => (self.leg.unwrap(), SipAction::Supersede),
-                    SipEvent::Ended(_) | SipEvent::Broken => (self.leg.unwrap(), end()),
+                    SipEvent::Ended(_) | SipEvent::AnswerMissing | SipEvent::Broken => {
+                        (self.leg.unwrap(), end())
+                    }
                     _ => continue,
                 },
                 _ => continue,

@@ -217,7 +217,8 @@ impl Leg {
             self.cancel_invites(cx, &Content::new());
             self.adopt_session(cx, &response);
         }
-        self.emit(cx, if has_answer { SipEvent::Success(response) } else { SipEvent::Broken });
+        let event = if has_answer { SipEvent::Success(response) } else { SipEvent::AnswerMissing };
+        self.emit(cx, event);
     }
 
     /// Takes SDP from a response to our INVITE. It is the answer until one has come reliably.

@@ -19,7 +19,7 @@ fn each_mistake_names_its_key() {
         ("media.first_endpoint = '127.0.0.1:65500'", "media.first_endpoint"),
         ("options.hop_factor = 0", "options.hop_factor"),
         ("options.reset_status = 200", "options.reset_status"),
-        ("causes.to_status = { 17 = 200 }", "causes.to_status"),
+        ("causes.to_status = { 17 = 200 }", "causes.to_status.17"),
         ("timers.t7 = 0", "timers.t7"),
         ("trunk = []", "trunk"),
         ("trunk = [{ circuits = [] }]", "trunk[0].circuits"),

@@ -31,6 +31,53 @@ fn is_in(t: &Ladder, call: CallId, state: State) {
 }
 
 #[test]
+fn a_host_can_route_by_the_caller_and_is_told_that_it_is_withheld() {
+    let asks_for = |t: &Ladder, is_withheld| {
+        t.has_event(|event| {
+            matches!(event, Event::RouteWanted { calling: Some(calling), calling_withheld, .. }
+                if calling.reveal() == CALLING_E164 && *calling_withheld == is_withheld)
+        });
+    };
+    let mut t = Ladder::new(HOST_ROUTING);
+    t.send(invite().with(("Privacy", "id")));
+    asks_for(&t, true);
+    t.send(Command::release_all(Cause::NORMAL_UNSPECIFIED));
+    t.expect_refusal(480);
+    t.finish_with(&[]);
+
+    let mut t = Ladder::new(HOST_ROUTING);
+    t.send(iam());
+    asks_for(&t, false);
+    t.send(Command::release_all(Cause::NORMAL_UNSPECIFIED));
+    t.expect_release();
+    t.finish_with(&[]);
+}
+
+#[test]
+fn a_trunk_that_is_down_is_not_reported_as_full() {
+    let mut t = Ladder::new("");
+    t.send(Command::trunk_down(TrunkId::FIRST));
+    t.send(invite());
+    t.expect_refusal(480).has_cause(34);
+    t.finish_with(&[CallFault::NoTrunk]);
+}
+
+#[test]
+fn a_route_with_one_trunk_down_and_one_full_has_no_circuit() {
+    for down in [0, 1] {
+        let mut t = Ladder::new("trunk = [{ circuits = [[1, 1]] }, { circuits = [[1, 1]] }]");
+        t.send(Command::trunk_down(TrunkId::new(down)));
+        t.call(0).answered_call_from_sip();
+        t.call(1).send(invite());
+        t.expect_refusal(480).has_cause(34);
+        t.call(0).clear_from_sip();
+        t.finish_with(&[CallFault::NoCircuit]);
+        let ends = format!(", trunk {} CIC 1, peer 0", 1 - down);
+        t.has_event(|event| event.to_string().ends_with(&ends));
+    }
+}
+
+#[test]
 fn a_call_from_sip_goes_through_every_state() {
     let mut t = Ladder::new(&format!("{HOST_ROUTING}\n{HOST_MEDIA}\ntrunk = [{{}}, {{}}]"));
     t.send(unmet_invite().with(REQUIRES_PRECONDITIONS));

@@ -94,10 +94,11 @@ fn a_bad_answer_from_the_caller_ends_the_call() {
 }
 
 #[test]
-fn a_bad_answer_in_the_200_ends_the_call() {
+fn a_bad_or_missing_answer_in_the_200_ends_the_call() {
     for (success, fault) in [
         (response(200).with(audio("18")), CallFault::UnsupportedMedia),
         (response(200).without_sdp().with(garbage()), CallFault::BadSdp),
+        (response(200).without_sdp(), CallFault::BadSdp),
     ] {
         let mut t = Ladder::new("");
         t.dial_from_isup(iam());
@@ -106,8 +107,21 @@ fn a_bad_answer_in_the_200_ends_the_call() {
         t.expect(REL).has(cause(88));
         t.expect_bye();
         t.send(RLC);
-        t.finish_with(&[fault, CallFault::UnsupportedMedia]);
+        t.finish_with(&[fault]);
     }
+}
+
+#[test]
+fn an_answer_that_is_missing_from_an_ack_is_no_timeout() {
+    let mut t = Ladder::new("");
+    t.answered_call_from_sip();
+    t.send(Draft::from(INVITE).without_sdp());
+    t.expect(200).has_sdp("m=audio *");
+    t.send(ACK);
+    t.expect(REL).has(cause(88));
+    t.expect_bye();
+    t.send(RLC);
+    t.finish_with(&[CallFault::BadSdp]);
 }
 
 #[test]

@@ -69,7 +69,9 @@ fn identities_go_with_their_restriction() {
 fn an_untrusted_peer_learns_nothing() {
     for configuration in [UNTRUSTED_PEER, "options.malicious_call_identification = false"] {
         let mut t = asked(configuration, 0);
-        t.reported(CallFault::ServiceUnavailable("malicious call identification"));
+        t.reported(CallFault::ServiceUnavailable(
+            mgcf::event::SupplementaryService::MaliciousCallIdentification,
+        ));
         t.ring_from_sip();
         t.send(IRS.with(mcid_response::INCLUDED).with(calling(NATIONAL, CALLING).restricted()));
         t.answer_from_sip();

@@ -4,8 +4,6 @@ use super::{EarlyMedia, FromIsup, Withheld};
 use crate::call::release::{Outcome, Release};
 use crate::call::service::Services;
 use crate::call::{Step, Timer};
-use crate::event::CallFault;
-use crate::isup::Cause;
 use crate::sip::UriBuf;
 
 impl FromIsup {
@@ -49,10 +47,7 @@ impl FromIsup {
             Some(tag)
                 if !step.call.session.is_agreed() && !self.early_media.has_other_than(tag) =>
             {
-                return Err(Release::for_fault(
-                    Cause::INCOMPATIBLE_DESTINATION,
-                    CallFault::UnsupportedMedia,
-                ));
+                return Err(Release::no_session(&step.call.session));
             }
             Some(_) => {}
         }

@@ -6,9 +6,8 @@ use super::{FromIsup, Stage};
 use crate::call::release::{Outcome, Release};
 use crate::call::service::{BackwardDraft, Service, Services};
 use crate::call::{Step, Timer};
-use crate::event::CallFault;
 use crate::isup::{
-    self, CalledPartyStatus, Cause, EventIndicator, EventInformation, MessageType,
+    self, CalledPartyStatus, EventIndicator, EventInformation, MessageType,
     OptionalBackwardCallIndicators, TransmissionMediumRequirement, TransmissionMediumUsed,
     UserServiceInformation,
 };
@@ -104,10 +103,7 @@ impl FromIsup {
         response: &sip::Message,
     ) -> Outcome {
         if !step.call.session.is_agreed() {
-            return Err(Release::for_fault(
-                Cause::INCOMPATIBLE_DESTINATION,
-                CallFault::UnsupportedMedia,
-            ));
+            return Err(Release::no_session(&step.call.session));
         }
         step.stop(Timer::Tiw2);
         step.stop(Timer::NoAnswer);

@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::{InviteDraft, Service};
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
-use crate::event::CallFault;
+use crate::event::{CallFault, SupplementaryService};
 use crate::isup::{self, Cause};
 use crate::map::closed_user_group as rules;
 use crate::sip::{self, Status};
 use crate::xml::{Cug, CugCommunication};
 
-const NAME: &str = "closed user group";
+const NAME: SupplementaryService = SupplementaryService::ClosedUserGroup;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ClosedUserGroup;

@@ -7,7 +7,7 @@ use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::release::{Outcome, Release};
 use crate::call::{Step, Timer};
 use crate::config::Encapsulation;
-use crate::event::{CallFault, Origin};
+use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{
     self, Cause, GenericNotificationIndicator, MessageType, Notification, Parameter,
 };
@@ -73,7 +73,7 @@ impl IsupBodies {
         let Some((action, notice)) = unrecognized::judge(&mut unknown) else {
             return Ok(());
         };
-        let fault = CallFault::ServiceUnavailable("an unknown parameter's service");
+        let fault = CallFault::ServiceUnavailable(SupplementaryService::Unknown);
         if action != Action::DiscardParameter {
             let names = notice.as_ref().map_or(&[][..], |notice| notice.diagnostics());
             return Err(

@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::Service;
 use crate::call::release::Outcome;
 use crate::call::{Step, Timer};
-use crate::event::{CallFault, Origin};
+use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{self, McidResponseIndicators, MessageType};
 use crate::map;
 use crate::sip::{self, Content, Method};
 use crate::xml::{self, McidResponse};
 
-const NAME: &str = "malicious call identification";
+const NAME: SupplementaryService = SupplementaryService::MaliciousCallIdentification;
 
 /// Its state is whether T39 runs: an IDR of ours then waits for its IRS.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

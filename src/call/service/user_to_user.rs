@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::Step;
 use crate::call::release::{Outcome, Release};
-use crate::event::{CallFault, Origin};
+use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{
     self, Cause, CauseIndicators, FacilityIndicator, Location, MessageType, ParameterCode,
     UserToUserIndicators, UserToUserInformation, UserToUserService,
@@ -14,7 +14,7 @@ use crate::isup::{
 use crate::map::user_to_user::{self as rules, UserDataError};
 use crate::sip::{self, Content, Method, Status};
 
-const NAME: &str = "user-to-user signalling";
+const NAME: SupplementaryService = SupplementaryService::UserToUser;
 
 /// Cause 29 names the parameter that asked (TP610003).
 const DIAGNOSTIC: [u8; 1] = [ParameterCode::USER_TO_USER_INDICATORS.value()];

@@ -27,6 +27,8 @@ pub(super) struct Session {
     /// Our RTP endpoint. While a repeat attempt reserves another, it is still the old one.
     local: Option<SocketAddr>,
     agreement: Option<Agreement>,
+    /// Whether there is no agreement because the latest answer was unusable.
+    has_bad_answer: bool,
     descriptions: Descriptions,
     path: Path,
     turn: Turn,
@@ -79,6 +81,7 @@ impl Session {
             law: Law::A,
             local: None,
             agreement: None,
+            has_bad_answer: false,
             descriptions: Descriptions::new(token),
             path: Path::default(),
             turn: Turn::Idle,
@@ -113,6 +116,10 @@ impl Session {
     /// Whether both ends have described their media.
     pub(super) fn is_agreed(&self) -> bool {
         self.agreement.is_some()
+    }
+
+    pub(super) fn has_bad_answer(&self) -> bool {
+        self.has_bad_answer
     }
 
     /// The agreed codec.
@@ -250,7 +257,10 @@ impl Session {
     ) -> Result<(), CallFault> {
         let answer = sdp::Session::parse(sdp).map_err(|_| CallFault::BadSdp);
         let chosen = answer.as_ref().map_err(|fault| *fault).and_then(|a| self.choose(a, settings));
-        let (_, stream, mut agreement) = chosen.inspect_err(|_| self.agree(None))?;
+        let (_, stream, mut agreement) = chosen.inspect_err(|_| {
+            self.agree(None);
+            self.has_bad_answer = true;
+        })?;
         if self.heeds_preconditions {
             self.preconditions.receive(stream);
         }
@@ -282,7 +292,7 @@ impl Session {
     fn agree(&mut self, agreement: Option<Agreement>) {
         let ends = |agreement: &Option<Agreement>| agreement.as_ref().and_then(Agreement::connect);
         self.path.is_stale |= self.agreement.is_none() || ends(&self.agreement) != ends(&agreement);
-        self.agreement = agreement;
+        (self.agreement, self.has_bad_answer) = (agreement, false);
         // An offer in which the peer only repeats the held session leaves our retrieval owed.
         if !self.is_deaf() {
             self.refusals = 0;
