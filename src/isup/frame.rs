@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The first parameter that `is_wanted`. A loop for each part is quicker than the iterator.
-    #[inline]
+    #[inline(always)]
     pub fn search(mut self, mut is_wanted: impl FnMut(ParameterCode) -> bool) -> Found<'a> {
         while let Some(raw) = self.read_fixed()? {
             if is_wanted(raw.code) {

@@ -68,6 +68,7 @@ impl Variant {
         }
     }
 
+    #[inline]
     pub(super) fn layout(self, message_type: MessageType) -> Layout {
         self.known_layout(message_type).unwrap_or(Layout::OPTIONAL_ONLY)
     }
@@ -82,6 +83,7 @@ impl Variant {
         layout
     }
 
+    #[inline]
     fn known_layout(self, message_type: MessageType) -> Option<Layout> {
         match self {
             Self::Itu => itu(message_type),

@@ -99,7 +99,7 @@ impl Message {
         Self::decode_from_type(octets, variant, None)
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode_from_type(
         mut octets: Bytes,
         variant: Variant,

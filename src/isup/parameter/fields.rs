@@ -160,6 +160,7 @@ macro_rules! extensible_octet {
 }
 
 /// The bits of up to two octets.
+#[inline]
 pub(super) fn join(octets: &[u8]) -> u16 {
     octets.iter().take(2).rev().fold(0, |bits, octet| bits << 8 | u16::from(*octet))
 }
