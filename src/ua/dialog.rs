@@ -154,12 +154,10 @@ impl Dialog {
     }
 
     /// Takes the route set and the target from a response to our INVITE (§12.1.2, §13.2.2.4).
-    pub(super) fn establish(&mut self, response: &Message, origin: Hop, is_first: bool) {
+    pub(super) fn establish(&mut self, response: &Message, origin: Hop) {
         let (old, routes) = (self.texts(), route_set(response));
         let new = Texts { target: contact(response).unwrap_or(old.target), routes: &routes, ..old };
-        if is_first || (new.target, new.routes) != (old.target, old.routes) {
-            (self.hop, self.texts) = (new.next_hop(origin), new.pack());
-        }
+        (self.hop, self.texts) = (new.next_hop(origin), new.pack());
         self.note_allow(response);
     }
 

@@ -103,7 +103,7 @@ impl Leg {
         if was_established && response.status()?.is_provisional() {
             dialog.refresh_target(response, origin);
         } else {
-            dialog.establish(response, origin, !was_established);
+            dialog.establish(response, origin);
         }
         Some(index)
     }

@@ -47,6 +47,21 @@ fn the_small_requests_of_that_call_stay_on_udp() {
 }
 
 #[test]
+fn the_200_decides_the_next_hop_whatever_way_an_early_update_came() {
+    let contact = ("Contact", "<sip:moved@b.example>");
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam());
+    t.ring_from_sip();
+    t.over(Transport::Tcp).send(UPDATE.with(contact));
+    t.expect(ok(UPDATE));
+    t.over(Transport::Udp).send(response(200).with(contact));
+    assert_eq!(t.expect(ACK).transport, Transport::Udp);
+    t.expect(ANM);
+    assert_eq!(t.clear_from_isup().transport, Transport::Udp);
+    t.finish();
+}
+
+#[test]
 fn a_large_request_falls_back_to_udp_once() {
     let mut t = large(true);
     let first = t.dial_from_isup(iam());
