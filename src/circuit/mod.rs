@@ -100,7 +100,8 @@ impl Circuits {
 
     /// Whether [`Self::seize`] would find a circuit.
     pub(crate) fn has_free(&self, trunk: TrunkId) -> bool {
-        self.trunks.get(trunk.index()).is_some_and(|state| state.pool.select().is_some())
+        let state = self.trunks.get(trunk.index());
+        state.is_some_and(|state| state.reachable && state.pool.select().is_some())
     }
 
     pub(crate) fn is_reachable(&self, trunk: TrunkId) -> bool {

@@ -12,7 +12,7 @@ use crate::id::{CallId, Circuit, PeerId};
 use crate::map::priority::Priority;
 
 /// A call as the host sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct CallStatus {
     /// The call.

@@ -123,6 +123,12 @@ impl Caller {
         matches!(self.presentation, Presentation::RESTRICTED | Presentation::RESTRICTED_BY_NETWORK)
     }
 
+    /// The same caller, with both numbers withheld.
+    pub(crate) fn restricted(&self) -> Self {
+        let claimed = self.claimed.clone().map(|(number, _)| (number, Presentation::RESTRICTED));
+        Self { presentation: Presentation::RESTRICTED, claimed, ..self.clone() }
+    }
+
     /// Sets the category, the calling party number and the generic number of an IAM.
     pub fn add_to_iam(&self, iam: &mut isup::Message, settings: &Settings<'_>) {
         iam.set(self.category);

@@ -46,6 +46,36 @@ fn headers_win_and_a_restriction_from_either_side_holds() {
 }
 
 #[test]
+fn the_caller_in_a_body_is_known_before_the_route_is() {
+    let template = || part(IAM.with(calling(NATIONAL, CALLING).restricted()));
+    for invite in [invite_with(template()), INVITE.with(audio("8")).with(template())] {
+        let mut t = Ladder::new(&format!("host_routing = true\n{SIP_I}"));
+        t.send(invite);
+        t.has_event(|event| {
+            matches!(event, Event::RouteWanted { calling: Some(number), calling_withheld: true, .. }
+                if number.reveal() == CALLING_E164)
+        });
+        t.send(Command::release_all(mgcf::isup::Cause::NORMAL_UNSPECIFIED));
+        t.expect_refusal(480);
+        assert!(t.record().calling_withheld);
+        t.finish();
+    }
+}
+
+#[test]
+fn a_restriction_holds_although_its_body_is_in_another_variant_than_the_trunk() {
+    for presentation in [ALLOWED, RESTRICTED] {
+        let mut t = Ladder::new(&format!("{SIP_I}\n[[trunk]]\nvariant = 'ansi'"));
+        let number = || calling(NATIONAL, CALLING).presentation(presentation);
+        t.dial_from_sip(invite_with(part(IAM.with(number())))).has(number());
+        assert_ignored(&t, BodyFault::OtherVariant);
+        t.cancel_from_sip();
+        assert_eq!(t.record().calling_withheld, presentation == RESTRICTED);
+        t.finish();
+    }
+}
+
+#[test]
 fn user_data_in_a_header_replaces_that_of_the_template() {
     let mut t = Ladder::new(SIP_I);
     let template = iam().with((USER_TO_USER_INFORMATION, [4, 0x41]));

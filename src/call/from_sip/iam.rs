@@ -43,6 +43,10 @@ pub(super) fn build(
         let (nature, digits) = map::number::called_to_isup(called, settings);
         iam.push(CalledPartyNumber::new(nature, digits).with_inn_not_allowed(true));
     }
+    let template = step.read_isup(invite, |kind| kind == MessageType::IAM);
+    // A restriction holds even if its IAM is in another variant than the trunk's, and goes unused.
+    let is_restricted = template.is_none() && step.call.calling_withheld && !caller.is_withheld();
+    let caller = if is_restricted { &caller.restricted() } else { caller };
     caller.add_to_iam(&mut iam, settings);
     add_hop_counter(step, invite, &mut iam)?;
     heed_preconditions(step, invite)?;
@@ -58,7 +62,6 @@ pub(super) fn build(
     let bearer = map::bearer::add_to_iam(&codecs, &xml.bearer_capabilities, &mut iam, settings)
         .ok_or_else(|| refuse_media(CallFault::UnsupportedMedia))?;
     map::progress::add_to_iam(&xml, bearer, &mut iam, settings);
-    let template = step.read_isup(invite, |kind| kind == MessageType::IAM);
     // The template knows the bearer better, as long as the codecs can carry it.
     let stated = template.as_ref().and_then(|template| Bearer::from_iam(template, settings));
     let stated = stated.filter(|stated| codecs.iter().any(|codec| stated.accepts(*codec)));
@@ -71,6 +74,7 @@ pub(super) fn build(
     let Some(template) = template else {
         if step.call.carries_isup {
             map::variant::add_instructions(&mut iam, settings);
+            step.note_caller(caller);
         }
         return Ok(iam);
     };

@@ -63,7 +63,9 @@ impl FromSip {
             step.settings,
         );
         caller.category = priority::to_category(step.call.priority, caller.category);
-        step.note_caller(&caller);
+        let with_body =
+            step.call.carries_isup.then(|| encapsulation::caller(&invite, &caller, step.settings));
+        step.note_caller(with_body.flatten().as_ref().unwrap_or(&caller));
         let called = called.map_err(Release::bad_number)?;
         step.call.called = Some(called.clone());
         step.route(called);

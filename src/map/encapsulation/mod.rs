@@ -6,6 +6,7 @@ pub(crate) mod merge;
 
 use bytes::Bytes;
 
+use super::identity::Caller;
 use super::{user_to_user, variant};
 use crate::config::{Encapsulation, Settings};
 use crate::event::BodyFault;
@@ -111,8 +112,26 @@ pub(crate) fn from_message(
     fits: impl Fn(MessageType) -> bool,
     settings: &Settings<'_>,
 ) -> Option<Result<Message, BodyFault>> {
-    let part = message.parts().ok()?.into_iter().find(|part| part.is(MEDIA_TYPE))?;
-    Some(from_part(part, fits, settings))
+    Some(from_part(isup_part(message)?, fits, settings))
+}
+
+/// The caller that an INVITE's headers, `stated`, and its IAM make together; `None` without a
+/// readable IAM. The trunk is not yet chosen, so the IAM is read in its own variant.
+pub(crate) fn caller(
+    invite: &sip::Message,
+    stated: &Caller,
+    settings: &Settings<'_>,
+) -> Option<Caller> {
+    let part = isup_part(invite)?;
+    let settings = Settings { trunk: None, variant: stated_variant(&part), ..*settings };
+    let template = from_part(part, |kind| kind == MessageType::IAM, &settings).ok()?;
+    let mut mapped = Message::new(MessageType::IAM);
+    stated.add_to_iam(&mut mapped, &settings);
+    Some(Caller::from_iam(&merge::iam(template, &mapped, invite, true, &settings), &settings))
+}
+
+fn isup_part(message: &sip::Message) -> Option<Part> {
+    message.parts().ok()?.into_iter().find(|part| part.is(MEDIA_TYPE))
 }
 
 fn from_part(
