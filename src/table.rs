@@ -131,9 +131,9 @@ pub(crate) fn ensure(holds: bool, problem: &'static str) -> Soundness {
     if holds { Ok(()) } else { Err(problem) }
 }
 
-/// Checks that a restored counter is far from overflowing.
+/// Checks that a restored counter is far from overflowing, and a restored clock from stopping.
 pub(crate) fn ensure_room(counter: u64) -> Soundness {
-    ensure(counter < 1 << 62, "a counter or the clock is out of range")
+    ensure(counter < 1 << 61, "a counter or the clock is out of range")
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-/// An instant on the host's monotonic clock, in milliseconds from any origin.
+/// An instant on the host's monotonic clock, in milliseconds from any origin. A gateway needs it
+/// to stay below 2^61.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]

@@ -10,7 +10,7 @@ use crate::aftermath::{ENDINGS, FULL, INCREMENT, nothing_hangs};
 
 const HEADER: usize = 27;
 const EXTREMES: [u64; 10] =
-    [0, 1, 2, 31, 0xff, 0xffff, 0xffff_ffff, (1 << 62) - 1, u64::MAX - 1, u64::MAX];
+    [0, 1, 2, 31, 0xff, 0xffff, 0xffff_ffff, (1 << 61) - 1, u64::MAX - 1, u64::MAX];
 
 /// The calls of the fixtures, in one full snapshot of the current version.
 static SNAPSHOT: LazyLock<Vec<u8>> =
@@ -175,6 +175,14 @@ mod tests {
                 with(field, |old| *old = old.as_u64().map_or(old.clone(), |_| most.into()));
             nothing_hangs(at_end.unwrap(), &ENDINGS);
         }
+    }
+
+    #[test]
+    fn a_clock_is_refused_unless_it_has_room_to_run() {
+        let at = |millis: u64| with("taken", |old| *old = millis.into());
+        nothing_hangs(at((1 << 61) - 1).unwrap(), &[]);
+        let out_of_range = RestoreError::Inconsistent("a counter or the clock is out of range");
+        assert_eq!(at((1 << 62) - 1).err(), Some(out_of_range));
     }
 
     #[test]
