@@ -1,14 +1,14 @@
 //! Ours beside sofia-sip with libss7, `itu-isup` and rsip, on the same messages.
 //!
-//! The sides take turns in short batches. Each is timed by its own thread's CPU clock, and the
-//! figure is its median batch.
+//! The sides take turns on one core, in short batches. Each is timed by its own thread's CPU
+//! clock, and a ratio is the median of those of the rounds.
 
 mod baseline;
 #[path = "../common/mod.rs"]
 mod common;
 
 use std::hint::black_box;
-use std::process::ExitCode;
+use std::process::{self, Command, ExitCode};
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -29,11 +29,20 @@ fn main() -> ExitCode {
         eprintln!("The baseline needs: apt-get install gcc pkgconf libsofia-sip-ua-dev libss7-dev");
         return ExitCode::FAILURE;
     }
+    if !stay_on_one_core() {
+        eprintln!("taskset failed: the sides may run on cores of different speeds");
+    }
     compare_iam();
     compare_invite();
     let [from_sip, from_isup] = Direction::BOTH.map(compare_call);
     println!("whole call: {:.2} x baseline", from_sip.max(from_isup));
     ExitCode::SUCCESS
+}
+
+/// The baseline's process inherits this. Virtual cores can differ in speed by a factor of two.
+fn stay_on_one_core() -> bool {
+    let taskset = Command::new("taskset").args(["-cp", "0", &process::id().to_string()]).output();
+    taskset.is_ok_and(|output| output.status.success())
 }
 
 /// The CPU time of one run of `job`, out of `count`.
@@ -52,15 +61,16 @@ fn compare<const N: usize>(
     mut round: impl FnMut() -> [Duration; N],
 ) -> f64 {
     let rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
-    let micros: [f64; N] = std::array::from_fn(|side| {
-        let mut times: Vec<_> = rounds.iter().map(|round| round[side].as_secs_f64()).collect();
-        quantile(&mut times, 0.5) * 1e6
-    });
-    println!("{title}\n  {:44} {:7.3} us", names[0], micros[0]);
-    for (name, theirs) in names.iter().zip(micros).skip(1) {
-        println!("  {name:44} {theirs:7.3} us   ours is {:.2} x", micros[0] / theirs);
+    let median = |figure: &dyn Fn(&[Duration; N]) -> f64| {
+        quantile(&mut rounds.iter().map(figure).collect::<Vec<_>>(), 0.5)
+    };
+    let micros = |side: usize| median(&|round| round[side].as_secs_f64() * 1e6);
+    let ratio = |side: usize| median(&|round| round[0].div_duration_f64(round[side]));
+    println!("{title}\n  {:44} {:7.3} us", names[0], micros(0));
+    for (side, name) in names.iter().enumerate().skip(1) {
+        println!("  {name:44} {:7.3} us   ours is {:.2} x", micros(side), ratio(side));
     }
-    micros[0] / micros[1]
+    ratio(1)
 }
 
 fn compare_iam() {
