@@ -121,6 +121,28 @@ fn a_body_that_has_no_place_in_its_message_does_not_reach_the_exchange() {
 }
 
 #[test]
+fn a_question_about_the_caller_goes_only_backwards_and_its_reply_only_forwards() {
+    let encoded = |octets: &[u8]| Isup::decode(octets).unwrap();
+    let (inr, inf) = (encoded(&[0, 0, 0x03, 0x09, 0, 0]), encoded(&[0, 0, 0x04, 0x03, 0, 0]));
+    let mut t = Ladder::new(SIP_I);
+    t.answered_call_from_sip();
+    for message in [inr, IDR.with(mcid_request::REQUESTED)] {
+        inform(&mut t, message);
+    }
+    assert_ignored(&t, BodyFault::WrongType);
+    t.clear_from_isup();
+    t.finish();
+
+    let mut t = answered(SIP_I);
+    for message in [inf, IRS.with(mcid_response::INCLUDED)] {
+        inform(&mut t, message);
+    }
+    assert_ignored(&t, BodyFault::WrongType);
+    t.clear_from_isup();
+    t.finish();
+}
+
+#[test]
 fn a_cpg_template_becomes_the_acm_that_the_exchange_awaits() {
     let mut t = Ladder::new(SIP_I);
     t.dial_from_isup(iam());
