@@ -16,25 +16,18 @@
 
 pub mod call;
 mod circuit;
-mod command;
 pub mod config;
 pub mod event;
 #[cfg(feature = "toml")]
 pub mod file;
 mod gateway;
-mod id;
 pub mod isup;
-mod leg;
 pub mod map;
-pub mod media;
-mod number;
+mod model;
 pub mod q931;
-mod room;
 pub mod sdp;
-mod search;
 pub mod sip;
-mod table;
-mod time;
+mod support;
 mod ua;
 pub mod xml;
 
@@ -42,13 +35,14 @@ pub mod xml;
 pub use bytes::Bytes;
 
 pub use crate::circuit::{CircuitStatus, CircuitUse};
-pub use crate::command::{Command, Procedure};
 pub use crate::config::{Config, ConfigError};
 pub use crate::event::Event;
 pub use crate::gateway::{CallStatus, Counters, Input, Mgcf, Output, RestoreError, SnapshotFault};
-pub use crate::id::{CallId, Circuit, PeerId, TrunkId};
-pub use crate::number::{Number, Scope};
-pub use crate::time::Time;
+pub use crate::model::command::{Command, Procedure};
+pub use crate::model::id::{CallId, Circuit, PeerId, TrunkId};
+pub use crate::model::media;
+pub use crate::model::number::{Number, Scope};
+pub use crate::support::time::Time;
 
 /// The README's code is tested too.
 #[cfg(doctest)]

@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use crate::event::{CallFault, CallRecord};
 use crate::isup::{self, Cause};
-use crate::leg::{IsupEvent, SipAction, SipEvent};
-use crate::media::MediaCommand;
-use crate::number::Number;
+use crate::model::leg::{IsupEvent, SipAction, SipEvent};
+use crate::model::media::MediaCommand;
+use crate::model::number::Number;
 use crate::sip::UriBuf;
 
 /// Something that happened to a call.

@@ -49,11 +49,11 @@ use self::timer::Timer;
 use crate::config::{Encapsulation, Settings};
 use crate::event::{CallFault, Origin};
 use crate::isup::{self, Cause, MessageType};
-pub use crate::leg::{Invite, IsupEvent, SipAction, SipEvent};
 use crate::map::{self, priority::Priority};
-use crate::number::Number;
+pub use crate::model::leg::{Invite, IsupEvent, SipAction, SipEvent};
+use crate::model::number::Number;
 use crate::sip;
-use crate::time::Time;
+use crate::support::time::Time;
 
 /// One call between a SIP leg and a circuit.
 ///

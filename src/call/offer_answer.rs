@@ -3,7 +3,7 @@
 use super::release::{Outcome, Release};
 use super::{Input, Step, Timer};
 use crate::event::{CallFault, Origin};
-use crate::leg::{SipAction, SipEvent};
+use crate::model::leg::{SipAction, SipEvent};
 use crate::sdp;
 use crate::sip::{Method, Status};
 

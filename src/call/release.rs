@@ -6,9 +6,9 @@ use super::session::Session;
 use super::{Action, Input, Step};
 use crate::event::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 use crate::isup::{self, Cause, CauseIndicators, Location, MessageType};
-use crate::leg::{IsupEvent, SipAction, SipEvent};
 use crate::map::{self, encapsulation::merge};
-use crate::media::MediaCommand;
+use crate::model::leg::{IsupEvent, SipAction, SipEvent};
+use crate::model::media::MediaCommand;
 use crate::sip::{self, Content, Status};
 
 /// How a transition ends: the call goes on, or it is released.

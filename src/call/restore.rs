@@ -6,8 +6,8 @@ use super::timer::Timer;
 use super::{Call, Phase};
 use crate::config::Config;
 use crate::event::Origin;
-use crate::table::{Soundness, ensure};
-use crate::time::Time;
+use crate::support::table::{Soundness, ensure};
+use crate::support::time::Time;
 
 impl Call {
     pub(crate) fn has_circuit(&self) -> bool {

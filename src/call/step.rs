@@ -10,13 +10,13 @@ use crate::event::{CallFault, Origin};
 use crate::isup::{
     self, EventIndicator, EventInformation, GenericNotificationIndicator, MessageType, Notification,
 };
-use crate::leg::SipAction;
 use crate::map;
 use crate::map::identity::Caller;
 use crate::map::priority::Priority;
-use crate::number::Number;
+use crate::model::leg::SipAction;
+use crate::model::number::Number;
 use crate::sip::{self, Content, Method};
-use crate::time::{Running, Time};
+use crate::support::time::{Running, Time};
 use crate::xml::{self, Pstn};
 
 /// What a call holds in every phase.
@@ -27,9 +27,9 @@ pub(super) struct Shared {
     pub token: u64,
     pub started: Time,
     pub answered: Option<Time>,
-    #[serde(with = "crate::number::unmasked")]
+    #[serde(with = "crate::model::number::unmasked")]
     pub called: Option<Number>,
-    #[serde(with = "crate::number::unmasked")]
+    #[serde(with = "crate::model::number::unmasked")]
     pub calling: Option<Number>,
     pub calling_withheld: bool,
     pub priority: Priority,

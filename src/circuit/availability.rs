@@ -6,7 +6,7 @@ use super::request::{Request, RequestKey};
 use super::state::{Phase, Retry, State};
 use super::supervisor::Supervisor;
 use crate::isup::{Cic, MessageType};
-use crate::leg::IsupEvent;
+use crate::model::leg::IsupEvent;
 
 impl Supervisor<'_> {
     pub fn pause(&mut self) {

@@ -13,7 +13,7 @@ use crate::isup::{
     BlockingState, Cic, CircuitGroupSupervisionMessageType, Message, MessageType, RangeAndStatus,
     Supervision,
 };
-use crate::leg::IsupEvent;
+use crate::model::leg::IsupEvent;
 
 bitflags::bitflags! {
     /// Who blocks a circuit, and why.

@@ -13,7 +13,7 @@ use crate::isup::{
     BlockingState, Cause, Cic, ContinuityCheck, ContinuityIndicators, Message, MessageType,
     NatureOfConnectionIndicators,
 };
-use crate::leg::IsupEvent;
+use crate::model::leg::IsupEvent;
 
 fn announced(iam: &Message) -> Option<ContinuityCheck> {
     iam.find::<NatureOfConnectionIndicators>().map(|nature| nature.continuity_check())

@@ -8,9 +8,9 @@ use super::request::Order;
 use super::state::{Phase, State};
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
-use crate::id::CallId;
 use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType, Variant};
 use crate::map::unrecognized::Node;
+use crate::model::id::CallId;
 
 impl Supervisor<'_> {
     pub fn receive(

@@ -37,13 +37,13 @@ pub(crate) use self::saved::Saved;
 use self::state::State;
 pub use self::status::{CircuitStatus, CircuitUse};
 use self::supervisor::{Shared, Supervisor, TimerOwner, TrunkState};
-use crate::command::Procedure;
 use crate::config::Config;
 use crate::event::{CircuitEvent, Limit};
-use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{AutomaticCongestionLevel, Cic, Message};
 use crate::map::unrecognized::Node;
-use crate::time::Time;
+use crate::model::command::Procedure;
+use crate::model::id::{CallId, Circuit, TrunkId};
+use crate::support::time::Time;
 
 /// The circuits of every trunk.
 #[derive(Clone, Debug)]

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use bytes::Bytes;
 
 use crate::event::CircuitEvent;
-use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{Cic, Message};
-use crate::leg::IsupEvent;
-use crate::media::MediaCommand;
+use crate::model::id::{CallId, Circuit, TrunkId};
+use crate::model::leg::IsupEvent;
+use crate::model::media::MediaCommand;
 
 /// Something for the gateway to pass on.
 #[derive(Clone, Debug)]

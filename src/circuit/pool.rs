@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::blocking::Blocks;
 use super::state::State;
 use crate::config::{Parity, Selection, Trunk};
-use crate::id::CallId;
 use crate::isup::Cic;
+use crate::model::id::CallId;
 
 /// One circuit.
 #[derive(Clone, Debug, Serialize, Deserialize)]

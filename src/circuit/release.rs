@@ -7,8 +7,8 @@ use super::state::{Retry, State, Test};
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
 use crate::isup::{Cause, CauseIndicators, Cic, Location, Message, MessageType};
-use crate::leg::IsupEvent;
-use crate::time::Time;
+use crate::model::leg::IsupEvent;
+use crate::support::time::Time;
 
 /// A cause that arose here.
 pub(super) fn cause(cause: Cause) -> CauseIndicators {

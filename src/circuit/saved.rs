@@ -10,10 +10,10 @@ use super::request::{MAX_RANGE, Order, Request, RequestKey, offset};
 use super::state::{Retry, State};
 use super::supervisor::{TimerOwner, TrunkState};
 use crate::config::{Config, ConfigError};
-use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::Cic;
-use crate::table::{Extent, Rows, Soundness, ensure, ensure_room};
-use crate::time::Time;
+use crate::model::id::{CallId, Circuit, TrunkId};
+use crate::support::table::{Extent, Rows, Soundness, ensure, ensure_room};
+use crate::support::time::Time;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Saved(BTreeMap<TrunkId, SavedTrunk>);

@@ -9,11 +9,11 @@ use super::segmentation;
 use super::state::{Direction, Phase, Seizure, State};
 use super::supervisor::Supervisor;
 use crate::event::{CircuitEvent, Limit};
-use crate::id::CallId;
 use crate::isup::{
     AutomaticCongestionLevel, CallingPartyCategory, Cause, Cic, Message, MessageType,
 };
-use crate::leg::IsupEvent;
+use crate::model::id::CallId;
+use crate::model::leg::IsupEvent;
 
 impl Supervisor<'_> {
     pub fn receive_iam(&mut self, mut iam: Message) {

@@ -4,9 +4,9 @@
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
-use crate::id::CallId;
 use crate::isup::{Message, MessageType};
-use crate::time::Time;
+use crate::model::id::CallId;
+use crate::support::time::Time;
 
 /// What a circuit is doing. Blocking is independent of this.
 #[derive(Clone, Debug, Serialize, Deserialize)]

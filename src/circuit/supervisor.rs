@@ -10,13 +10,13 @@ use super::state::{CheckDevice, State};
 use super::variant::Rules;
 use crate::config::{Quirks, Timers, Trunk};
 use crate::event::CircuitEvent;
-use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::{Cic, Message, MessageType, Variant};
-use crate::leg::IsupEvent;
 use crate::map::unrecognized::Node;
-use crate::media::MediaCommand;
-use crate::table::Table;
-use crate::time::{Schedule, Time};
+use crate::model::id::{CallId, Circuit, TrunkId};
+use crate::model::leg::IsupEvent;
+use crate::model::media::MediaCommand;
+use crate::support::table::Table;
+use crate::support::time::{Schedule, Time};
 
 #[derive(Clone, Debug)]
 pub(super) struct TrunkState {

@@ -7,8 +7,8 @@ use proptest::test_runner::{Config as Runner, RngSeed};
 
 use super::*;
 use crate::isup::{Cause, MessageType, ParameterCode, Variant};
-use crate::leg::IsupEvent;
-use crate::media::MediaCommand;
+use crate::model::leg::IsupEvent;
+use crate::model::media::MediaCommand;
 
 const TRUNK: TrunkId = TrunkId::FIRST;
 const CALL: CallId = CallId(1);

@@ -26,9 +26,9 @@ pub use self::quirks::{InstalledQuirks, Quirks};
 pub use self::rule::{Affected, Nature, NumberRule};
 pub use self::timers::Timers;
 use crate::event::CallFault;
-use crate::id::{PeerId, TrunkId};
 use crate::isup::Variant;
-use crate::number::{Number, Scope};
+use crate::model::id::{PeerId, TrunkId};
+use crate::model::number::{Number, Scope};
 use crate::sdp::Encoding;
 use crate::sip::Transport;
 

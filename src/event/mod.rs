@@ -16,9 +16,9 @@ pub use self::call::{
 pub use self::circuit::CircuitEvent;
 pub use self::limit::Limit;
 pub use self::sip::{PeerState, SipFault};
-use crate::id::{CallId, Circuit, PeerId, TrunkId};
 use crate::isup::Cic;
-use crate::number::Number;
+use crate::model::id::{CallId, Circuit, PeerId, TrunkId};
+use crate::model::number::Number;
 
 /// Something for the host's logs, alarms or billing. `Display` gives one line, numbers masked.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

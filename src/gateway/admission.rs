@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::Mgcf;
 use crate::config::Config;
 use crate::event::Limit;
-use crate::id::{Circuit, TrunkId};
 use crate::isup::{self, AutomaticCongestionLevel as Level};
 use crate::map::{self, priority};
-use crate::room::Room;
-use crate::time::Time;
+use crate::model::id::{Circuit, TrunkId};
+use crate::model::overload::Overload;
+use crate::support::time::Time;
 
 /// What a call puts into the bucket, so that a millisecond drains a whole number.
 const A_CALL: u64 = 1000;
@@ -74,7 +74,7 @@ impl Admission {
 }
 
 impl Mgcf {
-    pub(super) fn room(&self) -> Room {
+    pub(super) fn overload(&self) -> Overload {
         let limits = &self.config.limits;
         let recent = self.admission.level(self.now, &self.config).div_ceil(A_CALL);
         let loads = [
@@ -83,29 +83,30 @@ impl Mgcf {
             (Limit::Transactions, self.ua.transactions(), limits.transactions),
             (Limit::QueuedOutputs, self.outputs.len(), limits.queued_outputs),
         ];
-        let mut room = Room::Ample;
+        let mut overload = Overload::None;
         for (limit, load, most) in loads.into_iter().filter(|(_, load, most)| load >= most) {
             let headroom = most.saturating_mul(limits.priority_headroom.into()).div_ceil(100);
             if load - most >= headroom {
-                return Room::Full(limit);
+                return Overload::Full(limit);
             }
-            if room == Room::Ample {
-                room = Room::Headroom(limit);
+            if overload == Overload::None {
+                overload = Overload::PriorityOnly(limit);
             }
         }
-        room
+        overload
     }
 
     /// Whether an IAM may start a call. If not, its circuit is being released.
     pub(super) fn admit_iam(&mut self, circuit: Circuit, iam: &isup::Message) -> bool {
-        let room = self.room();
-        let Some(limit) = room.refuses(|| {
+        let overload = self.overload();
+        let Some(limit) = overload.refuses(|| {
             let settings = self.config.settings(Some(circuit.trunk), None);
             priority::from_iam(&map::variant::from_trunk(iam.clone(), &settings), &settings)
         }) else {
             return true;
         };
-        let level = if matches!(room, Room::Full(_)) { Level::LEVEL_2 } else { Level::LEVEL_1 };
+        let level =
+            if matches!(overload, Overload::Full(_)) { Level::LEVEL_2 } else { Level::LEVEL_1 };
         self.circuits.refuse(self.now, &self.config, circuit, limit, level);
         false
     }

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::reroute::Search;
 use crate::call::{Call, State};
 use crate::config::{Config, Settings};
-use crate::id::{CallId, Circuit, PeerId};
-use crate::table::{Extent, Rows, Table};
-use crate::time::{Schedule, Time};
+use crate::model::id::{CallId, Circuit, PeerId};
+use crate::support::table::{Extent, Rows, Table};
+use crate::support::time::{Schedule, Time};
 use crate::ua::LegId;
 
 #[derive(Serialize, Deserialize)]

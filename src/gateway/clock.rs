@@ -3,7 +3,7 @@
 //! State holds the gateway's time only, so a restore moves no deadline.
 
 use crate::event::CallRecord;
-use crate::time::Time;
+use crate::support::time::Time;
 
 /// The gateway's clock stops here, so that a deadline always has room to lie in the future.
 const END: Time = Time::from_millis(1 << 62);

@@ -5,11 +5,11 @@ use std::net::SocketAddr;
 
 use bytes::Bytes;
 
-use crate::command::Command;
 use crate::event::Event;
-use crate::id::{CallId, Circuit, TrunkId};
 use crate::isup::MessageType;
-use crate::media::{MediaCommand, MediaReport};
+use crate::model::command::Command;
+use crate::model::id::{CallId, Circuit, TrunkId};
+use crate::model::media::{MediaCommand, MediaReport};
 use crate::sip::{Message, Transport};
 
 /// Something that happened.

@@ -30,11 +30,11 @@ use self::snapshot::Chain;
 pub use self::snapshot::{RestoreError, SnapshotFault};
 use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
-use crate::command::Command;
 use crate::config::{Config, ConfigError, Endpoints};
-use crate::id::{CallId, Circuit};
-use crate::media::MediaReport;
-use crate::time::{Time, earliest};
+use crate::model::command::Command;
+use crate::model::id::{CallId, Circuit};
+use crate::model::media::MediaReport;
+use crate::support::time::{Time, earliest};
 use crate::ua::UserAgent;
 
 /// A whole gateway: raw messages and the time go in; raw messages, media commands and events
@@ -121,7 +121,7 @@ impl Mgcf {
     fn take(&mut self, input: Input) {
         match input {
             Input::Sip { from, transport, message } => {
-                self.ua.receive(self.now, &self.config, from, transport, message, self.room());
+                self.ua.receive(self.now, &self.config, from, transport, message, self.overload());
             }
             Input::Isup { trunk, message } => {
                 let goes_on = |call: Option<CallId>| {

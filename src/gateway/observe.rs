@@ -8,8 +8,8 @@ use super::calls::Entry;
 use super::{Counters, Input, Mgcf};
 use crate::call::State;
 use crate::event::Origin;
-use crate::id::{CallId, Circuit, PeerId};
 use crate::map::priority::Priority;
+use crate::model::id::{CallId, Circuit, PeerId};
 
 /// A call as the host sees it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Config;
 use crate::event::PeerState;
-use crate::id::PeerId;
+use crate::model::id::PeerId;
 use crate::sip::{self, HeaderName};
-use crate::table::{Extent, Rows, Table};
-use crate::time::Time;
+use crate::support::table::{Extent, Rows, Table};
+use crate::support::time::Time;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Health {

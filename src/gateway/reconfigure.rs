@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::Mgcf;
 use crate::circuit::{self, Circuits};
 use crate::config::{Config, ConfigError, Endpoints};
-use crate::id::{PeerId, TrunkId};
 use crate::isup::Variant;
+use crate::model::id::{PeerId, TrunkId};
 
 const CHANGED: &str = "cannot change while calls use it";
 const REMOVED: &str = "cannot be removed while calls use it";

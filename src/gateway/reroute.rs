@@ -9,7 +9,7 @@ use super::{Mgcf, Output, peers};
 use crate::call::{Input, SipAction, SipEvent, State};
 use crate::config::Config;
 use crate::event::{CallFault, Event};
-use crate::id::{CallId, PeerId};
+use crate::model::id::{CallId, PeerId};
 use crate::sip::{self, Content, HeaderName, NameAddr, Scheme, Status, Uri, UriBuf};
 
 /// Where an INVITE goes.

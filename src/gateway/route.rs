@@ -6,9 +6,9 @@ use super::calls::Ends;
 use super::{Mgcf, Output};
 use crate::call::{Input, State};
 use crate::event::{Event, Origin};
-use crate::id::{CallId, PeerId, TrunkId};
 use crate::map::priority::Priority;
-use crate::number::Number;
+use crate::model::id::{CallId, PeerId, TrunkId};
+use crate::model::number::Number;
 
 /// The places of the routes whose prefix matches the most of `called`, in order. A route that
 /// drains counts only if no other matches, and then makes the call meet congestion.

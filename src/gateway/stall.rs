@@ -4,10 +4,10 @@
 //! as the network might treat it, and the protocols recover as they would from that.
 
 use super::{Input, Mgcf, Output};
-use crate::command::{Command, Procedure};
 use crate::event::Event;
 use crate::isup::MessageType;
-use crate::media::MediaReport;
+use crate::model::command::{Command, Procedure};
+use crate::model::media::MediaReport;
 use crate::sip::{self, Method};
 
 const RELEASING: [MessageType; 5] =

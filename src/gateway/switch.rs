@@ -7,8 +7,8 @@ use super::{Mgcf, Output};
 use crate::call::{Action, Call, Input, SipAction, State};
 use crate::circuit::CircuitOutput;
 use crate::event::{CircuitEvent, Event};
-use crate::id::CallId;
-use crate::media::MediaCommand;
+use crate::model::id::CallId;
+use crate::model::media::MediaCommand;
 use crate::ua::UaOutput;
 
 impl Mgcf {

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use crate::search::find;
+use crate::support::search::find;
 
 const SIGNALS: &[u8; 16] = b"0123456789ABCDEF";
 const ST: u8 = b'F';

@@ -9,7 +9,7 @@ use crate::isup::{
     self, CallingPartyCategory, CallingPartyNumber, Digits, GenericNumber, NumberQualifier,
     Presentation, Screening,
 };
-use crate::number::{Number, Scope};
+use crate::model::number::{Number, Scope};
 use crate::sip::{self, Content, HeaderName, NameAddrBuf, Privacy, Quoted, Uri, UriBuf};
 
 /// Who is calling, apart from how either protocol says it.
@@ -17,12 +17,12 @@ use crate::sip::{self, Content, HeaderName, NameAddrBuf, Privacy, Quoted, Uri, U
 #[non_exhaustive]
 pub struct Caller {
     /// The number that the network vouches for.
-    #[serde(with = "crate::number::unmasked")]
+    #[serde(with = "crate::model::number::unmasked")]
     pub asserted: Option<Number>,
     /// Whether that number may be shown.
     pub presentation: Presentation,
     /// The number that the caller gives for itself, and whether it may be shown.
-    #[serde(with = "crate::number::unmasked")]
+    #[serde(with = "crate::model::number::unmasked")]
     pub claimed: Option<(Number, Presentation)>,
     /// The kind of caller.
     pub category: CallingPartyCategory,

@@ -8,7 +8,7 @@ use crate::isup::{
     self, Digits, GenericNumber, NatureOfAddress, NumberQualifier, Parameter, Presentation,
     Screening,
 };
-use crate::number::Number;
+use crate::model::number::Number;
 
 /// The host of a URI that identifies nobody (RFC 3323 4.1.1.3).
 pub(super) const NOBODY: &str = "anonymous.invalid";
@@ -18,7 +18,7 @@ pub(super) const NOBODY: &str = "anonymous.invalid";
 #[non_exhaustive]
 pub struct Party {
     /// Its number, if that is known.
-    #[serde(with = "crate::number::unmasked")]
+    #[serde(with = "crate::model::number::unmasked")]
     pub number: Option<Number>,
     /// Whether the number may be shown.
     pub presentation: Presentation,

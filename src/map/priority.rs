@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{category, left_of, number, right_of};
 use crate::config::Settings;
 use crate::isup::{self, CalledPartyNumber, CallingPartyCategory as Category};
-use crate::number::Number;
+use crate::model::number::Number;
 use crate::sip::{self, Content, HeaderName};
 
 /// How much a call matters. A greater one matters more.

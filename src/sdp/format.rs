@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::{line::Lines, named};
-use crate::search::{has_octet, split};
+use crate::support::search::{has_octet, split};
 
 /// An encoding that the gateway can negotiate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]

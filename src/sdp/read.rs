@@ -12,7 +12,7 @@ use super::{
     Bandwidth, Connection, Direction, Error, Format, MediaKind, Protocol, Session, Stream, named,
     precondition::Precondition,
 };
-use crate::search;
+use crate::support::search;
 
 /// RTP has seven bits for the payload type.
 const PAYLOAD_TYPES: usize = 128;

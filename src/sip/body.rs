@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::index::Index;
 use super::syntax::Charset;
 use super::{BodyError, HeaderName, Parameterized, Parts};
-use crate::search::cut;
+use crate::support::search::cut;
 
 const MAX_PART_HEADERS: usize = 32;
 

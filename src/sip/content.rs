@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::header_value::{is_writable, push_header};
 use super::{HeaderName, HeaderValue, Part};
-use crate::search::cut;
+use crate::support::search::cut;
 
 /// Headers and body parts that wait for a [`Writer`](super::Writer) to put them into a message.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use super::syntax::{Charset, TOKEN, is_token_char, push_escaped};
 use super::{
     HeaderName, Method, NameAddr, NameAddrBuf, Parameterized, Transport, Uri, UriBuf, Via,
 };
-use crate::search::{Block, has_octet};
+use crate::support::search::{Block, has_octet};
 
 /// Every visible ASCII character but `<`, `>` and `"`.
 static URI: Charset = Charset::alphanumeric_and("!#$%&'()*+,-./:;=?@[\\]^_`{|}~");

@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv6Addr};
 
 use super::syntax::{Charset, decimal};
-use crate::search::cut;
+use crate::support::search::cut;
 
 /// The underscore is outside the grammar, but found in host names in the field.
 static HOST: Charset = Charset::alphanumeric_and("-._");

@@ -8,7 +8,7 @@ use bytestring::ByteString;
 use super::header_name::Known;
 use super::syntax::{TOKEN, decimal};
 use super::{HeaderName, ParseErrorKind};
-use crate::search::find;
+use crate::support::search::find;
 
 /// The most octets that an index covers: a [`Span`] still reaches them after repair has tripled their number.
 pub(super) const MAX_INDEXED: usize = (u32::MAX / 4) as usize;

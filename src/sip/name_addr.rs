@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::header_value::{push_uri, push_value};
 use super::syntax::{MASK, cut_unquoted, unquote};
 use super::{Param, Params, Quoted, Uri};
-use crate::search::cut;
+use crate::support::search::cut;
 
 /// A view of a display name, a URI and header parameters. `Debug` and `Display` show only the masked URI.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::fmt;
 use super::syntax::{
     TOKEN, cut_unquoted, decimal, inside_quotes, may_spell, take_item, unescape, unquote,
 };
-use crate::search::cut;
+use crate::support::search::cut;
 
 /// The grammar that a parameter list follows.
 #[derive(Clone, Copy, PartialEq, Eq)]

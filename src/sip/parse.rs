@@ -6,7 +6,7 @@ use super::body::BodyLimits;
 use super::index::{Index, MAX_INDEXED, Scan, Span};
 use super::syntax::{TOKEN, decimal};
 use super::{Message, Method, ParseError, ParseErrorKind, Status};
-use crate::search::{cut, find, has_octet};
+use crate::support::search::{cut, find, has_octet};
 
 /// How much a peer may send in one message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::str::FromStr;
 
-use crate::search::{find, has_octet};
+use crate::support::search::{find, has_octet};
 
 /// What `Debug` and `Display` show in place of personal data.
 pub(super) const MASK: &str = "***";

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::syntax::{Charset, MASK, unescape};
 use super::{HostPort, Params};
-use crate::search::{Block, cut, find, has_octet};
+use crate::support::search::{Block, cut, find, has_octet};
 
 static SCHEME: Charset = Charset::alphanumeric_and("+-.");
 

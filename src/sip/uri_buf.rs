@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::header_value::push_value;
 use super::syntax::{Charset, MASK, push_escaped};
 use super::{HostPort, Uri};
-use crate::search::{cut, split};
+use crate::support::search::{cut, split};
 
 /// What is safe both in a SIP `user` and in a tel `pvalue`, and separates nothing in either.
 static USER: Charset = Charset::alphanumeric_and("-_.!~*'()/&+$");

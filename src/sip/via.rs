@@ -11,7 +11,7 @@ use nom::{IResult, Parser};
 use super::host::ip_address;
 use super::syntax::{decimal, is_token_char};
 use super::{HostPort, Params, Transport};
-use crate::search::cut;
+use crate::support::search::cut;
 
 /// A view of one hop in a Via header.
 #[derive(Clone, Copy, PartialEq, Eq)]

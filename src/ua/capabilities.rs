@@ -3,8 +3,8 @@
 use bytes::Bytes;
 
 use crate::config::Config;
-use crate::search::split;
 use crate::sip::{Content, HeaderName, Message, Part, Transport, Writer};
+use crate::support::search::split;
 
 pub(super) const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, PRACK, UPDATE, INFO, NOTIFY";
 

@@ -14,12 +14,12 @@ use super::timing::{Timing, timeout};
 use super::token::Token;
 use super::{LegId, size};
 use crate::event::SipFault;
-use crate::id::PeerId;
+use crate::model::id::PeerId;
 use crate::sip::{
     CSeq, Content, HeaderName, Limits, Message, Method, Status, Transport, Via, Writer,
 };
-use crate::table::{Extent, Soundness, Table};
-use crate::time::{Schedule, Time};
+use crate::support::table::{Extent, Soundness, Table};
+use crate::support::time::{Schedule, Time};
 
 /// The Max-Forwards of a request that we originate (§8.1.1.6).
 pub(super) const MAX_FORWARDS: u8 = 70;

@@ -14,8 +14,8 @@ use super::token::Token;
 use super::{LegId, UaOutput};
 use crate::config::Config;
 use crate::event::SipFault;
-use crate::id::CallId;
-use crate::time::Time;
+use crate::model::id::CallId;
+use crate::support::time::Time;
 
 /// The layers below the legs.
 pub(super) struct Stack {

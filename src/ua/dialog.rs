@@ -10,8 +10,8 @@ use super::fork::Fork;
 use super::hop::Hop;
 use super::offer::Exchange;
 use super::token::Token;
-use crate::search::{cut, split};
 use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
+use crate::support::search::{cut, split};
 
 /// Tells a leg's dialogs apart.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

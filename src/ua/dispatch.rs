@@ -13,9 +13,9 @@ use super::server::{self, Key, ServerId};
 use super::token::Token;
 use super::{UaOutput, client};
 use crate::event::{Limit, SipFault};
-use crate::id::PeerId;
 use crate::map::priority;
-use crate::room::Room;
+use crate::model::id::PeerId;
+use crate::model::overload::Overload;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, ParseErrorKind, Status};
 
 /// Takes a message. A response may give news for the owner of its transaction.
@@ -24,7 +24,7 @@ pub(super) fn receive(
     legs: &mut Legs,
     source: Hop,
     octets: Bytes,
-    room: Room,
+    overload: Overload,
 ) -> Option<Notice> {
     let (message, fault) = match Message::parse_with_limits(octets, cx.config.limits.sip()) {
         Ok(message) => (message, None),
@@ -49,7 +49,7 @@ pub(super) fn receive(
     if let Some(status) = message.status() {
         return on_response(cx, source, status, message);
     }
-    on_request(cx, legs, source, message, fault, room);
+    on_request(cx, legs, source, message, fault, overload);
     None
 }
 
@@ -91,7 +91,7 @@ fn on_request(
     source: Hop,
     message: Message,
     fault: Option<SipFault>,
-    room: Room,
+    overload: Overload,
 ) {
     let Some(via) = message.top_via() else {
         return cx.report(source, fault.unwrap_or(SipFault::BadHeader { name: "Via" }));
@@ -121,7 +121,7 @@ fn on_request(
     };
     let tag = (!is_tagged).then(|| key.stateless_tag());
     let mut request = Request::new(message, source, reply_to, tag);
-    match admit(cx, &mut request, key, target, room) {
+    match admit(cx, &mut request, key, target, overload) {
         Ok(target) => deliver(cx, legs, request, cseq, target),
         Err(fault) => refuse(cx, &request, fault),
     }
@@ -165,7 +165,7 @@ fn admit(
     request: &mut Request,
     key: Key,
     target: Result<Target, SipFault>,
-    room: Room,
+    overload: Overload,
 ) -> Result<Target, SipFault> {
     let drains = |peer: PeerId| cx.config.peers.get(peer.index()).is_some_and(|it| it.draining);
     let target = match target {
@@ -177,7 +177,7 @@ fn admit(
         Ok(Target::New(peer)) if request.message.method() == Some(Method::Invite) => {
             let read =
                 || priority::from_invite(&request.message, &cx.config.settings(None, Some(peer)));
-            if let Some(limit) = room.refuses(read) {
+            if let Some(limit) = overload.refuses(read) {
                 return Err(SipFault::Overload { limit });
             }
         }

@@ -8,7 +8,7 @@ use super::dialog::{Dialog, DialogId, Phase, Texts};
 use super::leg::{Leg, Role};
 use super::offer::Exchange;
 use super::request::Request;
-use crate::leg::SipEvent;
+use crate::model::leg::SipEvent;
 use crate::sip::{Message, NameAddr};
 
 /// How many ended early dialogs a call remembers.

@@ -12,7 +12,7 @@ use super::offer::Exchange;
 use super::request::Request;
 use super::screen::refuse;
 use crate::event::SipFault;
-use crate::leg::SipEvent;
+use crate::model::leg::SipEvent;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, NameAddrBuf, Privacy, Status};
 
 /// The most requests that wait for their dialog. Past that, the oldest gives way.

@@ -15,11 +15,11 @@ use super::token::Token;
 use super::uac::Uac;
 use super::uas::{AckWait, Response, Uas};
 use crate::config::Options;
-use crate::id::{CallId, PeerId};
-use crate::leg::{SipAction, SipEvent};
+use crate::model::id::{CallId, PeerId};
+use crate::model::leg::{SipAction, SipEvent};
 use crate::sip::{Content, Method, Part, RAck, Status};
-use crate::table::Table;
-use crate::time::{Running, Schedule, Time};
+use crate::support::table::Table;
+use crate::support::time::{Running, Schedule, Time};
 
 /// Names a leg. No later leg has the same, so a stale one is harmless.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -1,5 +1,6 @@
 //! The SIP user agent: transactions, dialogs, reliable provisional responses, the order of
-//! offers and answers, and session timers. It gives each call the leg that [`crate::leg`] describes.
+//! offers and answers, and session timers. It gives each call the leg that
+//! [`crate::model::leg`] describes.
 //!
 //! A request passes `dispatch`, `screen` and `server` on its way to a `leg`; a response passes
 //! `client`. The remaining files each add one procedure to the leg.
@@ -46,11 +47,11 @@ pub(crate) use self::saved::Saved;
 use self::watch::Watch;
 use crate::config::{Config, Settings};
 use crate::event::{PeerState, SipFault};
-use crate::id::{CallId, PeerId};
-use crate::leg::{SipAction, SipEvent};
-use crate::room::Room;
+use crate::model::id::{CallId, PeerId};
+use crate::model::leg::{SipAction, SipEvent};
+use crate::model::overload::Overload;
 use crate::sip::{Message, Transport};
-use crate::time::{Time, earliest};
+use crate::support::time::{Time, earliest};
 
 /// What the user agent wants of the gateway.
 pub(crate) enum UaOutput {
@@ -80,7 +81,7 @@ impl UserAgent {
         Self { stack: Stack::new(rng), legs: Legs::default(), watch: Watch::new(config) }
     }
 
-    /// Takes one whole message from the network. An INVITE starts a call only if there is `room`.
+    /// Takes one whole message from the network. An INVITE starts no call that `overload` refuses.
     pub(crate) fn receive(
         &mut self,
         now: Time,
@@ -88,11 +89,11 @@ impl UserAgent {
         from: SocketAddr,
         transport: Transport,
         message: Bytes,
-        room: Room,
+        overload: Overload,
     ) {
         let cx = &mut Context { now, config, stack: &mut self.stack };
         let source = Hop { address: from, transport };
-        if let Some(notice) = dispatch::receive(cx, &mut self.legs, source, message, room) {
+        if let Some(notice) = dispatch::receive(cx, &mut self.legs, source, message, overload) {
             self.notify(now, config, notice);
         }
     }

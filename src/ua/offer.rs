@@ -13,7 +13,7 @@ use super::leg::{Leg, Role, Timer};
 use super::request::Request;
 use super::screen::refuse;
 use crate::event::SipFault;
-use crate::leg::SipEvent;
+use crate::model::leg::SipEvent;
 use crate::sip::{CSeq, Content, Message, Method, Status};
 
 /// Where a dialog stands between offer and answer.

@@ -16,9 +16,9 @@ use super::request::Request;
 use super::screen::refuse;
 use super::timing::Timing;
 use crate::event::SipFault;
-use crate::leg::SipEvent;
+use crate::model::leg::SipEvent;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, RAck, Status, Writer};
-use crate::time::Time;
+use crate::support::time::Time;
 
 /// The most PRACKs of one dialog that may be pending. The peer repeats what we pass over.
 const MAX_PRACKS: u8 = 8;

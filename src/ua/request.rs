@@ -11,10 +11,10 @@ use super::hop::Hop;
 use super::server::{self, ServerId};
 use super::token::Token;
 use crate::event::SipFault;
-use crate::search::{cut, split};
 use crate::sip::{
     CSeq, Content, HeaderName, HeaderValue, Message, NameAddr, Status, ValueWriter, Via, Writer,
 };
+use crate::support::search::{cut, split};
 
 /// The headers that place a request in its transaction and its dialog.
 #[derive(Clone, Copy)]

@@ -6,9 +6,9 @@ use super::leg::{Leg, User};
 use super::watch::Duty;
 use super::{LegId, UserAgent, client, server};
 use crate::config::Config;
-use crate::id::{CallId, PeerId};
-use crate::table::{Extent, Rows, Soundness, Table, ensure, ensure_room};
-use crate::time::Time;
+use crate::model::id::{CallId, PeerId};
+use crate::support::table::{Extent, Rows, Soundness, Table, ensure, ensure_room};
+use crate::support::time::Time;
 
 /// A table whose keys are serial numbers.
 #[derive(Serialize, Deserialize)]

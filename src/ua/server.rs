@@ -14,8 +14,8 @@ use super::saved::{Numbered, check_serial};
 use super::timing::{Timing, timeout};
 use super::token::Token;
 use crate::sip::{Message, Method, Status, Via};
-use crate::table::{Extent, Soundness, Table};
-use crate::time::{Schedule, Time};
+use crate::support::table::{Extent, Soundness, Table};
+use crate::support::time::{Schedule, Time};
 
 /// Calls in progress may take the table this far past its limit. Beyond that, a transaction is
 /// forgotten as soon as it is answered, so that a flood inside a dialog holds no memory.

@@ -7,7 +7,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use super::dialog::Dialog;
 use super::leg::{Leg, Role};
 use super::*;
-use crate::leg::Invite;
+use crate::model::leg::Invite;
 use crate::sip::{Content, HeaderName, Method, NameAddrBuf, Status, UriBuf};
 
 const SDP: &str = "v=0\r\n";
@@ -104,7 +104,7 @@ impl Bench {
             from,
             Transport::Udp,
             text.into(),
-            crate::room::Room::Ample,
+            crate::model::overload::Overload::None,
         );
         self.drain()
     }

@@ -16,7 +16,7 @@ use super::screen::refuse;
 use super::server::{self, ServerId};
 use crate::config::Options;
 use crate::event::SipFault;
-use crate::leg::SipEvent;
+use crate::model::leg::SipEvent;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, Writer, split_list};
 
 /// The most responses that wait for a PRACK. Past that, the latest provisional one gives way.

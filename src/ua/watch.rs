@@ -13,10 +13,10 @@ use super::context::Context;
 use super::hop::Hop;
 use crate::config::{Config, Peer};
 use crate::event::PeerState;
-use crate::id::PeerId;
+use crate::model::id::PeerId;
 use crate::sip::{CSeq, Content, HeaderName, Method, Status, UriBuf};
-use crate::table::{Extent, Rows, Table};
-use crate::time::{Schedule, Time};
+use crate::support::table::{Extent, Rows, Table};
+use crate::support::time::{Schedule, Time};
 
 /// A stream skips it before a start line (RFC 3261 §7.5), and RFC 5626 makes it the ping.
 const KEEP_ALIVE: &[u8] = b"\r\n\r\n";

@@ -9,14 +9,14 @@ use crate::event::CallFault;
 use crate::isup::{CalledPartyNumber, Cause, Digits, Message, NatureOfAddress, SubsequentNumber};
 use crate::map;
 use crate::map::priority::{self, Priority};
-use crate::number::{Number, Scope};
+use crate::model::number::{Number, Scope};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Address {
     nature: NatureOfAddress,
     digits: Digits,
     /// What the digits mean. The call's own number may since have become a ported subscriber's.
-    #[serde(with = "crate::number::unmasked")]
+    #[serde(with = "crate::model::number::unmasked")]
     number: Option<Number>,
     /// How many of the digits the peer has had.
     sent: usize,

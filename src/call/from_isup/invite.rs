@@ -7,8 +7,8 @@ use crate::call::service::{InviteDraft, Service, Services};
 use crate::config::Encapsulation;
 use crate::event::CallFault;
 use crate::isup::{Cause, HopCounter};
-use crate::leg::{Invite, SipAction};
 use crate::map;
+use crate::model::leg::{Invite, SipAction};
 use crate::sip::{HeaderName, NameAddrBuf};
 
 impl FromIsup {

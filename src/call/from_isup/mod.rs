@@ -20,8 +20,8 @@ use crate::isup::{
     self, CallingPartyCategory, Cause, ContinuityCheck, InformationRequestIndicators, MessageType,
     NatureOfConnectionIndicators,
 };
-use crate::leg::SipEvent;
 use crate::map::{self, bearer::Bearer, identity::Caller};
+use crate::model::leg::SipEvent;
 use crate::sdp::precondition::{StatusTable, Strength};
 use crate::sip::{self, Status, UriBuf};
 use crate::xml::Pstn;

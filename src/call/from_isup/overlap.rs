@@ -7,8 +7,8 @@ use crate::call::service::Services;
 use crate::call::{Step, Timer};
 use crate::config::OverlapMethod;
 use crate::event::CallFault;
-use crate::leg::SipAction;
 use crate::map;
+use crate::model::leg::SipAction;
 use crate::sip::{Content, Method};
 
 impl FromIsup {

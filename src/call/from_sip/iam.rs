@@ -17,7 +17,7 @@ use crate::map::bearer::Bearer;
 use crate::map::encapsulation::merge;
 use crate::map::identity::Caller;
 use crate::map::{self, number::NumberError};
-use crate::number::Number;
+use crate::model::number::Number;
 use crate::sdp::precondition::StatusTable;
 use crate::sdp::{self, Encoding};
 use crate::sip::{self, HeaderName, Parameterized, Status};

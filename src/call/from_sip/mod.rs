@@ -12,9 +12,9 @@ use super::service::{Service, Services};
 use super::{Action, Input, State, Step, Timer};
 use crate::config::Continuity;
 use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
-use crate::leg::{IsupEvent, SipAction, SipEvent};
 use crate::map::{bearer::Laws, encapsulation, identity::Caller, priority};
-use crate::media::MediaCommand;
+use crate::model::leg::{IsupEvent, SipAction, SipEvent};
+use crate::model::media::MediaCommand;
 use crate::sdp::Direction;
 use crate::sip::{self, Content, HeaderName, Status};
 

@@ -7,9 +7,9 @@ use crate::call::service::Services;
 use crate::call::{Step, Timer};
 use crate::event::CallFault;
 use crate::isup::{self, Digits, MessageType, SubsequentNumber};
-use crate::leg::SipAction;
 use crate::map;
-use crate::number::Number;
+use crate::model::leg::SipAction;
+use crate::model::number::Number;
 use crate::sip::{self, Content, HeaderName, Status};
 
 /// The name that the body had before it was registered.

@@ -9,9 +9,9 @@ use crate::call::{Step, Timer};
 use crate::isup::{
     self, OptionalForwardCallIndicators, Presentation, RedirectionNumberRestriction,
 };
-use crate::leg::SipAction;
 use crate::map::connected::Connected;
 use crate::map::{encapsulation, identity, number};
+use crate::model::leg::SipAction;
 use crate::sip::{self, Content, HeaderName, Method, NameAddr, NameAddrBuf, Privacy};
 
 const FROM_CHANGE: &str = "from-change";

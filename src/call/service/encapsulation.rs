@@ -11,9 +11,9 @@ use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{
     self, Cause, GenericNotificationIndicator, MessageType, Notification, Parameter,
 };
-use crate::leg::SipAction;
 use crate::map::encapsulation::{self as rules, MEDIA_TYPE, merge};
 use crate::map::unrecognized::{self, Action, Node};
+use crate::model::leg::SipAction;
 use crate::sip::{self, HeaderName, Status};
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

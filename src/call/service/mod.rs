@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 use super::release::Outcome;
 use super::{Step, Timer};
 use crate::isup;
-use crate::number::Number;
+use crate::model::number::Number;
 use crate::sip::{self, Content, Status, UriBuf};
 
 /// The INVITE that an IAM is becoming.

@@ -15,7 +15,7 @@ use self::path::Path;
 use crate::config::{Law, Settings};
 use crate::event::CallFault;
 use crate::map::bearer::Bearer;
-use crate::media::MediaCommand;
+use crate::model::media::MediaCommand;
 use crate::sdp::precondition::{StatusTable, Strength};
 use crate::sdp::{self, Direction, Encoding};
 

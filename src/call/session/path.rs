@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Agreement;
-use crate::media::MediaCommand;
+use crate::model::media::MediaCommand;
 use crate::sdp::{Direction, Encoding};
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

@@ -16,7 +16,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::SnapshotFault;
-use crate::table::Extent;
+use crate::support::table::Extent;
 
 const MAGIC: &[u8] = b"MGCF";
 const VERSION: u16 = 1;

@@ -12,8 +12,8 @@
 //!   before the field existed. An `Option` has one already. A tuple cannot grow.
 //! - A renamed field or variant needs `#[serde(alias = "old")]`. A field whose type or meaning
 //!   changes gets a new name, and is filled from the old one. A variant is never removed.
-//! - A [`Number`](crate::Number) needs `#[serde(with = "crate::number::unmasked")]`.
-//! - A new collection is a [`Table`](crate::table::Table), saved and loaded beside the others. A
+//! - A [`Number`](crate::Number) needs `#[serde(with = "crate::model::number::unmasked")]`.
+//! - A new collection is a [`Table`](crate::support::table::Table), saved and loaded beside the others. A
 //!   new index is rebuilt in its owner's `resume`.
 //! - What the code takes for granted of the new state, its owner's `check` must verify.
 //!   The `snapshot` fuzz target finds what is missing.
@@ -38,9 +38,9 @@ use super::peers::Health;
 use super::reconfigure::Layout;
 use super::{Mgcf, calls};
 use crate::config::Config;
-use crate::id::PeerId;
-use crate::table::{Extent, Rows, Soundness, ensure, ensure_room};
-use crate::time::Time;
+use crate::model::id::PeerId;
+use crate::support::table::{Extent, Rows, Soundness, ensure, ensure_room};
+use crate::support::time::Time;
 use crate::{circuit, ua};
 
 /// No restored timer may run for longer than this or the longest configured one, which leaves

@@ -116,7 +116,7 @@ fn notifications(message: &Message, ansi: &mut Message) {
 mod tests {
     use super::*;
     use crate::config::Config;
-    use crate::id::TrunkId;
+    use crate::model::id::TrunkId;
 
     #[test]
     fn the_medium_stands_in_for_missing_user_service_information() {

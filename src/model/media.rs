@@ -7,7 +7,7 @@ use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::id::{CallId, Circuit};
+use crate::model::id::{CallId, Circuit};
 use crate::sdp::{Direction, Encoding};
 
 /// A command for the media gateway.

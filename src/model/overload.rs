@@ -3,23 +3,23 @@
 use crate::event::Limit;
 use crate::map::priority::Priority;
 
-/// The room for a new call, and the limit that has narrowed it.
+/// How far the gateway is overloaded, and the limit that it has reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Room {
-    /// For any call.
-    Ample,
-    /// For priority and emergency calls only.
-    Headroom(Limit),
-    /// For none.
+pub(crate) enum Overload {
+    /// Any call is taken.
+    None,
+    /// Only priority and emergency calls are taken.
+    PriorityOnly(Limit),
+    /// No call is taken.
     Full(Limit),
 }
 
-impl Room {
+impl Overload {
     /// The limit that refuses a call, if one does. Its priority is read only when that decides.
     pub(crate) fn refuses(self, priority: impl FnOnce() -> Priority) -> Option<Limit> {
         match self {
-            Self::Ample => None,
-            Self::Headroom(limit) => (priority() == Priority::Ordinary).then_some(limit),
+            Self::None => None,
+            Self::PriorityOnly(limit) => (priority() == Priority::Ordinary).then_some(limit),
             Self::Full(limit) => Some(limit),
         }
     }

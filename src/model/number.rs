@@ -84,7 +84,7 @@ impl Serialize for Number {
     }
 }
 
-/// Whole numbers, for state that must survive a snapshot: `#[serde(with = "crate::number::unmasked")]`.
+/// Whole numbers, for state that must survive a snapshot: name this module in `#[serde(with)]`.
 ///
 /// [`Number`] has no `Deserialize`, so a field that lacks the attribute does not compile.
 pub(crate) mod unmasked {

@@ -4,8 +4,8 @@ use std::net::SocketAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::id::{CallId, PeerId, TrunkId};
 use crate::isup::{Cause, Cic};
+use crate::model::id::{CallId, PeerId, TrunkId};
 use crate::sip::Transport;
 
 /// An order from the host or its operator.

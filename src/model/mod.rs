@@ -1,0 +1,8 @@
+//! The values that the layers pass to each other and to the host. No procedure lives here.
+
+pub(crate) mod command;
+pub(crate) mod id;
+pub(crate) mod leg;
+pub mod media;
+pub(crate) mod number;
+pub(crate) mod overload;
