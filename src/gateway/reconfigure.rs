@@ -16,13 +16,13 @@ const REMOVED: &str = "cannot be removed while calls use it";
 
 /// The part of a configuration that says who each trunk and peer is.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Layout {
+pub(super) struct Topology {
     sip_address: SocketAddr,
     trunks: Vec<(String, Variant)>,
     peers: Vec<(String, SocketAddr)>,
 }
 
-impl Layout {
+impl Topology {
     pub(super) fn of(config: &Config) -> Self {
         Self {
             sip_address: config.sip_address,
@@ -71,7 +71,7 @@ impl Mgcf {
     /// or our SIP address from under a call. Then nothing has changed.
     pub fn reconfigure(&mut self, config: Config) -> Result<(), ConfigError> {
         config.check()?;
-        self.adopt(config, &Layout::of(&self.config), self.circuits.copy())
+        self.adopt(config, &Topology::of(&self.config), self.circuits.copy())
     }
 
     /// Whether no call, release or continuity check uses a circuit of this trunk.
@@ -94,10 +94,10 @@ impl Mgcf {
     pub(super) fn adopt(
         &mut self,
         config: Config,
-        old: &Layout,
+        old: &Topology,
         circuits: circuit::Saved,
     ) -> Result<(), ConfigError> {
-        let new = Layout::of(&config);
+        let new = Topology::of(&config);
         for peer in self.peers_in_use().collect::<BTreeSet<_>>() {
             old.keeps_peer(&new, peer)?;
         }

@@ -38,7 +38,7 @@ impl Search {
 
 /// Why the current target is given up.
 #[derive(Clone, Copy)]
-enum Setback<'a> {
+enum RerouteCause<'a> {
     Unavailable,
     Redirected(&'a sip::Message),
 }
@@ -46,26 +46,26 @@ enum Setback<'a> {
 impl Mgcf {
     /// Gives a call an event of its leg, unless that is a failure that another target may mend.
     pub(super) fn take_sip_event(&mut self, call: CallId, event: SipEvent) {
-        let setback = match &event {
-            SipEvent::Failure(_, None) => Some(Setback::Unavailable),
+        let cause = match &event {
+            SipEvent::Failure(_, None) => Some(RerouteCause::Unavailable),
             SipEvent::Failure(Status::SERVICE_UNAVAILABLE, Some(response)) => {
                 self.heed_retry_after(call, response);
-                Some(Setback::Unavailable)
+                Some(RerouteCause::Unavailable)
             }
             // A 305 names a proxy and a 380 a service, and neither the called party.
             SipEvent::Failure(status, Some(response)) if (300..=302).contains(&status.code()) => {
-                Some(Setback::Redirected(response))
+                Some(RerouteCause::Redirected(response))
             }
             _ => None,
         };
-        if !setback.is_some_and(|setback| self.reroute(call, setback)) {
+        if !cause.is_some_and(|cause| self.reroute(call, cause)) {
             self.run(call, Input::Sip(event));
         }
     }
 
     /// The call's peer has not responded in time. With no other, the call goes on waiting for it.
-    pub(super) fn take_silence(&mut self, call: CallId) {
-        self.reroute(call, Setback::Unavailable);
+    pub(super) fn take_no_response(&mut self, call: CallId) {
+        self.reroute(call, RerouteCause::Unavailable);
     }
 
     fn heed_retry_after(&mut self, call: CallId, response: &sip::Message) {
@@ -77,8 +77,8 @@ impl Mgcf {
     }
 
     /// Ends the call's leg and begins another, if there is a target for it.
-    fn reroute(&mut self, call: CallId, setback: Setback<'_>) -> bool {
-        let Some(Target { peer, uri }) = self.next_target(call, setback) else {
+    fn reroute(&mut self, call: CallId, cause: RerouteCause<'_>) -> bool {
+        let Some(Target { peer, uri }) = self.next_target(call, cause) else {
             return false;
         };
         self.calls.update(call, |entry| {
@@ -89,7 +89,7 @@ impl Mgcf {
             }
             entry.ends.peer = Some(peer);
         });
-        if let Setback::Unavailable = setback {
+        if let RerouteCause::Unavailable = cause {
             let fault = CallFault::PeerUnavailable;
             self.outputs.push_back(Output::Event(Event::Call { call, fault }));
         }
@@ -97,15 +97,15 @@ impl Mgcf {
         true
     }
 
-    fn next_target(&mut self, call: CallId, setback: Setback<'_>) -> Option<Target> {
+    fn next_target(&mut self, call: CallId, cause: RerouteCause<'_>) -> Option<Target> {
         let entry = self.calls.get(call)?;
         let (peer, most) = (entry.ends.peer?, self.config.limits.reroutes);
         let first = [Target { peer, uri: None }];
         let tried = entry.search.as_ref().map_or(&first[..], |it| &it.tried);
         let known = entry.search.as_ref().and_then(|it| it.contacts.clone());
-        let contacts = match (setback, entry.call.state()) {
-            (Setback::Unavailable, State::Proceeding) => known,
-            (Setback::Redirected(response), State::Proceeding | State::Alerting)
+        let contacts = match (cause, entry.call.state()) {
+            (RerouteCause::Unavailable, State::Proceeding) => known,
+            (RerouteCause::Redirected(response), State::Proceeding | State::Alerting)
                 if entry.ends.settings(&self.config).options.follow_redirects =>
             {
                 let all = contacts(response, &self.config).chain(known.into_iter().flatten());

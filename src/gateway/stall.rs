@@ -14,7 +14,7 @@ const RELEASING: [MessageType; 5] =
     [MessageType::REL, MessageType::RLC, MessageType::RSC, MessageType::GRS, MessageType::CGB];
 
 /// What becomes of an input during a stall.
-enum Fate {
+enum Treatment {
     /// It moves a call on, which it can do only a few times.
     Taken,
     /// It is taken, but unless it frees a call, a circuit or media, what it says is lost.
@@ -33,9 +33,9 @@ impl Mgcf {
             self.outputs.push_back(Output::Event(Event::Stalled));
         }
 
-        match self.fate(&input) {
-            Fate::Taken => self.take(input),
-            Fate::TakenQuietly => {
+        match self.treatment(&input) {
+            Treatment::Taken => self.take(input),
+            Treatment::TakenQuietly => {
                 let (queued, calls, busy) =
                     (self.outputs.len(), self.calls(), self.busy_circuits());
                 self.take(input);
@@ -48,11 +48,11 @@ impl Mgcf {
                     self.outputs.truncate(queued);
                 }
             }
-            Fate::Dropped => self.counters.dropped_inputs += 1,
+            Treatment::Dropped => self.counters.dropped_inputs += 1,
         }
     }
 
-    fn fate(&self, input: &Input) -> Fate {
+    fn treatment(&self, input: &Input) -> Treatment {
         let may_release = match input {
             Input::Sip { message, .. } => {
                 let message =
@@ -71,10 +71,10 @@ impl Mgcf {
             Input::Timeout
             | Input::Command(Command::RouteToTrunk { .. } | Command::RouteToPeer { .. })
             | Input::Media(MediaReport::Reserved { .. } | MediaReport::Continuity { .. }) => {
-                return Fate::Taken;
+                return Treatment::Taken;
             }
             Input::Command(_) | Input::Media(_) => true,
         };
-        if may_release { Fate::TakenQuietly } else { Fate::Dropped }
+        if may_release { Treatment::TakenQuietly } else { Treatment::Dropped }
     }
 }

@@ -32,7 +32,7 @@ impl Mgcf {
             }
             UaOutput::Fault { remote, fault } => self.report(Event::Sip { remote, fault }),
             UaOutput::Event { call, event } => self.take_sip_event(call, event),
-            UaOutput::Silence { call } => self.take_silence(call),
+            UaOutput::NoResponse { call } => self.take_no_response(call),
             UaOutput::Probed { peer, state } => {
                 if self.peers.note_probe(peer, state) {
                     self.report(Event::Peer { peer, state });

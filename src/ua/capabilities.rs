@@ -45,7 +45,7 @@ pub(super) fn allows_update(message: &Message) -> Option<bool> {
 }
 
 /// Writes our Contact, which never holds a number, and Allow.
-pub(super) fn introduce(writer: &mut Writer, config: &Config, transport: Transport) {
+pub(super) fn write_contact_and_allow(writer: &mut Writer, config: &Config, transport: Transport) {
     let parameter = (transport == Transport::Tcp).then_some(";transport=tcp");
     writer.header(HeaderName::CONTACT, ("<sip:", config.sip_address, parameter, ">"));
     writer.header(HeaderName::ALLOW, ALLOW);

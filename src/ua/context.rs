@@ -8,7 +8,7 @@ use rand_chacha::rand_core::Rng;
 
 use super::client::Clients;
 use super::hop::Hop;
-use super::index::{Index, Secret};
+use super::index::{HashKey, Index};
 use super::server::Servers;
 use super::token::Token;
 use super::{LegId, UaOutput};
@@ -20,7 +20,7 @@ use crate::support::time::Time;
 /// The layers below the legs.
 pub(super) struct Stack {
     pub(super) rng: ChaCha12Rng,
-    pub(super) secret: Secret,
+    pub(super) secret: HashKey,
     pub(super) servers: Servers,
     pub(super) clients: Clients,
     /// Each leg, by our tag.
@@ -35,7 +35,7 @@ pub(super) struct Stack {
 impl Stack {
     pub(super) fn new(mut rng: ChaCha12Rng) -> Self {
         Self {
-            secret: Secret([rng.next_u64(), rng.next_u64()]),
+            secret: HashKey([rng.next_u64(), rng.next_u64()]),
             rng,
             servers: Servers::default(),
             clients: Clients::default(),

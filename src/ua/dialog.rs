@@ -8,7 +8,7 @@ use super::client::{Draft, MAX_FORWARDS};
 use super::context::Context;
 use super::fork::Fork;
 use super::hop::Hop;
-use super::offer::Exchange;
+use super::offer::Negotiation;
 use super::token::Token;
 use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
 use crate::support::search::{cut, split};
@@ -34,7 +34,7 @@ pub(super) enum Phase {
 
 /// A dialog's texts. None holds a line end, so they are stored as the lines of one buffer.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Texts<'a> {
+pub(super) struct DialogFields<'a> {
     pub(super) call_id: &'a str,
     /// Our address, without its tag.
     pub(super) local: &'a str,
@@ -46,7 +46,7 @@ pub(super) struct Texts<'a> {
     pub(super) routes: &'a str,
 }
 
-impl<'a> Texts<'a> {
+impl<'a> DialogFields<'a> {
     fn pack(self) -> Box<str> {
         let Self { call_id, local, remote, remote_tag, target, routes } = self;
         [call_id, remote_tag, local, remote, target, routes].join("\n").into()
@@ -95,7 +95,8 @@ pub(super) struct Dialog {
     hop: Hop,
     pub(super) local_cseq: u32,
     pub(super) remote_cseq: Option<u32>,
-    pub(super) exchange: Exchange,
+    #[serde(rename = "exchange")]
+    pub(super) negotiation: Negotiation,
     pub(super) allows_update: bool,
     /// Whether an UPDATE of ours is pending. A second would be refused (RFC 3311 §5.2).
     pub(super) is_updating: bool,
@@ -107,7 +108,7 @@ pub(super) struct Dialog {
 
 impl Dialog {
     /// An early dialog whose messages came from `origin`.
-    pub(super) fn new(id: DialogId, texts: Texts<'_>, origin: Hop) -> Self {
+    pub(super) fn new(id: DialogId, texts: DialogFields<'_>, origin: Hop) -> Self {
         Self {
             id,
             phase: Phase::Early,
@@ -115,7 +116,7 @@ impl Dialog {
             hop: texts.next_hop(origin),
             local_cseq: 0,
             remote_cseq: None,
-            exchange: Exchange::Opening,
+            negotiation: Negotiation::Opening,
             allows_update: false,
             is_updating: false,
             privacy: Privacy::empty(),
@@ -126,7 +127,7 @@ impl Dialog {
     /// The dialog that a request from the peer makes (§12.1.1).
     pub(super) fn from_request(id: DialogId, request: &Message, source: Hop) -> Self {
         let (from, routes) = (request.from(), route_set(request));
-        let texts = Texts {
+        let texts = DialogFields {
             call_id: request.call_id().unwrap_or_default(),
             local: request.header(HeaderName::TO).unwrap_or_default(),
             remote: from.map_or("", NameAddr::as_str),
@@ -140,8 +141,8 @@ impl Dialog {
         dialog
     }
 
-    pub(super) fn texts(&self) -> Texts<'_> {
-        Texts::unpack(&self.texts)
+    pub(super) fn texts(&self) -> DialogFields<'_> {
+        DialogFields::unpack(&self.texts)
     }
 
     #[cfg(test)]
@@ -156,7 +157,11 @@ impl Dialog {
     /// Takes the route set and the target from a response to our INVITE (§12.1.2, §13.2.2.4).
     pub(super) fn establish(&mut self, response: &Message, origin: Hop) {
         let (old, routes) = (self.texts(), route_set(response));
-        let new = Texts { target: contact(response).unwrap_or(old.target), routes: &routes, ..old };
+        let new = DialogFields {
+            target: contact(response).unwrap_or(old.target),
+            routes: &routes,
+            ..old
+        };
         (self.hop, self.texts) = (new.next_hop(origin), new.pack());
         self.note_allow(response);
     }
@@ -168,14 +173,14 @@ impl Dialog {
         let from = message.method().and(message.header(HeaderName::FROM));
         let (target, remote) = (contact(message).unwrap_or(old.target), from.unwrap_or(old.remote));
         if (target, remote) != (old.target, old.remote) {
-            let new = Texts { target, remote, ..old };
+            let new = DialogFields { target, remote, ..old };
             (self.hop, self.texts) = (new.next_hop(origin), new.pack());
         }
         self.note_allow(message);
     }
 
     pub(super) fn set_local(&mut self, local: &str) {
-        self.texts = Texts { local, ..self.texts() }.pack();
+        self.texts = DialogFields { local, ..self.texts() }.pack();
     }
 
     fn note_allow(&mut self, message: &Message) {

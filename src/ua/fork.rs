@@ -4,9 +4,9 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
-use super::dialog::{Dialog, DialogId, Phase, Texts};
+use super::dialog::{Dialog, DialogFields, DialogId, Phase};
 use super::leg::{Leg, Role};
-use super::offer::Exchange;
+use super::offer::Negotiation;
 use super::request::Request;
 use crate::model::leg::SipEvent;
 use crate::sip::{Message, NameAddr};
@@ -86,7 +86,7 @@ impl Leg {
             None if self.dialogs.len() >= limit => return None,
             None => {
                 let sent = &uac.attempts.iter().find(|attempt| attempt.cseq == invite)?.invite;
-                let texts = Texts {
+                let texts = DialogFields {
                     call_id: &uac.call_id,
                     local: sent.from.as_str(),
                     remote: response.to().map_or(sent.to.as_str(), NameAddr::as_str),
@@ -179,11 +179,11 @@ impl Leg {
         };
         for loser in losers {
             loser.phase = Phase::Ended;
-            self.wants_offer |= matches!(loser.exchange, Exchange::Offered(_));
+            self.wants_offer |= matches!(loser.negotiation, Negotiation::Offered(_));
         }
         winner.phase = Phase::Confirmed;
-        if winner.exchange == Exchange::Opening {
-            winner.exchange = Exchange::Idle;
+        if winner.negotiation == Negotiation::Opening {
+            winner.negotiation = Negotiation::Idle;
         }
         winner.fork.take().is_some_and(|fork| fork.sdp.is_some())
     }
@@ -194,7 +194,7 @@ impl Leg {
             return;
         }
         let dialog = self.dialogs.remove(index);
-        self.wants_offer |= matches!(dialog.exchange, Exchange::Offered(_));
+        self.wants_offer |= matches!(dialog.negotiation, Negotiation::Offered(_));
         if let (Some(uac), Some(fork)) = (self.uac(), &dialog.fork) {
             if uac.dropped.len() == MAX_DROPPED {
                 uac.dropped.remove(0);

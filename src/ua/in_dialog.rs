@@ -8,7 +8,7 @@ use super::context::Context;
 use super::dialog::{Dialog, Phase};
 use super::dispatch::answer_options;
 use super::leg::{Leg, Role};
-use super::offer::Exchange;
+use super::offer::Negotiation;
 use super::request::Request;
 use super::screen::refuse;
 use crate::event::SipFault;
@@ -22,7 +22,7 @@ const MAX_OPEN: u32 = 64;
 
 /// A request that the call wants sent.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Waiting {
+pub(super) struct QueuedRequest {
     pub(super) method: Method,
     pub(super) from: Option<NameAddrBuf>,
     pub(super) content: Content,
@@ -112,7 +112,7 @@ impl Leg {
         }
     }
 
-    pub(super) fn queue_request(&mut self, request: Waiting) {
+    pub(super) fn queue_request(&mut self, request: QueuedRequest) {
         if !matches!(request.method, Method::Info | Method::Subscribe | Method::Update) {
             return;
         }
@@ -141,9 +141,9 @@ impl Leg {
         }
     }
 
-    fn dialog_for(&self, request: &Waiting) -> Option<usize> {
+    fn dialog_for(&self, request: &QueuedRequest) -> Option<usize> {
         let first = self.dialogs.first().filter(|_| self.open_transactions < MAX_OPEN)?;
-        let is_quiet = !first.is_updating && !matches!(first.exchange, Exchange::Offered(_));
+        let is_quiet = !first.is_updating && !matches!(first.negotiation, Negotiation::Offered(_));
         let is_open = |dialog: &Dialog| match &self.role {
             _ if dialog.phase != Phase::Early => dialog.phase == Phase::Confirmed,
             Role::Callee(uas) => uas.as_ref().is_some_and(|uas| uas.has_dialog),
@@ -177,7 +177,11 @@ impl Leg {
         let dialog = self.dialogs.get_mut(index)?;
         let mut draft = dialog.request(cx, self.tag, method);
         if method != Method::Info {
-            capabilities::introduce(&mut draft.writer, cx.config, draft.hop.transport);
+            capabilities::write_contact_and_allow(
+                &mut draft.writer,
+                cx.config,
+                draft.hop.transport,
+            );
         }
         dialog.is_updating |= method == Method::Update;
         let purpose = match dialog.phase {
@@ -278,9 +282,9 @@ impl Dialog {
         if let Some(fork) = self.fork.as_mut().filter(|_| method == Method::Prack) {
             fork.pracks = fork.pracks.saturating_sub(1);
         }
-        let had_offer = self.exchange == Exchange::Offered(id);
+        let had_offer = self.negotiation == Negotiation::Offered(id);
         if had_offer {
-            self.exchange = Exchange::Idle;
+            self.negotiation = Negotiation::Idle;
         }
         had_offer
     }

@@ -7,9 +7,9 @@ use siphasher::sip::SipHasher13;
 
 /// The key of the hash, so that a peer cannot aim at one entry.
 #[derive(Clone, Copy)]
-pub(super) struct Secret(pub(super) [u64; 2]);
+pub(super) struct HashKey(pub(super) [u64; 2]);
 
-impl Secret {
+impl HashKey {
     pub(super) fn hash(self, value: impl Hash) -> u64 {
         let mut hasher = SipHasher13::new_with_keys(self.0[0], self.0[1]);
         value.hash(&mut hasher);

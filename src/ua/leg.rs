@@ -7,8 +7,8 @@ use super::client::{ClientId, Draft, Notice, Outcome, Owner, Purpose};
 use super::context::{Context, Stack};
 use super::dialog::{Dialog, Phase};
 use super::hop::Hop;
-use super::in_dialog::Waiting;
-use super::offer::Question;
+use super::in_dialog::QueuedRequest;
+use super::offer::AwaitedReply;
 use super::request::Head;
 use super::session_timer::SessionTimer;
 use super::token::Token;
@@ -70,13 +70,13 @@ pub(super) struct Leg {
     /// A PRACK that may still come although nothing waits for it.
     pub(super) late_prack: Option<RAck>,
     /// What the call is about to reply to.
-    pub(super) question: Option<Box<Question>>,
+    pub(super) question: Option<Box<AwaitedReply>>,
     /// See [`SipAction::ByeReceipt`].
     pub(super) bye_receipt: Option<Box<Part>>,
     pub(super) wants_offer: bool,
     pub(super) offers_by_update: bool,
     /// The call's requests that no dialog allows yet.
-    pub(super) waiting: Vec<Waiting>,
+    pub(super) waiting: Vec<QueuedRequest>,
     pub(super) session: SessionTimer,
     /// The client transactions that will still report to this leg.
     pub(super) open_transactions: u32,
@@ -132,7 +132,7 @@ impl Leg {
             SipAction::RequestOffer => self.wants_offer = true,
             SipAction::Offer(sdp) => self.offer(cx, sdp),
             SipAction::Request { method, from, content } => {
-                self.queue_request(Waiting { method, from, content });
+                self.queue_request(QueuedRequest { method, from, content });
             }
             SipAction::ByeReceipt(part) => self.bye_receipt = Some(Box::new(part)),
             SipAction::End { status, content } => {
@@ -167,7 +167,7 @@ impl Leg {
         match self.timers.pop_expired(cx.now) {
             Some(Timer::FirstResponse) => {
                 if let User::Call(call) = self.user {
-                    cx.stack.outputs.push_back(UaOutput::Silence { call });
+                    cx.stack.outputs.push_back(UaOutput::NoResponse { call });
                 }
             }
             Some(Timer::Provisional) => self.repeat_provisional(cx),

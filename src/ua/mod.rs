@@ -11,6 +11,7 @@ mod context;
 mod dialog;
 mod dispatch;
 mod fork;
+mod heartbeat;
 mod hop;
 mod in_dialog;
 mod index;
@@ -30,7 +31,6 @@ mod timing;
 mod token;
 mod uac;
 mod uas;
-mod watch;
 
 use std::fmt;
 use std::net::SocketAddr;
@@ -40,11 +40,11 @@ use rand_chacha::ChaCha12Rng;
 
 use self::client::{Notice, Owner};
 use self::context::{Context, Stack};
+use self::heartbeat::Heartbeats;
 use self::hop::Hop;
 pub(crate) use self::leg::LegId;
 use self::leg::Legs;
 pub(crate) use self::saved::Saved;
-use self::watch::Watch;
 use crate::config::{Config, Settings};
 use crate::event::{PeerState, SipFault};
 use crate::model::id::{CallId, PeerId};
@@ -62,7 +62,7 @@ pub(crate) enum UaOutput {
     /// Give an event to a call.
     Event { call: CallId, event: SipEvent },
     /// The call's first INVITE has had no response within `timers.first_response`. It goes on.
-    Silence { call: CallId },
+    NoResponse { call: CallId },
     /// A probe has ended.
     Probed { peer: PeerId, state: PeerState },
     /// A message was refused or ignored.
@@ -73,12 +73,12 @@ pub(crate) enum UaOutput {
 pub(crate) struct UserAgent {
     stack: Stack,
     legs: Legs,
-    watch: Watch,
+    heartbeats: Heartbeats,
 }
 
 impl UserAgent {
     pub(crate) fn new(rng: ChaCha12Rng, config: &Config) -> Self {
-        Self { stack: Stack::new(rng), legs: Legs::default(), watch: Watch::new(config) }
+        Self { stack: Stack::new(rng), legs: Legs::default(), heartbeats: Heartbeats::new(config) }
     }
 
     /// Takes one whole message from the network. An INVITE starts no call that `overload` refuses.
@@ -121,7 +121,7 @@ impl UserAgent {
             Owner::Leg(leg, purpose) => {
                 self.legs.input(cx, leg, |leg, cx| leg.on_notice(cx, purpose, notice))
             }
-            Owner::Probe(peer) => self.watch.on_outcome(cx, peer, &notice.outcome),
+            Owner::Probe(peer) => self.heartbeats.on_outcome(cx, peer, &notice.outcome),
         }
     }
 
@@ -159,7 +159,7 @@ impl UserAgent {
             self.stack.servers.deadline(),
             self.stack.clients.deadline(),
             self.legs.deadline(),
-            self.watch.deadline(),
+            self.heartbeats.deadline(),
         ])
     }
 
@@ -177,8 +177,8 @@ impl UserAgent {
             if let Some(notice) = client::expire(cx) {
                 self.notify(now, config, notice);
             }
-        } else if self.watch.deadline() == Some(due) {
-            self.watch.expire(cx);
+        } else if self.heartbeats.deadline() == Some(due) {
+            self.heartbeats.expire(cx);
         } else {
             self.legs.expire(cx);
         }

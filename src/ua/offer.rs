@@ -16,9 +16,9 @@ use crate::event::SipFault;
 use crate::model::leg::SipEvent;
 use crate::sip::{CSeq, Content, Message, Method, Status};
 
-/// Where a dialog stands between offer and answer.
+/// Where a dialog stands between offer and answer (RFC 3264).
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Exchange {
+pub(super) enum Negotiation {
     /// The first exchange is not reliably complete.
     Opening,
     /// Either side may offer.
@@ -33,7 +33,7 @@ pub(super) enum Exchange {
 
 /// An event that the call replies to at once.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Question {
+pub(super) enum AwaitedReply {
     /// The answer to this offer, which came in this request.
     Answer(Request, Bytes),
     /// An offer for the 2xx to this re-INVITE.
@@ -64,7 +64,7 @@ impl Leg {
         match offer {
             Some(offer) => self.ask_for_answer(cx, request, offer),
             None if method == Method::Invite => {
-                self.question = Some(Box::new(Question::OfferInResponse(request)));
+                self.question = Some(Box::new(AwaitedReply::OfferInResponse(request)));
                 self.emit(cx, SipEvent::OfferWanted);
             }
             None => self.accept_modification(cx, index, &request, Bytes::new()),
@@ -74,11 +74,11 @@ impl Leg {
     /// Why the peer may not begin an exchange now (RFC 3261 §14.2, RFC 3311 §5.2).
     fn collision(&self, index: usize, method: Method) -> Option<SipFault> {
         let dialog = self.dialogs.get(index)?;
-        let is_too_early = dialog.exchange == Exchange::Opening
+        let is_too_early = dialog.negotiation == Negotiation::Opening
             || (dialog.phase == Phase::Early && method == Method::Invite);
         match self.role {
             Role::Callee(_) if is_too_early => Some(SipFault::Premature { method }),
-            _ if is_too_early || dialog.exchange != Exchange::Idle => {
+            _ if is_too_early || dialog.negotiation != Negotiation::Idle => {
                 Some(SipFault::Glare { method })
             }
             _ => None,
@@ -86,7 +86,7 @@ impl Leg {
     }
 
     pub(super) fn ask_for_answer(&mut self, cx: &mut Context<'_>, request: Request, offer: Bytes) {
-        self.question = Some(Box::new(Question::Answer(request, offer.clone())));
+        self.question = Some(Box::new(AwaitedReply::Answer(request, offer.clone())));
         self.emit(cx, SipEvent::Offer(offer));
     }
 
@@ -105,8 +105,8 @@ impl Leg {
     }
 
     pub(super) fn answer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
-        let question = self.question.take_if(|asked| matches!(**asked, Question::Answer(..)));
-        let Some(Question::Answer(request, offer)) = question.map(|asked| *asked) else {
+        let question = self.question.take_if(|asked| matches!(**asked, AwaitedReply::Answer(..)));
+        let Some(AwaitedReply::Answer(request, offer)) = question.map(|asked| *asked) else {
             return;
         };
         if let Some(uas) = self.uas() {
@@ -126,15 +126,15 @@ impl Leg {
     pub(super) fn decline(&mut self, cx: &mut Context<'_>, status: Status) {
         match self.question.take().map(|asked| *asked) {
             Some(
-                Question::Answer(request, _)
-                | Question::OfferInResponse(request)
-                | Question::FurtherInvite(request, _),
+                AwaitedReply::Answer(request, _)
+                | AwaitedReply::OfferInResponse(request)
+                | AwaitedReply::FurtherInvite(request, _),
             ) => {
                 // A PRACK may come again without its offer (RFC 6337 §2.3).
                 self.late_prack = request.message.rack().or(self.late_prack);
                 request.reply(cx, status);
             }
-            Some(Question::OfferInRequest) | None => {}
+            Some(AwaitedReply::OfferInRequest) | None => {}
         }
     }
 
@@ -151,23 +151,23 @@ impl Leg {
             && dialog.allows_update
             && !awaits_prack
             && dialog.fork.as_ref().is_none_or(|fork| fork.pracks == 0);
-        let is_quiet = dialog.exchange == Exchange::Idle && !dialog.is_updating;
+        let is_quiet = dialog.negotiation == Negotiation::Idle && !dialog.is_updating;
         if is_quiet && (may_update_early || self.is_settled()) {
             self.wants_offer = false;
             self.focus(cx, 0);
-            self.question = Some(Box::new(Question::OfferInRequest));
+            self.question = Some(Box::new(AwaitedReply::OfferInRequest));
             self.emit(cx, SipEvent::OfferWanted);
         }
     }
 
     pub(super) fn offer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
         let question = self.question.take_if(|asked| {
-            matches!(**asked, Question::OfferInResponse(_) | Question::OfferInRequest)
+            matches!(**asked, AwaitedReply::OfferInResponse(_) | AwaitedReply::OfferInRequest)
         });
-        let exchange = match question.map(|asked| *asked) {
-            Some(Question::OfferInResponse(request)) => {
+        let negotiation = match question.map(|asked| *asked) {
+            Some(AwaitedReply::OfferInResponse(request)) => {
                 self.accept_modification(cx, 0, &request, sdp);
-                Exchange::AnswerInAck
+                Negotiation::AnswerInAck
             }
             Some(_) => {
                 let allows_update = self.dialogs.first().is_some_and(|dialog| dialog.allows_update);
@@ -177,7 +177,7 @@ impl Leg {
                 let Some(id) = self.send_in(cx, 0, method, &with_sdp(sdp, content)) else {
                     return;
                 };
-                Exchange::Offered(id)
+                Negotiation::Offered(id)
             }
             None => return,
         };
@@ -186,7 +186,7 @@ impl Leg {
             uas.note_new_offer();
         }
         if let Some(dialog) = self.dialogs.first_mut() {
-            dialog.exchange = exchange;
+            dialog.negotiation = negotiation;
         }
     }
 
@@ -194,12 +194,13 @@ impl Leg {
     pub(super) fn take_answer(
         &mut self,
         cx: &mut Context<'_>,
-        expected: Exchange,
+        expected: Negotiation,
         message: &Message,
     ) {
-        if let Some(dialog) = self.dialogs.first_mut().filter(|dialog| dialog.exchange == expected)
+        if let Some(dialog) =
+            self.dialogs.first_mut().filter(|dialog| dialog.negotiation == expected)
         {
-            dialog.exchange = Exchange::Idle;
+            dialog.negotiation = Negotiation::Idle;
             let answer = session_description(message);
             self.emit(cx, answer.map_or(SipEvent::AnswerMissing, SipEvent::Answer));
         }

@@ -11,7 +11,7 @@ use super::context::Context;
 use super::dialog::Phase;
 use super::hop::Hop;
 use super::leg::{Leg, Timer};
-use super::offer::Exchange;
+use super::offer::Negotiation;
 use super::request::Request;
 use super::screen::refuse;
 use super::timing::Timing;
@@ -83,7 +83,7 @@ impl Provisionals {
 
 /// What a provisional response is to its receiver.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Receipt {
+pub(super) enum Reliability {
     Unreliable,
     /// It is reliable and in order, and our PRACK is out.
     Acknowledged,
@@ -122,13 +122,13 @@ impl Leg {
         }
         let may_offer = !self.is_ending()
             && self.dialogs.first().is_some_and(|dialog| {
-                dialog.exchange == Exchange::Idle && dialog.phase != Phase::Ended
+                dialog.negotiation == Negotiation::Idle && dialog.phase != Phase::Ended
             });
         match session_description(&prack.message) {
             Some(offer) if may_offer => self.ask_for_answer(cx, prack, offer),
             _ => {
                 prack.reply(cx, Status::OK);
-                self.take_answer(cx, Exchange::AnswerInPrack, &prack.message);
+                self.take_answer(cx, Negotiation::AnswerInPrack, &prack.message);
             }
         }
     }
@@ -139,20 +139,20 @@ impl Leg {
         cx: &mut Context<'_>,
         index: usize,
         response: &Message,
-    ) -> Receipt {
+    ) -> Reliability {
         let rseq = response.rseq().filter(|_| response.has_token(HeaderName::REQUIRE, "100rel"));
         let (Some(rseq), Some(dialog)) = (rseq, self.dialogs.get_mut(index)) else {
-            return Receipt::Unreliable;
+            return Reliability::Unreliable;
         };
         let Some(fork) = &mut dialog.fork else {
-            return Receipt::Discarded;
+            return Reliability::Discarded;
         };
         if fork.rseq.is_some_and(|last| rseq <= last) {
-            return Receipt::Discarded;
+            return Reliability::Discarded;
         }
         if fork.rseq.is_some_and(|last| rseq - last > 1) || fork.pracks >= MAX_PRACKS {
             cx.report(dialog.hop(), SipFault::ProvisionalOutOfOrder);
-            return Receipt::Discarded;
+            return Reliability::Discarded;
         }
         fork.rseq = Some(rseq);
         fork.pracks += 1;
@@ -161,6 +161,6 @@ impl Leg {
         prack.writer.header(HeaderName::RACK, rack);
         let purpose = Purpose::Early(dialog.id);
         self.send(cx, prack, &Content::new(), purpose);
-        Receipt::Acknowledged
+        Reliability::Acknowledged
     }
 }

@@ -108,7 +108,7 @@ impl Request {
         for route in self.message.headers(HeaderName::RECORD_ROUTE) {
             writer.header(HeaderName::RECORD_ROUTE, route);
         }
-        capabilities::introduce(&mut writer, cx.config, self.source.transport);
+        capabilities::write_contact_and_allow(&mut writer, cx.config, self.source.transport);
         writer
     }
 

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::heartbeat::Heartbeat;
 use super::leg::{Leg, User};
-use super::watch::Duty;
 use super::{LegId, UserAgent, client, server};
 use crate::config::Config;
 use crate::model::id::{CallId, PeerId};
@@ -41,16 +41,17 @@ pub(crate) struct Saved<'a> {
     legs: Numbered<'a, LegId, Leg>,
     servers: Numbered<'a, server::ServerId, server::Transaction>,
     clients: Numbered<'a, client::ClientId, client::Transaction>,
-    duties: Rows<'a, (PeerId, Duty), Time>,
+    #[serde(rename = "duties")]
+    heartbeats: Rows<'a, (PeerId, Heartbeat), Time>,
 }
 
 impl Saved<'_> {
     pub(crate) fn is_empty(&self) -> bool {
-        let Self { legs, servers, clients, duties, .. } = self;
+        let Self { legs, servers, clients, heartbeats, .. } = self;
         legs.rows.is_empty()
             && servers.rows.is_empty()
             && clients.rows.is_empty()
-            && duties.is_empty()
+            && heartbeats.is_empty()
     }
 }
 
@@ -61,17 +62,17 @@ impl UserAgent {
             legs: Numbered::save(self.legs.serial, &mut self.legs.table, extent),
             servers: self.stack.servers.save(extent),
             clients: self.stack.clients.save(extent),
-            duties: self.watch.save(extent),
+            heartbeats: self.heartbeats.save(extent),
         }
     }
 
     pub(crate) fn load(&mut self, saved: Saved<'_>) {
-        let Saved { drawn, legs, servers, clients, duties } = saved;
+        let Saved { drawn, legs, servers, clients, heartbeats } = saved;
         self.stack.rng.set_word_pos(drawn.into());
         legs.load(&mut self.legs.serial, &mut self.legs.table);
         self.stack.servers.load(servers);
         self.stack.clients.load(clients);
-        self.watch.load(duties);
+        self.heartbeats.load(heartbeats);
     }
 
     /// Rebuilds the indexes and schedules, once everything is loaded.
@@ -108,7 +109,7 @@ impl UserAgent {
         let probed = self.stack.clients.keep_probes(|peer| {
             is_kept(peer) && config.peers.get(peer.index()).is_some_and(|it| it.probe_seconds > 0)
         });
-        self.watch.reconfigure(now, config, is_kept, &probed);
+        self.heartbeats.reconfigure(now, config, is_kept, &probed);
     }
 
     /// The call that a leg works for, and its peer.

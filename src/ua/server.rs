@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::LegId;
 use super::context::Context;
 use super::hop::Hop;
-use super::index::{Index, Secret};
+use super::index::{HashKey, Index};
 use super::request::Head;
 use super::saved::{Numbered, check_serial};
 use super::timing::{Timing, timeout};
@@ -41,7 +41,7 @@ pub(super) struct Key {
 
 impl Key {
     pub(super) fn new(
-        secret: Secret,
+        secret: HashKey,
         message: &Message,
         head: Head<'_>,
         source: Hop,
@@ -61,7 +61,7 @@ impl Key {
         key
     }
 
-    fn rehash(&mut self, secret: Secret) {
+    fn rehash(&mut self, secret: HashKey) {
         let Self { text, cseq, method, source, port, .. } = &*self;
         self.hash = secret.hash((text, cseq, *method as u8, source, port.unwrap_or_default()));
     }
@@ -126,7 +126,7 @@ impl Servers {
     }
 
     /// The transaction of the same request outside a dialog, whichever path that took.
-    pub(super) fn find_origin(&self, secret: Secret, key: &Key) -> Option<ServerId> {
+    pub(super) fn find_origin(&self, secret: HashKey, key: &Key) -> Option<ServerId> {
         let mut candidates = self.by_origin.get(secret.hash(key.origin())).map(ServerId);
         candidates
             .find(|id| self.table.get(id).is_some_and(|found| found.key.origin() == key.origin()))
@@ -136,7 +136,7 @@ impl Servers {
     pub(super) fn start(
         &mut self,
         key: Key,
-        secret: Option<Secret>,
+        secret: Option<HashKey>,
         hop: Hop,
         tag: Option<Token>,
     ) -> ServerId {
@@ -197,7 +197,7 @@ impl Servers {
     }
 
     /// Rebuilds the schedule, and the indexes under a new secret.
-    pub(super) fn resume(&mut self, secret: Secret) {
+    pub(super) fn resume(&mut self, secret: HashKey) {
         for (id, transaction) in self.table.rebuild() {
             self.schedule.update(id, None, transaction.timing.deadline());
             transaction.key.rehash(secret);

@@ -8,7 +8,7 @@ use super::capabilities::supports;
 use super::context::Context;
 use super::dialog::Dialog;
 use super::leg::{Leg, Timer};
-use super::offer::Exchange;
+use super::offer::Negotiation;
 use crate::event::SipFault;
 use crate::sip::{Content, HeaderName, Message, Method, Parameterized, Writer};
 
@@ -157,7 +157,7 @@ impl Leg {
         if !self.session.is_due || !self.is_settled() || self.timers.is_running(Timer::Glare) {
             return;
         }
-        let is_quiet = |it: &&Dialog| it.exchange == Exchange::Idle && !it.is_updating;
+        let is_quiet = |it: &&Dialog| it.negotiation == Negotiation::Idle && !it.is_updating;
         let Some(dialog) = self.dialogs.first().filter(is_quiet) else {
             return;
         };

@@ -10,8 +10,8 @@ use super::dialog::{Dialog, DialogId, Phase};
 use super::fork::DroppedFork;
 use super::hop::Hop;
 use super::leg::{Leg, Role, Timer, User};
-use super::offer::Exchange;
-use super::reliable::Receipt;
+use super::offer::Negotiation;
+use super::reliable::Reliability;
 use crate::event::SipFault;
 use crate::model::leg::{Invite, SipEvent};
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status};
@@ -118,7 +118,7 @@ impl Leg {
         writer.header(HeaderName::FROM, (&invite.from, ";tag=", self.tag));
         writer.header(HeaderName::TO, &invite.to);
         writer.header(HeaderName::CALL_ID, &uac.call_id);
-        capabilities::introduce(writer, cx.config, hop.transport);
+        capabilities::write_contact_and_allow(writer, cx.config, hop.transport);
         writer.header(HeaderName::ACCEPT, ACCEPT_IN_INVITE);
         writer.header(HeaderName::SUPPORTED, "100rel, timer, 199");
         self.session.request(writer);
@@ -170,13 +170,13 @@ impl Leg {
             return;
         };
         let receipt = self.acknowledge_provisional(cx, index, &response);
-        if receipt == Receipt::Discarded {
+        if receipt == Reliability::Discarded {
             return;
         }
         if response.status() == Some(Status::EARLY_DIALOG_TERMINATED) {
             self.drop_fork(index);
         } else if let Some(sdp) = session_description(&response) {
-            self.take_first_answer(cx, index, sdp, receipt == Receipt::Acknowledged);
+            self.take_first_answer(cx, index, sdp, receipt == Reliability::Acknowledged);
         }
         self.emit(cx, SipEvent::Provisional(response));
     }
@@ -232,11 +232,11 @@ impl Leg {
         let Some(dialog) = self.dialogs.get_mut(index) else {
             return;
         };
-        if dialog.exchange != Exchange::Opening {
+        if dialog.negotiation != Negotiation::Opening {
             return;
         }
         if is_reliable {
-            dialog.exchange = Exchange::Idle;
+            dialog.negotiation = Negotiation::Idle;
         }
         let Some(fork) = &mut dialog.fork else { return };
         let (invite, is_known) =

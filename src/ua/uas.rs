@@ -9,7 +9,7 @@ use super::capabilities::{session_description, supports, with_sdp};
 use super::context::{Context, Stack};
 use super::dialog::{Dialog, DialogId, Phase};
 use super::leg::{Leg, Role, Timer};
-use super::offer::{Exchange, Question};
+use super::offer::{AwaitedReply, Negotiation};
 use super::reliable::Provisionals;
 use super::request::Request;
 use super::screen::refuse;
@@ -39,7 +39,7 @@ pub(super) struct AckWait {
 
 /// How far the INVITE's own offer and answer have come (RFC 6337 §3.1).
 #[derive(Serialize, Deserialize)]
-enum FirstExchange {
+enum FirstNegotiation {
     /// The INVITE has an offer, and we have not answered reliably.
     AnswerOwed,
     /// The INVITE has no offer, and we have made none.
@@ -58,7 +58,7 @@ pub(super) struct Uas {
     /// Our entry in [`Stack::callers`].
     #[serde(skip)]
     caller: u64,
-    first: FirstExchange,
+    first: FirstNegotiation,
     /// Whether the caller has been sent our tag.
     pub(super) has_dialog: bool,
     /// Each response, and whether it goes reliably.
@@ -73,24 +73,25 @@ impl Uas {
 
     /// Notes a later offer, after which the first answer would mislead.
     pub(super) fn note_new_offer(&mut self) {
-        self.first = FirstExchange::Over;
+        self.first = FirstNegotiation::Over;
     }
 
     /// Leaves `sdp` as the response may carry it, and moves the exchange on.
-    fn place(&mut self, response: &mut Response, is_reliable: bool, exchange: &mut Exchange) {
+    fn place(&mut self, response: &mut Response, is_reliable: bool, negotiation: &mut Negotiation) {
         let is_final = response.status.is_final();
         let counts = (is_reliable || is_final) && !response.sdp.is_empty();
         match &self.first {
-            FirstExchange::AnswerOwed if counts => {
-                self.first = FirstExchange::Answered(response.sdp.clone());
-                *exchange = Exchange::Idle;
+            FirstNegotiation::AnswerOwed if counts => {
+                self.first = FirstNegotiation::Answered(response.sdp.clone());
+                *negotiation = Negotiation::Idle;
             }
-            FirstExchange::AnswerOwed => {}
-            FirstExchange::OfferOwed if counts => {
-                self.first = FirstExchange::Over;
-                *exchange = if is_final { Exchange::AnswerInAck } else { Exchange::AnswerInPrack };
+            FirstNegotiation::AnswerOwed => {}
+            FirstNegotiation::OfferOwed if counts => {
+                self.first = FirstNegotiation::Over;
+                *negotiation =
+                    if is_final { Negotiation::AnswerInAck } else { Negotiation::AnswerInPrack };
             }
-            FirstExchange::Answered(answer) if is_final || !is_reliable => {
+            FirstNegotiation::Answered(answer) if is_final || !is_reliable => {
                 response.sdp = answer.clone();
             }
             _ => response.sdp = Bytes::new(),
@@ -124,8 +125,8 @@ impl Leg {
             cx.stack.servers.assign(transaction, self.id);
         }
         let first = match session_description(&invite.message) {
-            Some(_) => FirstExchange::AnswerOwed,
-            None => FirstExchange::OfferOwed,
+            Some(_) => FirstNegotiation::AnswerOwed,
+            None => FirstNegotiation::OfferOwed,
         };
         let (queue, provisionals) = Default::default();
         let uas = Uas { invite, cseq, caller: 0, first, has_dialog: false, queue, provisionals };
@@ -154,7 +155,8 @@ impl Leg {
         let mut required = response.content.get_all(HeaderName::REQUIRE).flat_map(split_list);
         let is_wanted = options.reliable_provisionals || required.any(|tag| tag == "precondition");
         // The first reliable response to an INVITE without an offer must have one (RFC 3262 §5).
-        let lacks_offer = matches!(uas.first, FirstExchange::OfferOwed) && response.sdp.is_empty();
+        let lacks_offer =
+            matches!(uas.first, FirstNegotiation::OfferOwed) && response.sdp.is_empty();
         let is_reliable = response.status.is_provisional()
             && (invite.has_token(HeaderName::REQUIRE, "100rel")
                 || (is_wanted && !lacks_offer && supports(invite, "100rel")));
@@ -169,8 +171,8 @@ impl Leg {
             (&mut self.role, self.dialogs.first_mut())
             && let Some((mut response, is_reliable)) = uas.next_response()
         {
-            let owed_offer = matches!(uas.first, FirstExchange::OfferOwed);
-            uas.place(&mut response, is_reliable, &mut dialog.exchange);
+            let owed_offer = matches!(uas.first, FirstNegotiation::OfferOwed);
+            uas.place(&mut response, is_reliable, &mut dialog.negotiation);
             let Response { status, sdp, content } = response;
             let has_sdp = !sdp.is_empty();
             self.wants_offer &= !(owed_offer && has_sdp);
@@ -255,7 +257,7 @@ impl Leg {
     pub(super) fn on_ack(&mut self, cx: &mut Context<'_>, ack: &Message, cseq: u32) {
         if self.ack_wait.is_some_and(|wait| wait.cseq == cseq) {
             self.stop_waiting_for_ack(cx);
-            self.take_answer(cx, Exchange::AnswerInAck, ack);
+            self.take_answer(cx, Negotiation::AnswerInAck, ack);
         }
     }
 
@@ -277,14 +279,14 @@ impl Leg {
         }
         invite.reply(cx, Status::TRYING);
         self.emit(cx, SipEvent::FurtherInvite(invite.message.clone()));
-        self.question = Some(Box::new(Question::FurtherInvite(invite, cseq)));
+        self.question = Some(Box::new(AwaitedReply::FurtherInvite(invite, cseq)));
     }
 
     /// Goes on with the further INVITE. It gets a dialog of its own, since the 484 ends the other.
     pub(super) fn supersede(&mut self, cx: &mut Context<'_>) {
         let question =
-            self.question.take_if(|asked| matches!(**asked, Question::FurtherInvite(..)));
-        let Some(Question::FurtherInvite(invite, cseq)) = question.map(|asked| *asked) else {
+            self.question.take_if(|asked| matches!(**asked, AwaitedReply::FurtherInvite(..)));
+        let Some(AwaitedReply::FurtherInvite(invite, cseq)) = question.map(|asked| *asked) else {
             return;
         };
         self.reject_invite(cx, Status::ADDRESS_INCOMPLETE, &Content::new());

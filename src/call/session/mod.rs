@@ -150,7 +150,7 @@ impl Session {
 
     /// Whether the ISUP side listens again, but the peer has refused the offer that said so.
     pub(super) fn owes_retrieval(&self) -> bool {
-        self.refusals > 0 && self.isup_holds.is_empty() && self.is_deaf()
+        self.refusals > 0 && self.isup_holds.is_empty() && self.receives_no_media()
     }
 
     /// Follows the direction that the peer wants. A peer that has answered our hold with
@@ -165,7 +165,7 @@ impl Session {
     }
 
     /// Whether the agreed session brings us no media.
-    fn is_deaf(&self) -> bool {
+    fn receives_no_media(&self) -> bool {
         self.agreement.as_ref().is_some_and(|it| !it.direction.receives())
     }
 
@@ -294,7 +294,7 @@ impl Session {
         self.path.is_stale |= self.agreement.is_none() || ends(&self.agreement) != ends(&agreement);
         (self.agreement, self.has_bad_answer) = (agreement, false);
         // An offer in which the peer only repeats the held session leaves our retrieval owed.
-        if !self.is_deaf() {
+        if !self.receives_no_media() {
             self.refusals = 0;
         }
     }

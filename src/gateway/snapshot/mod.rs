@@ -35,7 +35,7 @@ pub use self::error::{RestoreError, SnapshotFault};
 use super::admission::Admission;
 use super::clock::Clock;
 use super::peers::Health;
-use super::reconfigure::Layout;
+use super::reconfigure::Topology;
 use super::{Mgcf, calls};
 use crate::config::Config;
 use crate::model::id::PeerId;
@@ -66,7 +66,7 @@ struct Body<'a> {
     /// How far the gateway's generator has come.
     drawn: u64,
     /// Only in a full snapshot.
-    layout: Option<Layout>,
+    layout: Option<Topology>,
     calls: calls::Saved<'a>,
     ua: ua::Saved<'a>,
     circuits: circuit::Saved,
@@ -79,7 +79,7 @@ struct Body<'a> {
 struct Loaded {
     taken: Time,
     seed_mark: u64,
-    layout: Option<Layout>,
+    layout: Option<Topology>,
     circuits: circuit::Saved,
 }
 
@@ -189,7 +189,7 @@ impl Mgcf {
             taken: self.now.max(self.clock.to_own(now)),
             seed_mark: self.seed_mark(),
             drawn: self.rng.get_word_pos() as u64,
-            layout: (extent == Extent::Full).then(|| Layout::of(&self.config)),
+            layout: (extent == Extent::Full).then(|| Topology::of(&self.config)),
             calls: self.calls.save(extent),
             ua: self.ua.save(extent),
             circuits: self.circuits.save(extent),

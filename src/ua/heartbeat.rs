@@ -22,12 +22,12 @@ use crate::support::time::{Schedule, Time};
 const KEEP_ALIVE: &[u8] = b"\r\n\r\n";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Duty {
+pub(super) enum Heartbeat {
     Probe,
     KeepAlive,
 }
 
-impl Duty {
+impl Heartbeat {
     fn interval(self, peer: &Peer) -> Option<Duration> {
         let seconds = match self {
             Self::Probe => peer.probe_seconds,
@@ -37,22 +37,22 @@ impl Duty {
     }
 }
 
-/// When each peer is next due for each duty. A probe that is pending has no entry.
+/// When each peer is next due for each heartbeat. A probe that is pending has no entry.
 #[derive(Default)]
-pub(super) struct Watch {
-    due: Table<(PeerId, Duty), Time>,
-    schedule: Schedule<(PeerId, Duty)>,
+pub(super) struct Heartbeats {
+    due: Table<(PeerId, Heartbeat), Time>,
+    schedule: Schedule<(PeerId, Heartbeat)>,
 }
 
-impl Watch {
-    /// Every configured duty, due at once.
+impl Heartbeats {
+    /// Every configured heartbeat, due at once.
     pub(super) fn new(config: &Config) -> Self {
-        let mut watch = Self::default();
-        watch.reconfigure(Time::ZERO, config, |_| false, &BTreeSet::new());
-        watch
+        let mut heartbeats = Self::default();
+        heartbeats.reconfigure(Time::ZERO, config, |_| false, &BTreeSet::new());
+        heartbeats
     }
 
-    /// Makes each new duty due `now`, and no other later than its interval allows.
+    /// Makes each new heartbeat due `now`, and no other later than its interval allows.
     pub(super) fn reconfigure(
         &mut self,
         now: Time,
@@ -62,25 +62,25 @@ impl Watch {
     ) {
         let old = std::mem::take(self).due;
         for (peer, id) in config.peers.iter().zip((0..=u16::MAX).map(PeerId::new)) {
-            for duty in [Duty::Probe, Duty::KeepAlive] {
-                let is_pending = duty == Duty::Probe && probed.contains(&id);
-                let due = old.get(&(id, duty)).filter(|_| is_kept(id)).copied().unwrap_or(now);
-                let interval = duty.interval(peer).filter(|_| !is_pending);
-                self.set((id, duty), interval.map(|it| due.min(now + it)));
+            for heartbeat in [Heartbeat::Probe, Heartbeat::KeepAlive] {
+                let is_pending = heartbeat == Heartbeat::Probe && probed.contains(&id);
+                let due = old.get(&(id, heartbeat)).filter(|_| is_kept(id)).copied().unwrap_or(now);
+                let interval = heartbeat.interval(peer).filter(|_| !is_pending);
+                self.set((id, heartbeat), interval.map(|it| due.min(now + it)));
             }
         }
     }
 
-    pub(super) fn save(&mut self, extent: Extent) -> Rows<'_, (PeerId, Duty), Time> {
+    pub(super) fn save(&mut self, extent: Extent) -> Rows<'_, (PeerId, Heartbeat), Time> {
         self.due.save(extent)
     }
 
     /// [`Self::reconfigure`] must follow, which rebuilds the schedule.
-    pub(super) fn load(&mut self, rows: Rows<'_, (PeerId, Duty), Time>) {
+    pub(super) fn load(&mut self, rows: Rows<'_, (PeerId, Heartbeat), Time>) {
         self.due.load(rows);
     }
 
-    fn set(&mut self, key: (PeerId, Duty), due: Option<Time>) {
+    fn set(&mut self, key: (PeerId, Heartbeat), due: Option<Time>) {
         self.schedule.update(key, self.due.remove(&key), due);
         if let Some(due) = due {
             self.due.insert(key, due);
@@ -91,20 +91,20 @@ impl Watch {
         self.schedule.first().map(|(at, _)| at)
     }
 
-    /// Does the earliest duty.
+    /// Does the earliest heartbeat.
     pub(super) fn expire(&mut self, cx: &mut Context<'_>) {
-        let Some((_, (id, duty))) = self.schedule.first() else {
+        let Some((_, (id, heartbeat))) = self.schedule.first() else {
             return;
         };
-        self.set((id, duty), None);
+        self.set((id, heartbeat), None);
         let Some(peer) = cx.config.peers.get(id.index()) else {
             return;
         };
-        match duty {
-            Duty::Probe => probe(cx, id, peer),
-            Duty::KeepAlive => {
+        match heartbeat {
+            Heartbeat::Probe => probe(cx, id, peer),
+            Heartbeat::KeepAlive => {
                 cx.send(Hop::of(peer), Bytes::from_static(KEEP_ALIVE));
-                self.plan(cx, id, duty);
+                self.plan(cx, id, heartbeat);
             }
         }
     }
@@ -119,13 +119,13 @@ impl Watch {
             _ => return,
         };
         cx.stack.outputs.push_back(UaOutput::Probed { peer, state });
-        self.plan(cx, peer, Duty::Probe);
+        self.plan(cx, peer, Heartbeat::Probe);
     }
 
-    fn plan(&mut self, cx: &Context<'_>, id: PeerId, duty: Duty) {
+    fn plan(&mut self, cx: &Context<'_>, id: PeerId, heartbeat: Heartbeat) {
         let peer = cx.config.peers.get(id.index());
-        let interval = peer.and_then(|peer| duty.interval(peer));
-        self.set((id, duty), interval.map(|it| cx.now + it));
+        let interval = peer.and_then(|peer| heartbeat.interval(peer));
+        self.set((id, heartbeat), interval.map(|it| cx.now + it));
     }
 }
 
