@@ -118,7 +118,10 @@ def _check_our_side(gateway: Gateway) -> None:
     expect("answers that only receive", list(held.values()), [False, True, False])
 
     records = [match[0] for match in gateway.logged(r"^call \d+: .*")]
-    ended = r": SIP to ISUP.*, talked .*, released by the SIP peer, cause NORMAL_CALL_CLEARING,"
+    ended = (
+        r": SIP to ISUP.*, talked .*, released by the SIP peer, cause NORMAL_CALL_CLEARING"
+        r", trunk 0 CIC \d+, peer 0$"
+    )
     expect(f"the one record among {records}", (len(records), len(gateway.logged(ended))), (1, 1))
     print(f"  IAM, CPG remote hold, CPG remote retrieval, REL; {records[0]}")
     print(f"  {capture.read(gateway.pcap)}; {gateway.check_replay()} sent messages replay exactly")
