@@ -9,7 +9,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
-use self::common::quantile;
+use self::common::median;
 use self::common::script::{Direction, Script};
 
 const ROUNDS: usize = 31;
@@ -61,10 +61,7 @@ fn main() {
         .collect();
     workers.iter_mut().for_each(|worker| assert!(worker.wait().unwrap().success()));
 
-    let median = |figure: fn(&[f64; 3]) -> f64| {
-        quantile(&mut rounds.iter().map(figure).collect::<Vec<_>>(), 0.5)
-    };
-    println!("one thread: {:.0} calls/s", median(|round| round[0]));
-    println!("two processes: {:.2} x one", median(|round| round[2] / round[0]));
-    println!("two threads: {:.2} x one", median(|round| round[1] / round[0]));
+    println!("one thread: {:.0} calls/s", median(&rounds, |round| round[0]));
+    println!("two processes: {:.2} x one", median(&rounds, |round| round[2] / round[0]));
+    println!("two threads: {:.2} x one", median(&rounds, |round| round[1] / round[0]));
 }

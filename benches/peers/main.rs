@@ -19,7 +19,7 @@ use rsip::prelude::{HeadersExt, ToTypedHeader};
 
 use self::baseline::Baseline;
 use self::common::script::{Direction, Script};
-use self::common::{messages, quantile};
+use self::common::{median, messages};
 
 const ROUNDS: usize = 101;
 const CALLS: u32 = 100;
@@ -61,11 +61,8 @@ fn compare<const N: usize>(
     mut round: impl FnMut() -> [Duration; N],
 ) -> f64 {
     let rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
-    let median = |figure: &dyn Fn(&[Duration; N]) -> f64| {
-        quantile(&mut rounds.iter().map(figure).collect::<Vec<_>>(), 0.5)
-    };
-    let micros = |side: usize| median(&|round| round[side].as_secs_f64() * 1e6);
-    let ratio = |side: usize| median(&|round| round[0].div_duration_f64(round[side]));
+    let micros = |side: usize| median(&rounds, |round| round[side].as_secs_f64() * 1e6);
+    let ratio = |side: usize| median(&rounds, |round| round[0].div_duration_f64(round[side]));
     println!("{title}\n  {:44} {:7.3} us", names[0], micros(0));
     for (side, name) in names.iter().enumerate().skip(1) {
         println!("  {name:44} {:7.3} us   ours is {:.2} x", micros(side), ratio(side));
