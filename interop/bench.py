@@ -11,7 +11,7 @@ from typing import Any
 
 import sip_text
 from sip_text import SipMessage
-from support import HERE, CheckError, compile_c, example, expect, spawn
+from support import HERE, REPLAY, CheckError, compile_c, expect, spawn
 
 
 @dataclass
@@ -116,7 +116,7 @@ def bench(folder: Path, config: str, variant: str = "itu") -> Iterator[Bench]:
     peer = compile_c(HERE / "libss7_peer.c", folder, "-lss7")
     (folder / "core.toml").write_text(config)
     with (
-        spawn([example("replay"), "--config", "core.toml"], folder) as core,
+        spawn([REPLAY, "--config", "core.toml"], folder) as core,
         spawn([peer, variant], folder) as libss7,
     ):
         joined = Bench(core, libss7)

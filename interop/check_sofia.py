@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import capture
-from support import HERE, SHARED, TARGET, compile_c, example, expect, needed, output_of
+from support import HERE, SHARED, SIP_FIELDS, TARGET, compile_c, expect, needed, output_of
 
 # Where the tests have written what the core sent. `.ci/run tests` fills the default.
 TEST_CAPTURES = Path(os.environ.get("MGCF_CAPTURE", TARGET / "ci" / "captures")).resolve()
@@ -36,7 +36,7 @@ def _compare(folder: Path, messages: dict[str, str], faulty: dict[str, str]) -> 
     expect("any messages", bool(messages), True)
     flags = output_of("pkg-config", "--cflags", "--libs", "sofia-sip-ua").split()
     sofia = compile_c(HERE / "sofia_fields.c", folder, *flags)
-    ours, theirs = (_read(program, messages) for program in (example("sip_fields"), sofia))
+    ours, theirs = (_read(program, messages) for program in (SIP_FIELDS, sofia))
     for name, they in zip(messages, theirs, strict=True):
         if name in faulty:
             expect(f"{faulty[name]!r} in {name}", faulty[name] in they, True)

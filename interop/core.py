@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import capture
-from support import CheckError, example, expect, output_of, spawn
+from support import REPLAY, CheckError, expect, output_of, spawn
 
 AN_HOUR = 3_600_000
 
@@ -67,7 +67,7 @@ def core(folder: Path, config: str) -> Iterator[Core]:
     """A fresh core with a folder of its own. It must be idle when the block ends."""
     folder.mkdir()
     (folder / "core.toml").write_text(config)
-    with spawn([example("replay"), "--config", "core.toml"], folder) as process:
+    with spawn([REPLAY, "--config", "core.toml"], folder) as process:
         running = Core(process, folder)
         yield running
         running.expect_nothing_left()

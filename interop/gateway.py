@@ -1,4 +1,4 @@
-"""Runs the `gateway` example, alone or as one of two that are joined by M3UA."""
+"""Runs `mgcfd`, alone or as one of two that are joined by M3UA."""
 
 import json
 import re
@@ -9,7 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import capture
-from support import LOOPBACK, CheckError, example, expect, free_port, output_of, spawn, wait_for
+from support import (
+    LOOPBACK,
+    MGCFD,
+    REPLAY,
+    CheckError,
+    expect,
+    free_port,
+    output_of,
+    spawn,
+    wait_for,
+)
 
 
 class Load(NamedTuple):
@@ -48,7 +58,7 @@ class Gateway:
         self._stack = ExitStack()
 
     def __enter__(self) -> "Gateway":
-        command = [example("gateway"), "--config", self.config]
+        command = [MGCFD, "--config", self.config]
         command += ["--record", self.trace, "--pcap", self.pcap]
         command += ["--state", self.state] if self.state else []
         with ExitStack() as stack:
@@ -92,7 +102,7 @@ class Gateway:
     def check_replay(self) -> int:
         """Replay the recording, and return how many messages came out just as they were sent."""
         sip, isup = [], []
-        for line in output_of(example("replay"), "--config", self.config, self.trace).splitlines():
+        for line in output_of(REPLAY, "--config", self.config, self.trace).splitlines():
             answer = json.loads(line)
             expect("error in the replay", answer.get("error"), None)
             sip += [entry["sip"].encode().hex() for entry in answer["out"] if "sip" in entry]

@@ -21,7 +21,7 @@ def main() -> None:
             gateway.wait_for_log("^SIP on")
             with sipp.caller(gateway, "caller", 1) as caller:
                 expect("calls", caller.result(), sipp.Result(completed=1, failed=0))
-    print("the installed gateway answered a call")
+    print(f"the installed {program.name} answered a call")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""Finds the highest rate at which SIPp's calls through the gateway example all succeed.
+"""Finds the highest rate at which SIPp's calls through mgcfd all succeed.
 
-Build first: cargo build --release --example gateway
+Build first: cargo build --release --bin mgcfd
 """
 
 import csv
@@ -71,7 +71,7 @@ def placed_rate(rows: list[dict[str, str]]) -> float:
 def trial(folder: Path, rate: int) -> bool:
     """Print one row, and tell whether SIPp kept the pace and completed every call."""
     server, calls = Server(f"rate{rate}", folder), rate * SECONDS_A_TRIAL
-    command = [TARGET / "release" / "examples" / "gateway", "--config", server.configure()]
+    command = [TARGET / "release" / "mgcfd", "--config", server.configure()]
     options = ["-r", rate, "-l", calls, "-buff_size", 4 << 20, "-recv_timeout", "4s"]
     with (folder / "gateway.log").open("w") as log, spawn(command, folder, log) as gateway:
         sipp.wait_for_socket("udp", server.port)

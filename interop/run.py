@@ -1,4 +1,4 @@
-"""Checks the examples against other people's programs and captures, over loopback only.
+"""Checks mgcfd and replay against other people's programs and captures, over loopback only.
 
 Needs Linux, and the Debian packages that .ci/run installs. Logs, traces and captures stay in
 target/interop/CHECK.
@@ -21,8 +21,6 @@ import check_libss7
 import check_restart
 import check_sofia
 from support import HERE, TARGET, CheckError, SkipError
-
-EXAMPLES = ("gateway", "replay", "sip_fields")
 
 CHECKS = {
     check.__name__: check
@@ -68,13 +66,13 @@ def run(name: str) -> str:
 
 
 def main() -> int:
-    """Build the examples, and run the checks that are named, or all."""
+    """Build the programs, and run the checks that are named, or all."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checks", nargs="*", metavar="CHECK", help=", ".join(CHECKS))
     names = parser.parse_args().checks or list(CHECKS)
     if unknown := [name for name in names if name not in CHECKS]:
         parser.error(f"no such check: {', '.join(unknown)}")
-    build = ["cargo", "build", "--quiet", *(f"--example={name}" for name in EXAMPLES)]
+    build = ["cargo", "build", "--quiet", "--bins", "--example=sip_fields"]
     subprocess.run(build, cwd=HERE.parent, check=True)
     outcomes = Counter(run(name) for name in names)
     print(f"{outcomes['passed']} of {len(names)} checks passed, {outcomes['skipped']} skipped")

@@ -16,6 +16,11 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")).resolv
 SHARED = HERE.parent.parent / "shared"
 LOOPBACK = "127.0.0.1"
 
+# What run.py builds.
+MGCFD = TARGET / "debug" / "mgcfd"
+REPLAY = TARGET / "debug" / "replay"
+SIP_FIELDS = TARGET / "debug" / "examples" / "sip_fields"
+
 # Seconds after which the kernel ends a process, even if the check that started it was killed.
 LIFETIME = 300
 
@@ -52,11 +57,6 @@ def wait_for(what: str, holds: Callable[[], bool], seconds: float = 20) -> None:
         if time.monotonic() > end:
             raise CheckError(f"waited {seconds} s in vain for {what}")
         time.sleep(0.1)
-
-
-def example(name: str) -> Path:
-    """The debug build of one of the crate's examples."""
-    return TARGET / "debug" / "examples" / name
 
 
 def free_port() -> int:

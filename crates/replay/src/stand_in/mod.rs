@@ -15,11 +15,11 @@ use mgcf::isup::MessageType;
 use mgcf::media::{MediaCommand, MediaReport};
 use mgcf::sdp::{Encoding, Session};
 use mgcf::{Config, ConfigError, Input, Mgcf, Output, Time};
+use mgcf_trace::fire_next_timer;
 
 use self::caller::FromSip;
 use self::phone::FromIsup;
 use crate::capture::{Call, Captured};
-use crate::common::fire_next_timer;
 use crate::player::Step;
 
 /// Some timers repeat for ever, and a damaged time may lie years ahead.

@@ -87,7 +87,7 @@ fn a_heartbeat_is_echoed_and_nonsense_is_refused() {
 
 #[test]
 fn the_sample_configuration_has_one_client() {
-    let links = settings(include_str!("gateway.toml")).unwrap().links;
+    let links = settings(include_str!("../../../examples/gateway/gateway.toml")).unwrap().links;
     assert!(
         matches!(&links[..], [link] if link.role == Role::Client && link.address.port() == 2905)
     );

@@ -5,7 +5,7 @@ use std::path::Path;
 use mgcf::file::{ConfigFile, FileError};
 
 /// Reads the file at `path`. No file is the same as an empty one: every key has its default.
-pub fn open(path: Option<&Path>) -> Result<ConfigFile, FileError> {
+pub fn open_config(path: Option<&Path>) -> Result<ConfigFile, FileError> {
     let Some(path) = path else {
         return ConfigFile::from_octets("the default configuration", b"");
     };

@@ -1,11 +1,15 @@
-//! What `replay` and `gateway` share: the configuration file, the trace format and the clock.
+//! What `mgcfd` and `replay` must do alike for a recording to replay exactly: open the
+//! configuration, read and write a trace, and fire timers.
+//!
+//! Only those two programs use it. The trace format is stable, but this interface is not.
 
-#![allow(dead_code, reason = "one program reads the traces that the other writes")]
-
-pub mod config;
-pub mod trace;
+mod config;
+mod line;
 
 use mgcf::{Input, Mgcf, Time};
+
+pub use self::config::open_config;
+pub use self::line::{Line, Trunk};
 
 /// Fires the earliest timers, at their own time, if they are due by `now`, and returns that time.
 ///

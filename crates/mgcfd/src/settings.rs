@@ -4,9 +4,8 @@ use std::net::SocketAddr;
 
 use mgcf::file::{ConfigFile, FileError};
 use mgcf::{Config, TrunkId};
+use mgcf_trace::Trunk;
 use serde::Deserialize;
-
-use crate::common::trace::Trunk;
 
 /// Everything that the configuration file says.
 pub struct Settings {

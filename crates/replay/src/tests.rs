@@ -5,15 +5,15 @@ use mgcf::isup::Cic;
 use mgcf::media::MediaReport;
 use mgcf::sip::Transport;
 use mgcf::{Circuit, Command, Config, Input, Time, TrunkId};
+use mgcf_trace::Line;
 use serde_json::{Value, json};
 
-use crate::common::trace::Line;
 use crate::ladder::{Format, Ladder};
 use crate::player::Player;
 use crate::rung::Numbers;
 use crate::{Style, run};
 
-const UNANSWERED: &str = include_str!("unanswered.jsonl");
+const UNANSWERED: &str = include_str!("../../../examples/replay/unanswered.jsonl");
 const RSC: &str = r#"{"at": 5, "isup": "010012"}"#;
 
 fn print(config: Config, trace: &[u8], style: Style) -> String {
@@ -218,7 +218,10 @@ fn a_configuration_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn the_sample_configuration_spells_out_the_defaults() {
-    assert_eq!(load(include_str!("../gateway/gateway.toml")).unwrap(), Config::default());
+    assert_eq!(
+        load(include_str!("../../../examples/gateway/gateway.toml")).unwrap(),
+        Config::default()
+    );
 }
 
 #[test]
@@ -265,7 +268,7 @@ fn a_usual_mistake_comes_with_what_to_write_instead() {
 /// `tests/snapshot/fixtures.rs` wrote it: twelve calls that their parties clear, eight of them answered.
 #[test]
 fn the_stored_trace_of_version_1_still_plays() {
-    let answers = answers(include_str!("../../tests/fixtures/v1/trace.jsonl"));
+    let answers = answers(include_str!("../../../tests/fixtures/v1/trace.jsonl"));
     assert!(answers.iter().all(|answer| answer["error"].is_null()));
     let out = answers.iter().flat_map(|answer| answer["out"].as_array().unwrap());
     let records = Vec::from_iter(out.filter_map(|entry| Some(&entry.get("event")?["record"])));

@@ -1,8 +1,6 @@
 //! Calls are found under every layer, and become what the standards say.
 
 mod build;
-#[path = "../../../../tests/common/mod.rs"]
-mod outside;
 mod real;
 
 use mgcf::Config;

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 use mgcf::isup::Cause;
 use mgcf::media::{MediaCommand, MediaReport};
 use mgcf::{Command, Input, Mgcf, Output, Time, TrunkId};
+use mgcf_trace::fire_next_timer;
 use mio::{Events, Poll, Token};
 
 use crate::Files;
 use crate::capture::Capture;
-use crate::common::fire_next_timer;
 use crate::exchange::Exchange;
 use crate::link::Link;
 use crate::recorder::Recorder;

@@ -1,12 +1,12 @@
-//! `--record`: every input of the core, as a trace for the `replay` example.
+//! `--record`: every input of the core, as a trace for `replay`.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
 use mgcf::{Input, Time};
+use mgcf_trace::Line;
 
-use crate::common::trace::Line;
 use crate::context;
 
 /// Writes nothing if no file was asked for, or once a write has failed: calls matter more.

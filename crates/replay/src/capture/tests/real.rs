@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
-use super::outside::shared;
 use super::{arrows, draw};
 
 /// One row for each distinct IAM, and one for each caller's INVITE outside a dialog.
@@ -25,8 +24,10 @@ fn calls_by_tshark(file: &Path, preference: Option<&str>) -> usize {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn as_many_calls_are_found_as_tshark_counts_and_each_reaches_the_other_side() {
-    let Some(folder) = shared("data/captures") else { return };
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/captures");
+    assert!(folder.exists(), "{} is missing", folder.display());
     for (name, preference) in [
         ("bicc-m3ua.pcap", None),
         ("fax-t38-tdm-sip.pcap", None),

@@ -1,10 +1,8 @@
 //! Plays the lines of a trace into the core.
 
 use mgcf::{Config, Input, Mgcf, Output, Time};
+use mgcf_trace::{Line, fire_next_timer};
 use serde::Serialize;
-
-use crate::common::fire_next_timer;
-use crate::common::trace::Line;
 
 /// Some timers repeat for ever, so a line far in the future would otherwise never be answered.
 const MOST_DEADLINES: usize = 1_000_000;

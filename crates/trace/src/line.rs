@@ -1,4 +1,4 @@
-//! The input lines of a trace: `gateway --record` writes them and `replay` reads them.
+//! The input lines of a trace: `mgcfd --record` writes them and `replay` reads them.
 
 use std::net::SocketAddr;
 
@@ -9,7 +9,7 @@ use mgcf::{Command, Config, Input, Time, TrunkId};
 use serde::{Deserialize, Serialize};
 
 /// The version of the format.
-pub const VERSION: u64 = 1;
+const VERSION: u64 = 1;
 
 /// The latest time in a trace: the largest integer that every JSON reader holds exactly.
 const LATEST: Time = Time::from_millis((1 << 53) - 1);

@@ -1,0 +1,5 @@
+//! The `mgcfd` program.
+
+fn main() -> std::process::ExitCode {
+    mgcfd::main("mgcfd")
+}

@@ -1,0 +1,5 @@
+//! The `replay` program.
+
+fn main() -> std::process::ExitCode {
+    mgcf_replay::main()
+}
