@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../tests/isup_codec/typed.rs"]
+#[path = "../../tests/codecs/isup/typed.rs"]
 mod typed;
 
 use std::fmt::Debug;

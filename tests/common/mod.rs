@@ -2,15 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-/// Finds `path` among the outside data and standards in `../shared`.
+/// Finds `path` among the outside data and standards in `../shared`, or fails the test.
 ///
-/// An absent file prints that the check is skipped, and panics instead when `CI` is set.
-pub fn shared(path: &str) -> Option<PathBuf> {
+/// Mark such a test `#[ignore = "needs ../shared"]`, so that it shows as skipped unless asked for.
+#[track_caller]
+pub fn shared(path: &str) -> PathBuf {
     let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path);
-    if file.exists() {
-        return Some(file);
-    }
-    assert!(std::env::var_os("CI").is_none(), "../shared/{path} is missing");
-    eprintln!("skipped: ../shared/{path} is absent");
-    None
+    assert!(file.exists(), "../shared/{path} is missing");
+    file
 }

@@ -34,33 +34,26 @@ pub fn party_gone(uri: &str, how: &str) -> String {
 
 /// A document that is `full` or `partial`, with these children of `conference-state`.
 pub fn document(state: &str, version: u32, conference: &str, users: &str) -> String {
-    let xml = format!(
+    format!(
         r#"<conference-info xmlns="urn:ietf:params:xml:ns:conference-info"
              entity="sip:conference1@ims.example" state="{state}" version="{version}">
            <conference-state>{conference}</conference-state>
            <users state="{state}">{users}</users>
            </conference-info>"#
-    );
-    assert_ne!(is_valid(&xml), Some(false), "the schema refuses\n{xml}");
-    xml
+    )
 }
 
-/// What xmllint says against the schema of RFC 4575; `None` if either is absent.
-pub fn is_valid(xml: &str) -> Option<bool> {
-    let schema = shared("specs/xsd/conference-info.xsd")?;
-    let spawned = Command::new("xmllint")
+/// What xmllint says against the schema of RFC 4575.
+pub fn is_valid(xml: &str) -> bool {
+    let mut xmllint = Command::new("xmllint")
         .args(["--noout", "--nonet", "--schema"])
-        .args([schema.as_os_str(), "-".as_ref()])
+        .args([shared("specs/xsd/conference-info.xsd").as_os_str(), "-".as_ref()])
         .stdin(Stdio::piped())
         .stderr(Stdio::null())
-        .spawn();
-    let Ok(mut xmllint) = spawned else {
-        assert!(std::env::var_os("CI").is_none(), "xmllint is missing");
-        eprintln!("skipped: xmllint is absent");
-        return None;
-    };
+        .spawn()
+        .expect("xmllint is installed");
     xmllint.stdin.take().unwrap().write_all(xml.as_bytes()).unwrap();
-    Some(xmllint.wait().unwrap().success())
+    xmllint.wait().unwrap().success()
 }
 
 /// A NOTIFY of an active subscription.

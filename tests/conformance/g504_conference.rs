@@ -136,11 +136,31 @@ fn tp504014_refer_outside_a_call_gets_403() {
     t.finish();
 }
 
-/// `document` validates each body that a test sends. This shows that the check can fail.
+/// The good documents hold every form of conference state and of user that a test sends.
 #[test]
+#[ignore = "needs ../shared"]
 fn the_schema_tells_good_documents_from_bad() {
-    let good = document("full", 1, "", &party(SIP_PARTY, "on-hold"));
-    assert_ne!(is_valid(&good.replace("on-hold", "on hold")), Some(true));
+    let joined = |how| format!("<joining-method>{how}</joining-method>");
+    let users = [
+        party(&served(), "alerting"),
+        party(&served(), "connected"),
+        party(SIP_PARTY, "on-hold"),
+        party_with(SIP_PARTY, "connected", &joined("dialed-in")),
+        party_with(SIP_PARTY, "disconnected", &joined("focus-owner")),
+        party_gone(SIP_PARTY, "departed"),
+        party_gone(SIP_PARTY, "booted"),
+        format!(r#"<user entity="{SIP_PARTY}" state="deleted"/>"#),
+    ]
+    .concat();
+    for good in [
+        document("full", 1, "<user-count>2</user-count><active>true</active>", &users),
+        document("full", 2, "<user-count>3</user-count>", &users),
+        document("partial", 3, "", &users),
+        document("partial", 4, "<active>false</active>", ""),
+    ] {
+        assert!(is_valid(&good), "the schema refuses\n{good}");
+    }
+    assert!(!is_valid(&document("full", 1, "", &party(SIP_PARTY, "on hold"))));
 }
 
 #[test]

@@ -1,0 +1,36 @@
+//! Every ladder test but the test purposes, in one binary so that the harness compiles once.
+//!
+//! `cargo test --test ladders routing::` runs one module.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../harness/mod.rs"]
+mod harness;
+
+#[path = "../conformance/from_isup.rs"]
+#[allow(dead_code, reason = "the conformance tests use the rest")]
+mod from_isup;
+#[path = "../conformance/from_sip.rs"]
+#[allow(dead_code, reason = "the conformance tests use the rest")]
+mod from_sip;
+#[path = "../conformance/history.rs"]
+#[allow(dead_code, reason = "the conformance tests use the rest")]
+mod history;
+#[path = "../conformance/mid_call.rs"]
+mod mid_call;
+
+mod ansi;
+mod back_to_back;
+mod calls;
+mod circuits;
+mod limits;
+mod numbers;
+mod privacy;
+mod profiles;
+mod quirks;
+mod real_data;
+mod related;
+mod rfc3666;
+mod routing;
+mod sip_i;
+mod user_agent;
