@@ -32,8 +32,9 @@ fn call(configuration: &str, invite: Draft, check: impl Fn(&Isup, u8, &str)) {
     }
 }
 
+// Reading: TP501001 to TP501010 leave the presentation to the PIXIT. Ours is that of TP501023.
 fn no_number() -> Number {
-    calling(0, "").plan(0).incomplete().screening(NETWORK_PROVIDED)
+    calling(0, "").plan(0).incomplete().presentation(NOT_AVAILABLE).screening(NETWORK_PROVIDED)
 }
 
 fn provided(nature: u8, digits: &str) -> Number {
@@ -178,10 +179,11 @@ fn tp501020_both_numbers_privacy_id() {
     both_numbers(Some("id"), RESTRICTED);
 }
 
+// Reading: the presentation is left to the PIXIT. With no Privacy it is allowed, as in TP501011.
 #[test]
 fn tp501021_network_provides_the_number() {
     call(PROVIDES_NUMBER, invite_of(None, None, None), |iam, nature, prefix| {
-        iam.has(provided(nature, &format!("{prefix}40111000")));
+        iam.has(provided(nature, &format!("{prefix}40111000")).allowed());
     });
 }
 
@@ -197,7 +199,7 @@ fn tp501022_tel_uri_wins_over_plain_sip_uri() {
 #[test]
 fn tp501023_address_not_available() {
     call("", invite_of(None, None, None), |iam, _, _| {
-        iam.has(no_number().presentation(NOT_AVAILABLE));
+        iam.has(no_number());
     });
 }
 
@@ -205,6 +207,6 @@ fn tp501023_address_not_available() {
 #[test]
 fn tp501024_address_not_available_and_number_in_from() {
     call("", invite_of(None, Some(CLAIMED_E164), None), |iam, nature, prefix| {
-        iam.has([no_number().presentation(NOT_AVAILABLE), claimed(nature, prefix).allowed()]);
+        iam.has([no_number(), claimed(nature, prefix).allowed()]);
     });
 }

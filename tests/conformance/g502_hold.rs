@@ -77,25 +77,29 @@ fn tp502005_update_sent() {
 
 #[test]
 fn tp502006_both_hold_and_the_first_retrieves_first() {
-    let mut t = talking_from_sip("");
-    t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
-    t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
-    t.media().flows(Direction::Inactive);
-    t.peer_offers(INVITE, "recvonly", "sendonly", Some(REMOTE_RETRIEVAL));
-    t.media().flows(Direction::SendOnly);
-    t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
-    t.talk_and_clear();
+    for retrieval in ["recvonly", "sendrecv", ""] {
+        let mut t = talking_from_sip("");
+        t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
+        t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
+        t.media().flows(Direction::Inactive);
+        t.peer_offers(INVITE, retrieval, "sendonly", Some(REMOTE_RETRIEVAL));
+        t.media().flows(Direction::SendOnly);
+        t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
+        t.talk_and_clear();
+    }
 }
 
 #[test]
 fn tp502007_both_hold_and_the_second_retrieves_first() {
-    let mut t = talking_from_sip("");
-    t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
-    t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
-    t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "recvonly");
-    t.media().flows(Direction::RecvOnly);
-    t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
-    t.talk_and_clear();
+    for retrieval in ["sendrecv", ""] {
+        let mut t = talking_from_sip("");
+        t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
+        t.exchange_notifies(REMOTE_HOLD, INVITE, "inactive");
+        t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "recvonly");
+        t.media().flows(Direction::RecvOnly);
+        t.peer_offers(INVITE, retrieval, "sendrecv", Some(REMOTE_RETRIEVAL));
+        t.talk_and_clear();
+    }
 }
 
 #[test]

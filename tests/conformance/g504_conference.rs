@@ -23,7 +23,8 @@ fn conference() -> Ladder {
 fn tp504001_established_and_disconnected_leave_the_session() {
     let mut t = talking_from_sip("");
     t.notify_unmapped(&[CONFERENCE_ESTABLISHED, CONFERENCE_DISCONNECTED]);
-    t.talk_and_clear();
+    t.media().is_through();
+    t.hang_up();
 }
 
 #[test]
@@ -32,15 +33,25 @@ fn tp504002_isolated_holds_and_reattached_resumes() {
     t.notify_unmapped(&[CONFERENCE_ESTABLISHED]);
     t.exchange_notifies(ISOLATED, INVITE, "sendonly");
     t.exchange_notifies(REATTACHED, INVITE, "sendrecv");
+
+    // The text's other states: sendrecv needs no offer, and inactive does.
+    t.notify_unmapped(&[REATTACHED]);
+    t.peer_offers(INVITE, "sendonly", "recvonly", Some(REMOTE_HOLD));
+    t.exchange_notifies(ISOLATED, INVITE, "inactive");
+    t.exchange_notifies(REATTACHED, INVITE, "recvonly");
+    t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
+
     t.notify_unmapped(&[CONFERENCE_DISCONNECTED]);
-    t.talk_and_clear();
+    t.media().is_through();
+    t.hang_up();
 }
 
 #[test]
 fn tp504003_isolated_and_reattached_not_mapped() {
     let mut t = talking_from_sip("options.conference = false");
     t.notify_unmapped(&[CONFERENCE_ESTABLISHED, ISOLATED, REATTACHED, CONFERENCE_DISCONNECTED]);
-    t.talk_and_clear();
+    t.media().is_through();
+    t.hang_up();
 }
 
 #[test]
@@ -78,12 +89,18 @@ fn tp504007_on_hold_gives_isolated() {
     t.talk_and_clear();
 }
 
-// Reading: the text has the party connected before, but no NOTIFY says so; the flow still maps it.
+// Reading: the text has the party connected before, and the flow has no NOTIFY that says so. Both are run.
 #[test]
 fn tp504008_on_hold_gives_other_party_isolated() {
-    let mut t = conference();
-    t.focus_reports(2, &party(SIP_PARTY, "on-hold"), Some(OTHER_PARTY_ISOLATED));
-    t.talk_and_clear();
+    for was_connected in [false, true] {
+        let mut t = conference();
+        if was_connected {
+            t.focus_reports(2, &party(SIP_PARTY, "connected"), Some(OTHER_PARTY_ADDED));
+        }
+        let version = if was_connected { 3 } else { 2 };
+        t.focus_reports(version, &party(SIP_PARTY, "on-hold"), Some(OTHER_PARTY_ISOLATED));
+        t.talk_and_clear();
+    }
 }
 
 #[test]

@@ -20,7 +20,8 @@ fn tp505001_conference_established_resumes_a_held_party() {
     t.exchange_notifies(CONFERENCE_ESTABLISHED, INVITE, "recvonly");
     t.notify_unmapped(&[CONFERENCE_DISCONNECTED]);
     t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
-    t.talk_and_clear();
+    t.media().is_through();
+    t.hang_up();
 }
 
 // Reading: the flow maps no hold either, so that option is off too. It is also run with hold on.
@@ -28,12 +29,13 @@ fn tp505001_conference_established_resumes_a_held_party() {
 fn tp505002_notifications_not_mapped() {
     let mut t = talking_from_sip("options = { hold = false, three_party = false }");
     t.notify_unmapped(&[REMOTE_HOLD, CONFERENCE_ESTABLISHED, CONFERENCE_DISCONNECTED]);
-    t.talk_and_clear();
+    t.media().is_through();
+    t.hang_up();
 
     let mut t = talking_from_sip("options.three_party = false");
     t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
     t.notify_unmapped(&[CONFERENCE_ESTABLISHED, CONFERENCE_DISCONNECTED]);
-    t.clear_and_finish();
+    t.hang_up();
 }
 
 // Reading: the flow shows no CPG for the focus's offer, but one that ends a hold gives a retrieval

@@ -8,9 +8,8 @@ fn gives(invite: Draft, expected: Element) {
         let mut t = Ladder::new(&format!("options.subaddress = {is_on}"));
         let elements = t.dial_from_sip(invite.clone()).elements();
         assert_eq!(elements.contains(&expected), is_on, "{elements:02x?}");
-        t.ring_from_isup();
-        t.answer_from_isup();
-        t.hang_up();
+        t.expect(100);
+        t.ring_answer_and_hang_up();
     }
 }
 
@@ -37,6 +36,7 @@ fn tp508003_connected_subaddress() {
     let mut t = Ladder::new("");
     t.dial_from_sip(invite().with(("Supported", "from-change")))
         .has(ofci::CONNECTED_LINE_REQUESTED);
+    t.expect(100);
     t.ring_from_isup();
     t.send(
         ANM.with(connected(NATIONAL, CALLED)).with(subaddress(element::CONNECTED_SUBADDRESS, "90")),

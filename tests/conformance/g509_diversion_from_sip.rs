@@ -152,6 +152,7 @@ fn tp509001_diversion_may_occur() {
     t.send(acm_free().with(obci::DIVERSION_MAY_OCCUR));
     t.expect(180).lacks("History-Info");
     t.send(CPG);
+    t.media().is_backward();
     t.answer_from_isup().lacks("History-Info");
     t.clear_from_isup();
     t.finish();
@@ -163,6 +164,7 @@ fn tp509002_acm_not_mapped() {
     t.send(unconditional(ACM.into()).with(redirection_number::ALLOWED));
     t.send(alerting());
     t.expect(180).lacks("History-Info");
+    t.media().is_backward();
     t.answer_from_isup().lacks("History-Info");
     t.clear_from_isup();
     t.finish();
@@ -174,6 +176,7 @@ fn tp509003_cpg_not_mapped() {
     let mut t = dialled(NO_DIVERSION);
     t.ring_from_isup();
     t.send(unconditional(CPG.with(event::PROGRESS)).with(redirection_number::ALLOWED));
+    t.media().is_backward();
     t.answer_from_isup().lacks("History-Info");
     t.clear_from_isup();
     t.finish();
@@ -185,6 +188,7 @@ fn tp509004_anm_not_mapped() {
     t.send(ACM);
     t.send(alerting());
     t.expect(180);
+    t.media().is_backward();
     t.send(ANM.with(redirection_number::RESTRICTED));
     t.expect_answer().lacks("History-Info").lacks("Privacy");
     t.clear_from_isup();
@@ -251,7 +255,9 @@ fn tp509012_restriction_in_alerting_cpg() {
         let ringing = t.expect(180);
         shows_target(&ringing, 302, privacy);
         assert_eq!(ringing.find("Privacy"), own);
-        answer_and_hang_up(t);
+        t.send(ANM.with(restriction));
+        shows_target(&t.expect_answer(), 302, privacy);
+        t.hang_up();
     }
 }
 

@@ -8,6 +8,7 @@ fn tp510001_waiting_in_acm_not_mapped() {
     t.dial_from_sip(invite());
     t.send(acm_free().with(notification::CALL_WAITING));
     t.expect(180).lacks("Alert-Info");
+    t.media().is_backward();
     t.answer_from_isup();
     t.talk_and_clear();
 }
@@ -20,6 +21,7 @@ fn tp510002_waiting_in_cpg_not_mapped() {
     t.send(ACM.with(bci::NO_INDICATION));
     t.send(CPG.with(event::ALERTING).with(notification::CALL_WAITING));
     t.expect(180).lacks("Alert-Info");
+    t.media().is_backward();
     t.answer_from_isup();
     t.talk_and_clear();
 }

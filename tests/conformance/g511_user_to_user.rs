@@ -36,16 +36,19 @@ fn tp511003_header_gives_information_in_iam() {
 
 #[test]
 fn tp511004_information_in_acm_anm_and_rel_gives_header() {
-    let mut t = Ladder::new("");
-    t.dial_from_sip(invite().with(user_to_user("04")));
-    t.send(acm_free().with((USER_TO_USER_INFORMATION, [4, 0x41])));
-    t.expect(180).has(user_to_user("0441"));
-    t.send(ANM.with((USER_TO_USER_INFORMATION, [4, 0x42])));
-    t.expect_answer().has(user_to_user("0442"));
-    t.send(REL.with(USER_DATA));
-    t.expect(RLC);
-    t.expect_bye().has(user_to_user(USER_DATA_HEX));
-    t.finish();
+    for request in [None, Some(user_to_user("04"))] {
+        let mut t = Ladder::new("");
+        t.dial_from_sip(invite().with(request));
+        t.send(acm_free().with((USER_TO_USER_INFORMATION, [4, 0x41])));
+        t.expect(180).has(user_to_user("0441"));
+        t.media().is_backward();
+        t.send(ANM.with((USER_TO_USER_INFORMATION, [4, 0x42])));
+        t.expect_answer().has(user_to_user("0442"));
+        t.send(REL.with(USER_DATA));
+        t.expect(RLC);
+        t.expect_bye().has(user_to_user(USER_DATA_HEX));
+        t.finish();
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ fn tp514001_ccnr_possible_keeps_the_call() {
         t.dial_from_sip(invite());
         t.send(acm_free().with((CCNR_POSSIBLE_INDICATOR, [1])));
         t.expect(180);
+        t.media().is_backward();
         t.answer_from_isup();
         t.talk_and_clear();
     }

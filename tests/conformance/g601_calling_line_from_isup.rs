@@ -16,10 +16,7 @@ const ADDITIONAL: [Form; 2] =
 fn invite_for(configuration: &str, iam: Isup) -> Sip {
     let mut t = Ladder::new(configuration);
     let invite = t.dial_from_isup(iam);
-    t.ring_from_sip();
-    t.answer_from_sip();
-    t.clear_from_isup();
-    t.finish();
+    t.ring_and_talk();
     invite
 }
 

@@ -32,13 +32,21 @@ fn tp602002_caller_holds_while_alerting() {
     t.talk_and_clear();
 }
 
-// Reading: the text has the caller hold before alerting; the title and the flow, which we follow,
-// have the peer hold an answered call.
+// Reading: the title and the flow have the peer hold an answered call; the text and the values have
+// the caller hold before alerting. Both are run.
 #[test]
 fn tp602003_update_received() {
     let mut t = talking_from_isup("");
     t.hold_and_retrieve_from_sip(UPDATE);
     t.talk_and_clear();
+
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam());
+    t.send(response(183).reliable().with(answer()));
+    t.expect_prack();
+    t.await_tiw2().has(bci::NO_INDICATION);
+    t.hold_and_retrieve_from_isup(UPDATE);
+    t.talk();
 }
 
 // Reading: the text says "alerting state", which is TP602002; the flow has an answered call.
@@ -51,25 +59,29 @@ fn tp602004_update_sent() {
 
 #[test]
 fn tp602005_both_hold_and_the_first_retrieves_first() {
-    let mut t = talking_from_isup("");
-    t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
-    t.peer_offers(INVITE, "inactive", "inactive", Some(REMOTE_HOLD));
-    t.media().flows(Direction::Inactive);
-    t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "recvonly");
-    t.media().flows(Direction::RecvOnly);
-    t.peer_offers(INVITE, "sendrecv", "sendrecv", Some(REMOTE_RETRIEVAL));
-    t.talk_and_clear();
+    for retrieval in ["sendrecv", ""] {
+        let mut t = talking_from_isup("");
+        t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
+        t.peer_offers(INVITE, "inactive", "inactive", Some(REMOTE_HOLD));
+        t.media().flows(Direction::Inactive);
+        t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "recvonly");
+        t.media().flows(Direction::RecvOnly);
+        t.peer_offers(INVITE, retrieval, "sendrecv", Some(REMOTE_RETRIEVAL));
+        t.talk_and_clear();
+    }
 }
 
 #[test]
 fn tp602006_both_hold_and_the_second_retrieves_first() {
-    let mut t = talking_from_isup("");
-    t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
-    t.peer_offers(INVITE, "inactive", "inactive", Some(REMOTE_HOLD));
-    t.peer_offers(INVITE, "recvonly", "sendonly", Some(REMOTE_RETRIEVAL));
-    t.media().flows(Direction::SendOnly);
-    t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
-    t.talk_and_clear();
+    for retrieval in ["recvonly", "sendrecv", ""] {
+        let mut t = talking_from_isup("");
+        t.exchange_notifies(REMOTE_HOLD, INVITE, "sendonly");
+        t.peer_offers(INVITE, "inactive", "inactive", Some(REMOTE_HOLD));
+        t.peer_offers(INVITE, retrieval, "sendonly", Some(REMOTE_RETRIEVAL));
+        t.media().flows(Direction::SendOnly);
+        t.exchange_notifies(REMOTE_RETRIEVAL, INVITE, "sendrecv");
+        t.talk_and_clear();
+    }
 }
 
 #[test]

@@ -23,6 +23,11 @@ fn conference() -> Ladder {
     t
 }
 
+/// A later document, with this count of users.
+fn report(version: u32, count: u32, users: &str) -> String {
+    document("full", version, &format!("<user-count>{count}</user-count>"), users)
+}
+
 #[test]
 fn tp604003_isolated_and_reattached_not_mapped() {
     let mut t = talking_from_isup("options.conference = false");
@@ -65,30 +70,30 @@ fn tp604006_connected_gives_other_party_added() {
 #[test]
 fn tp604007_on_hold_gives_isolated() {
     let mut t = conference();
-    t.focus_reports(2, &party(&served(), "on-hold"), Some(ISOLATED));
+    t.focus_sends(&report(2, 2, &party(&served(), "on-hold")), Some(ISOLATED));
     t.talk_and_clear();
 }
 
 #[test]
 fn tp604008_on_hold_gives_other_party_isolated() {
     let mut t = conference();
-    t.focus_reports(2, &party(SIP_PARTY, "on-hold"), Some(OTHER_PARTY_ISOLATED));
+    t.focus_sends(&report(2, 2, &party(SIP_PARTY, "on-hold")), Some(OTHER_PARTY_ISOLATED));
     t.talk_and_clear();
 }
 
 #[test]
 fn tp604009_connected_again_gives_reattached() {
     let mut t = conference();
-    t.focus_reports(2, &party(&served(), "on-hold"), Some(ISOLATED));
-    t.focus_reports(3, &party(&served(), "connected"), Some(REATTACHED));
+    t.focus_sends(&report(2, 2, &party(&served(), "on-hold")), Some(ISOLATED));
+    t.focus_sends(&report(3, 2, &party(&served(), "connected")), Some(REATTACHED));
     t.talk_and_clear();
 }
 
 #[test]
 fn tp604010_connected_again_gives_other_party_reattached() {
     let mut t = conference();
-    t.focus_reports(2, &party(SIP_PARTY, "on-hold"), Some(OTHER_PARTY_ISOLATED));
-    t.focus_reports(3, &party(SIP_PARTY, "connected"), Some(OTHER_PARTY_REATTACHED));
+    t.focus_sends(&report(2, 2, &party(SIP_PARTY, "on-hold")), Some(OTHER_PARTY_ISOLATED));
+    t.focus_sends(&report(3, 2, &party(SIP_PARTY, "connected")), Some(OTHER_PARTY_REATTACHED));
     t.talk_and_clear();
 }
 
@@ -96,7 +101,8 @@ fn tp604010_connected_again_gives_other_party_reattached() {
 fn tp604011_disconnected_gives_other_party_disconnected() {
     let mut t = conference();
     t.focus_reports(2, &party(SECOND_SIP_PARTY, "connected"), Some(OTHER_PARTY_ADDED));
-    t.focus_reports(3, &party_gone(SECOND_SIP_PARTY, "booted"), Some(OTHER_PARTY_DISCONNECTED));
+    let gone = party_gone(SECOND_SIP_PARTY, "booted");
+    t.focus_sends(&report(3, 1, &gone), Some(OTHER_PARTY_DISCONNECTED));
     t.talk_and_clear();
 }
 
@@ -113,7 +119,7 @@ fn tp604012_documents_not_mapped() {
 #[test]
 fn tp604013_refer_gets_403() {
     let mut t = talking_from_isup("");
-    t.send(refer().uri("sip:conference1@mgcf.example"));
+    t.send(refer_to(CALLING_E164).uri("sip:conference1@mgcf.example"));
     t.expect((403, REFER));
     t.talk_and_clear();
 }

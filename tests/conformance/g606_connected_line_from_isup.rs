@@ -12,7 +12,8 @@ const OPEN: [Option<&str>; 2] = [None, Some("none")];
 const PRIVATE: [Option<&str>; 3] = [Some("id"), Some("user"), Some("header")];
 
 /// The response that names the callee, and the answer: ANM in case A, CON in case B.
-const CASES: [(u16, MessageType); 4] = [(180, ANM), (183, CON), (200, ANM), (200, CON)];
+/// A 180 gives an ACM, so it has no case B.
+const CASES: [(u16, MessageType); 5] = [(180, ANM), (183, ANM), (183, CON), (200, ANM), (200, CON)];
 
 fn requesting_iam() -> Isup {
     iam().with(ofci::CONNECTED_LINE_REQUESTED)
@@ -31,11 +32,12 @@ fn answered(
     };
     let mut t = Ladder::new(configuration);
     t.dial_from_isup(requesting_iam()).has(FROM_CHANGE);
+    if status == 183 {
+        t.send(reply(183));
+    }
     if answer == ANM {
         t.send(reply(180));
         t.expect(ACM);
-    } else if status == 183 {
-        t.send(reply(183));
     }
     t.send(reply(200));
     t.expect(ACK);

@@ -3,20 +3,19 @@
 use crate::harness::*;
 
 /// Runs the whole call, and returns its INVITE.
-fn invite_for(configuration: &str, subaddress: Element) -> Sip {
+fn invite_for(configuration: &str, transported: Element) -> Sip {
     let mut t = Ladder::new(configuration);
-    let invite = t.dial_from_isup(iam().with(subaddress));
-    t.ring_from_sip();
-    t.answer_from_sip();
-    t.clear_from_isup();
-    t.finish();
+    let invite = t.dial_from_isup(iam().with(transported));
+    t.send(100);
+    t.ring_and_talk();
     invite
 }
 
-/// Neither with the service off, nor for a subaddress that is user specified.
+/// Neither with the service off, nor for a subaddress that is user specified or absent.
 fn is_not_mapped(id: u8) {
     invite_for("options.subaddress = false", subaddress(id, "1234")).never_mentions("isub");
     invite_for("", element(id, &[0xa0, 0x50, 0x31, 0x32])).never_mentions("isub");
+    invite_for("", hlc(teleservice::TELEPHONY)).never_mentions("isub");
 }
 
 #[test]
@@ -41,6 +40,7 @@ fn tp607003_connected_subaddress() {
     let from_change = ("Supported", "from-change");
     let mut t = Ladder::new("");
     t.dial_from_isup(iam().with(ofci::CONNECTED_LINE_REQUESTED)).has(from_change);
+    t.send(100);
     t.ring_from_sip();
     let asserted = format!("<{}>", phone("+4930123456;isub=90"));
     t.send(response(200).with(from_change).with(("P-Asserted-Identity", asserted)));
@@ -48,8 +48,7 @@ fn tp607003_connected_subaddress() {
     t.send(UPDATE);
     t.expect(ok(UPDATE));
     t.expect(ANM).has(subaddress(element::CONNECTED_SUBADDRESS, "90"));
-    t.clear_from_isup();
-    t.finish();
+    t.talk_and_clear();
 }
 
 #[test]

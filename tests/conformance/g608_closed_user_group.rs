@@ -17,9 +17,7 @@ const WITHOUT_GROUPS: [&str; 3] = [
 fn invite_for(configuration: &str, iam: Isup) -> Sip {
     let mut t = Ladder::new(configuration);
     let invite = t.dial_from_isup(iam);
-    t.ring_from_sip();
-    t.answer_from_sip();
-    t.talk_and_clear();
+    t.ring_and_talk();
     invite
 }
 

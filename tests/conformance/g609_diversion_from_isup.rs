@@ -5,11 +5,6 @@ use crate::history::*;
 
 const OPEN: [Option<&str>; 2] = [None, Some("none")];
 
-fn end(mut t: Ladder) {
-    t.clear_from_isup();
-    t.finish();
-}
-
 /// An IAM that `counter` diversions have brought here, with the presentation of its original
 /// called number and of its redirecting number.
 fn diverted_iam(counter: u8, indicator: Indicator, [original, redirecting]: [u8; 2]) -> Isup {
@@ -28,7 +23,7 @@ fn gives_history(iam: Isup, earlier: &[Entry<'_>]) {
         has_history(&invite, &[earlier, &[(CALLED, Some(cause), None)]].concat());
         t.ring_from_sip();
         t.answer_from_sip();
-        end(t);
+        t.talk_and_clear();
     }
 }
 
@@ -70,7 +65,7 @@ fn forwarded_then_ringing(served: Option<&str>, target: Option<&str>) -> (Isup, 
     let cpg = t.expect(CPG);
     announces_target(cpg.has(event::ALERTING));
     t.answer_from_sip();
-    end(t);
+    t.talk_and_clear();
     (acm, cpg)
 }
 
@@ -83,7 +78,7 @@ fn ringing_gives(served: Option<&str>, target: Option<&str>, expected: Indicator
     t.send(diverted(180, served, target));
     announces_target(t.expect(CPG).has([event::ALERTING, expected]));
     t.answer_from_sip();
-    end(t);
+    t.talk_and_clear();
 }
 
 /// Runs a call with 180 and then 181, and returns its CPG.
@@ -94,7 +89,7 @@ fn ringing_then_forwarded(served: Option<&str>, target: Option<&str>) -> Isup {
     let cpg = t.expect(CPG);
     announces_target(cpg.has(event::PROGRESS));
     t.answer_from_sip();
-    end(t);
+    t.talk_and_clear();
     cpg
 }
 
@@ -119,7 +114,7 @@ fn is_not_mapped(ringing: Draft, answer: Draft) {
     t.send(answer);
     t.expect(ACK);
     lacks_diversion(&t.expect(ANM));
-    end(t);
+    t.talk_and_clear();
 }
 
 #[test]
@@ -127,9 +122,7 @@ fn tp609001_iam_not_mapped() {
     let mut t = Ladder::new(NO_DIVERSION);
     let invite = t.dial_from_isup(diverted_iam(2, redirection::DIVERTED, [ALLOWED, ALLOWED]));
     invite.lacks("History-Info").never_mentions(FIRST).never_mentions(SECOND);
-    t.ring_from_sip();
-    t.answer_from_sip();
-    end(t);
+    t.ring_and_talk();
 }
 
 #[test]
@@ -274,7 +267,7 @@ fn tp609022_restriction_in_anm() {
         t.send(diverted(200, None, privacy));
         t.expect(ACK);
         t.expect(ANM).has(restriction);
-        end(t);
+        t.talk_and_clear();
     }
 }
 
@@ -292,7 +285,7 @@ fn tp609024_181_gives_no_cpg() {
         t.ring_from_sip();
         t.send(diverted(181, None, privacy));
         lacks_diversion(&t.answer_from_sip());
-        end(t);
+        t.talk_and_clear();
     }
 }
 

@@ -22,8 +22,7 @@ fn not_provided(service: Field) {
     t.dial_from_isup(request(service.is(NOT_ESSENTIAL))).lacks("User-to-User");
     let only_this = ACM.with([uus::RESPONSE, service.is(NOT_PROVIDED)]);
     t.ring_from_sip().has((USER_TO_USER_INDICATORS, only_this.octets(USER_TO_USER_INDICATORS)));
-    t.answer_from_sip();
-    t.talk_and_clear();
+    t.hear_ringing_and_talk();
 }
 
 #[track_caller]
@@ -40,6 +39,7 @@ fn ignored(service: Indicator) {
     let mut t = Ladder::new(IGNORING);
     t.dial_from_isup(request(service)).lacks("User-to-User");
     t.ring_from_sip().lacks(USER_TO_USER_INDICATORS);
+    t.media().is_ringing();
     t.answer_from_sip().lacks(USER_TO_USER_INDICATORS);
     t.talk_and_clear();
 }
@@ -134,41 +134,49 @@ fn tp610016_information_in_iam_gives_header() {
     let mut t = Ladder::new("");
     t.dial_from_isup(iam().with(USER_DATA)).has(user_to_user(USER_DATA_HEX));
     t.ring_from_sip().lacks(USER_TO_USER_INDICATORS);
-    t.answer_from_sip();
-    t.talk_and_clear();
+    t.hear_ringing_and_talk();
 }
 
 #[test]
 fn tp610017_header_in_180_gives_information_in_acm() {
-    let mut t = Ladder::new("");
-    t.dial_from_isup(iam().with(USER_DATA));
-    t.send(response(180).with(user_to_user("0441")));
-    t.expect(ACM).has((USER_TO_USER_INFORMATION, [4, 0x41]));
-    t.answer_from_sip().lacks(USER_TO_USER_INFORMATION);
-    t.talk_and_clear();
+    for request in [None, Some(USER_DATA)] {
+        let mut t = Ladder::new("");
+        t.dial_from_isup(iam().with(request));
+        t.send(response(180).with(user_to_user("0441")));
+        t.expect(ACM).has((USER_TO_USER_INFORMATION, [4, 0x41]));
+        t.media().is_ringing();
+        t.answer_from_sip().lacks(USER_TO_USER_INFORMATION);
+        t.talk_and_clear();
+    }
 }
 
 #[test]
 fn tp610018_header_in_200_gives_information_in_anm() {
-    let mut t = Ladder::new("");
-    t.dial_from_isup(iam().with(USER_DATA));
-    t.ring_from_sip();
-    t.send(response(200).with(user_to_user("0442")));
-    t.expect(ACK);
-    t.expect(ANM).has((USER_TO_USER_INFORMATION, [4, 0x42]));
-    t.talk_and_clear();
+    for request in [None, Some(USER_DATA)] {
+        let mut t = Ladder::new("");
+        t.dial_from_isup(iam().with(request));
+        t.ring_from_sip();
+        t.media().is_ringing();
+        t.send(response(200).with(user_to_user("0442")));
+        t.expect(ACK);
+        t.expect(ANM).has((USER_TO_USER_INFORMATION, [4, 0x42]));
+        t.talk_and_clear();
+    }
 }
 
 #[test]
 fn tp610019_header_in_bye_gives_information_in_rel() {
-    let mut t = Ladder::new("");
-    t.dial_from_isup(iam().with(USER_DATA));
-    t.ring_from_sip();
-    t.answer_from_sip();
-    t.send(BYE.with(user_to_user("0443")));
-    t.expect(ok(BYE));
-    t.expect_release().has((USER_TO_USER_INFORMATION, [4, 0x43]));
-    t.finish();
+    for request in [None, Some(USER_DATA)] {
+        let mut t = Ladder::new("");
+        t.dial_from_isup(iam().with(request));
+        t.ring_from_sip();
+        t.media().is_ringing();
+        t.answer_from_sip();
+        t.send(BYE.with(user_to_user("0443")));
+        t.expect(ok(BYE));
+        t.expect_release().has((USER_TO_USER_INFORMATION, [4, 0x43]));
+        t.finish();
+    }
 }
 
 #[test]

@@ -56,10 +56,15 @@ pub fn loop_request() -> Isup {
     LOP.with(loop_prevention::REQUEST).with((CALL_TRANSFER_REFERENCE, [7]))
 }
 
-/// A REFER that asks us to join a conference.
+/// A REFER that asks us to bring the called party into a conference.
 pub fn refer() -> Draft {
+    refer_to(CALLED_E164)
+}
+
+/// The same for the party with this number.
+pub fn refer_to(number: &str) -> Draft {
     REFER
-        .with(("Refer-To", format!("<sip:{CALLED_E164}@ims.example;user=phone;method=INVITE>")))
+        .with(("Refer-To", format!("<sip:{number}@ims.example;user=phone;method=INVITE>")))
         .with(("Referred-By", "<tel:+4989555001>"))
 }
 
@@ -75,7 +80,10 @@ pub fn talking_from_sip(configuration: &str) -> Ladder {
 #[track_caller]
 pub fn talking_from_isup(configuration: &str) -> Ladder {
     let mut t = Ladder::new(configuration);
-    t.answered_call_from_isup();
+    t.dial_from_isup(iam());
+    t.ring_from_sip();
+    t.media().is_ringing();
+    t.answer_from_sip();
     t
 }
 
