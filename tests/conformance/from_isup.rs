@@ -8,6 +8,14 @@ pub const XML: &str = "options.send_xml = true";
 /// The gateway propagates overlap dialling into SIP (PICS 3/2).
 pub const OVERLAP: &str = "options.overlap_to_sip = true";
 
+/// Ti/w1 and Ti/w3 outlast Ti/w2, so that a test can tell which runs. By default all three are equal.
+pub const DISTINCT_TIMERS: &str = "timers.tiw1 = 5000\ntimers.tiw3 = 6000";
+pub const LONG_TIW1: u64 = 5_000;
+pub const LONG_TIW3: u64 = 6_000;
+
+/// [`CALLED`] has the fewest digits that can be routed.
+pub const MINIMUM_LENGTH: &str = "numbering.min_digits = 8";
+
 /// [`CALLED`] has the most digits that the numbering plan allows.
 pub const MAXIMUM_LENGTH: &str = "numbering.max_digits = 8";
 
@@ -84,6 +92,27 @@ pub fn sam(digits: &str) -> Isup {
 /// The same IAM for 64 kbit/s unrestricted.
 pub fn digital(iam: Isup) -> Isup {
     iam.with(tmr::UNRESTRICTED_64K).with((USI, DIGITAL))
+}
+
+/// In overlap, an INVITE that no SAM and no response follows gives the ACM after Ti/w2.
+pub fn first_invite_starts_tiw2() {
+    let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS]);
+    t.dial_from_isup(iam_to("3012")).is_addressed_to("+493012");
+    t.await_tiw2().has(bci::NO_INDICATION);
+    t.alert_and_talk();
+}
+
+/// In overlap, the `rest` of [`CALLED`] comes while Ti/w2 runs and Ti/w3 does not.
+pub fn sam_restarts_tiw2(numbering: &str, rest: &str) {
+    let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS, numbering]);
+    let first = t.dial_from_isup(iam_to("3012"));
+    t.wait(timer::TIW2 - 1);
+    t.send(sam(rest));
+    t.expect(INVITE).is_addressed_to(CALLED_E164);
+    t.send(response(484).about(&first));
+    t.expect(ACK);
+    t.await_tiw2().has(bci::NO_INDICATION);
+    t.alert_and_talk();
 }
 
 impl Sip {
@@ -265,15 +294,17 @@ impl Ladder {
         self.finish();
     }
 
-    /// A 200 crosses the CANCEL: ACK, BYE, and the 200 for each request. Returns CANCEL and BYE.
+    /// Two forks' 200s cross the CANCEL, and each gets ACK and BYE. CANCEL and BYEs have this Reason.
     #[track_caller]
-    pub fn answer_across_cancel(&mut self) -> (Sip, Sip) {
-        let cancel = self.expect(CANCEL);
+    pub fn answer_across_cancel(&mut self, check_reason: impl Fn(&Sip) -> &Sip) {
+        check_reason(&self.expect(CANCEL));
         self.send(200);
         self.expect(ACK);
-        let bye = self.expect(BYE);
+        check_reason(&self.expect(BYE));
         self.send(ok(CANCEL));
         self.send(ok(BYE));
-        (cancel, bye)
+        self.fork("second").send(200);
+        self.expect(ACK).has(("To", "*;tag=second"));
+        check_reason(&self.expect_bye()).has(("To", "*;tag=second"));
     }
 }

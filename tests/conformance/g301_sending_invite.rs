@@ -27,9 +27,9 @@ fn tp301003_digit_analysis_sends_invite() {
 // Reading: the flow shows nothing for the 180; it gives a CPG, as in TP303007.
 #[test]
 fn tp301004_tiw1_sends_invite() {
-    let mut t = Ladder::new("numbering.min_digits = 8");
+    let mut t = ladder(&[MINIMUM_LENGTH, DISTINCT_TIMERS]);
     t.send(open_iam());
-    t.expire(timer::TIW1);
+    t.expire(LONG_TIW1);
     t.expect(INVITE).calls(CALLED_E164);
     t.expect(ACM).has(bci::NO_INDICATION);
     t.alert_and_talk();
@@ -126,11 +126,11 @@ fn tp301010_inr_asks_for_the_calling_number() {
 #[test]
 fn tp301011_invite_before_the_end_of_the_address() {
     for (status, rings_in_time) in [(404, true), (484, true), (484, false)] {
-        let mut t = Ladder::new(OVERLAP);
+        let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS]);
         t.dial_from_isup(iam_to("3012")).calls("+493012");
         for (digits, so_far) in [("34", "+49301234"), ("56", CALLED_E164)] {
             t.refuse_invite(status);
-            t.wait(timer::TIW3 - 1);
+            t.wait(LONG_TIW3 - 1);
             t.send(sam(digits));
             t.expect(INVITE).calls(so_far);
         }
@@ -142,6 +142,8 @@ fn tp301011_invite_before_the_end_of_the_address() {
             t.alert_and_talk();
         }
     }
+    first_invite_starts_tiw2();
+    sam_restarts_tiw2("", "3456");
 }
 
 /// The media description of a row of table 8 or 9.
@@ -204,40 +206,43 @@ fn tp301012_tmr_to_sdp() {
     for (settings, medium, offer) in rows {
         iam_gives_offer(settings, iam().with(medium), offer);
     }
+    table_9_gives_offers();
+}
+
+/// Each row runs with the high layers that it allows. Where it says "Ignore", a fax's is among them.
+fn table_9_gives_offers() {
+    let with = |medium: Indicator, service: Bearer| iam().with(medium).with((USI, service));
+    let (telephony, fax) = (Some(teleservice::TELEPHONY), Some(teleservice::FAX_GROUP_2_3));
+    let (ignored, note_3, fax) = (&[None, telephony, fax], &[None, telephony], &[fax]);
+    let (tcp, clearmode) = ("options.fax_transport = 'tcptl'", Offer::Dynamic("CLEARMODE/8000"));
+    let g722 = Offer::Static(9, "G722/8000");
+    let rows: [(&[&str], _, &[_], _); 11] = [
+        (&[], with(tmr::SPEECH, SPEECH_MU_LAW), ignored, Offer::Static(0, PCMU)),
+        (&[DYNAMIC], with(tmr::SPEECH, SPEECH_MU_LAW), ignored, Offer::Dynamic(PCMU)),
+        (&[], with(tmr::SPEECH, SPEECH), ignored, Offer::Static(8, PCMA)),
+        (&[DYNAMIC], with(tmr::SPEECH, SPEECH), ignored, Offer::Dynamic(PCMA)),
+        // Not run with a fax's high layer: the table ignores it, and we offer T.38.
+        (&[], iam().with(tmr::AUDIO), &[None, telephony], Offer::Static(8, PCMA)),
+        (&[], with(tmr::AUDIO, AUDIO_MU_LAW), note_3, Offer::Static(0, PCMU)),
+        (&[], with(tmr::AUDIO, AUDIO), note_3, Offer::Static(8, PCMA)),
+        (&[], with(tmr::AUDIO, &AUDIO[..2]), fax, Offer::Fax("udptl")),
+        (&[tcp], with(tmr::AUDIO, &AUDIO[..2]), fax, Offer::Fax("tcptl")),
+        (&[], with(tmr::UNRESTRICTED_64K, DIGITAL_WITH_TONES), ignored, g722),
+        (&[], with(tmr::UNRESTRICTED_64K, DIGITAL), ignored, clearmode),
+    ];
+    for (settings, iam, high_layers, offer) in rows {
+        for high_layer in high_layers {
+            iam_gives_offer(settings, iam.clone().with(high_layer.map(hlc)), offer);
+        }
+    }
 }
 
 #[test]
 fn tp301013_usi_to_sdp() {
-    let with = |medium: Indicator, service: Bearer| iam().with(medium).with((USI, service));
-    let telephony = || hlc(teleservice::TELEPHONY);
-    let facsimile = || hlc(teleservice::FAX_GROUP_2_3);
-    let fax = || with(tmr::AUDIO, &AUDIO[..2]).with(facsimile());
-    let rows: [(&[&str], _, _); 13] = [
-        (&[], with(tmr::SPEECH, SPEECH_MU_LAW), Offer::Static(0, PCMU)),
-        (&[DYNAMIC], with(tmr::SPEECH, SPEECH_MU_LAW), Offer::Dynamic(PCMU)),
-        (&[], with(tmr::SPEECH, SPEECH), Offer::Static(8, PCMA)),
-        (&[DYNAMIC], with(tmr::SPEECH, SPEECH), Offer::Dynamic(PCMA)),
-        (&[], iam().with(tmr::AUDIO), Offer::Static(8, PCMA)),
-        (&[], with(tmr::AUDIO, AUDIO_MU_LAW).with(telephony()), Offer::Static(0, PCMU)),
-        (&[], with(tmr::AUDIO, AUDIO), Offer::Static(8, PCMA)),
-        (&[], fax(), Offer::Fax("udptl")),
-        (&["options.fax_transport = 'tcptl'"], fax(), Offer::Fax("tcptl")),
-        (&[], with(tmr::UNRESTRICTED_64K, DIGITAL_WITH_TONES), Offer::Static(9, "G722/8000")),
-        (&[], with(tmr::UNRESTRICTED_64K, DIGITAL), Offer::Dynamic("CLEARMODE/8000")),
-        // Where the table says "Ignore", not even a fax's high layer counts.
-        (&[], with(tmr::SPEECH, SPEECH).with(facsimile()), Offer::Static(8, PCMA)),
-        (
-            &[],
-            with(tmr::UNRESTRICTED_64K, DIGITAL).with(facsimile()),
-            Offer::Dynamic("CLEARMODE/8000"),
-        ),
-    ];
-    for (settings, iam, offer) in rows {
-        iam_gives_offer(settings, iam, offer);
-    }
+    table_9_gives_offers();
 
     let mut t = Ladder::new(MU_LAW);
-    t.dial_from_isup(with(tmr::SPEECH, SPEECH)).has_sdp("m=audio * RTP/AVP 8 101");
+    t.dial_from_isup(iam().with((USI, SPEECH))).has_sdp("m=audio * RTP/AVP 8 101");
     t.ring_and_talk();
 }
 

@@ -3,22 +3,22 @@
 use crate::from_isup::*;
 use crate::harness::*;
 
-/// Ti/w3 outlasts Ti/w2, so that a test can tell which of them runs.
-const LONG_TIW3: &str = "timers.tiw3 = 6000";
-
 /// Dials [`CALLED`] in four parts. The peer refuses each INVITE but the last with `status`.
 #[track_caller]
 fn dial_in_parts(t: &mut Ladder, status: u16, last: &str) {
-    let mut previous = t.dial_from_isup(iam_to("301").with([nci::NO_CHECK, category::PAYPHONE]));
+    let iam = iam_to("301").with([nci::NO_CHECK, category::PAYPHONE, hops::COUNT.is(20)]);
+    let mut previous = t.dial_from_isup(iam);
     previous.is_addressed_to("+49301");
     for (digits, so_far) in [("23", "+4930123"), ("4", "+49301234"), (last, CALLED_E164)] {
         t.wait(timer::TIW2 - 1);
         t.refuse_invite(status);
-        t.wait(5_999);
+        t.wait(LONG_TIW3 - 1);
         t.send(sam(digits));
         let invite = t.expect(INVITE);
         invite.is_addressed_to(so_far).has_sdp("m=audio * RTP/AVP 8*");
-        for header in ["Call-ID", "From", "P-Asserted-Identity", "Max-Forwards"] {
+        invite.has(("P-Asserted-Identity", format!("<sip:{CALLING_E164};cpc=payphone@*>")));
+        invite.has(("Max-Forwards", "60"));
+        for header in ["Call-ID", "From"] {
             assert_eq!(invite.header(header), previous.header(header));
         }
         assert!(invite.cseq() > previous.cseq(), "CSeq must rise (RFC 3578 section 3.2)");
@@ -30,11 +30,11 @@ fn dial_in_parts(t: &mut Ladder, status: u16, last: &str) {
 #[track_caller]
 fn overlap(numbering: &str, last: &str) {
     for status in [404, 484] {
-        let mut t = ladder(&[OVERLAP, LONG_TIW3, numbering]);
+        let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS, numbering]);
         dial_in_parts(&mut t, status, last);
         t.ring_and_talk();
 
-        let mut t = ladder(&[OVERLAP, LONG_TIW3, numbering]);
+        let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS, numbering]);
         dial_in_parts(&mut t, status, last);
         t.await_tiw2().has(bci::NO_INDICATION);
         t.alert_and_talk();
@@ -44,7 +44,7 @@ fn overlap(numbering: &str, last: &str) {
 /// The end of the address is known after `last`, so a 484 is final.
 #[track_caller]
 fn address_ends(numbering: &str, last: &str) {
-    let mut t = ladder(&[OVERLAP, LONG_TIW3, numbering]);
+    let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS, numbering]);
     dial_in_parts(&mut t, 484, last);
     t.refuse_invite(484);
     t.expect_release().has(cause(28));
@@ -63,30 +63,33 @@ fn tp302001_en_bloc_ignores_a_late_sam() {
 #[test]
 fn tp302002_overlap_until_end_of_pulsing() {
     overlap("", "56F");
+    sam_restarts_tiw2("", "3456F");
     address_ends("", "56F");
 }
 
 #[test]
 fn tp302003_overlap_until_maximum_length() {
     overlap(MAXIMUM_LENGTH, "56");
+    sam_restarts_tiw2(MAXIMUM_LENGTH, "3456");
     address_ends(MAXIMUM_LENGTH, "56");
 }
 
 #[test]
 fn tp302004_overlap_until_digit_analysis_ends_it() {
     overlap(KNOWN_LENGTH, "56");
+    sam_restarts_tiw2(KNOWN_LENGTH, "3456");
     address_ends(KNOWN_LENGTH, "56");
 }
 
 #[test]
 fn tp302005_each_sam_restarts_tiw1() {
-    let mut t = Ladder::new("");
+    let mut t = Ladder::new(DISTINCT_TIMERS);
     t.send(iam_to("301").with(nci::NO_CHECK));
     for digits in ["23", "4", "56"] {
-        t.wait(timer::TIW1 - 1);
+        t.wait(LONG_TIW1 - 1);
         t.send(sam(digits));
     }
-    t.expire(timer::TIW1);
+    t.expire(LONG_TIW1);
     t.expect(INVITE).is_addressed_to(CALLED_E164);
     t.expect(ACM).has(bci::NO_INDICATION);
     t.alert_and_talk();
@@ -96,4 +99,6 @@ fn tp302005_each_sam_restarts_tiw1() {
 #[test]
 fn tp302006_overlap_without_end_of_address() {
     overlap("", "56");
+    first_invite_starts_tiw2();
+    sam_restarts_tiw2("", "3456");
 }

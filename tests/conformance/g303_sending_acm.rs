@@ -10,52 +10,52 @@ const NO_EARLY_MEDIA: &str = "options.early_media = false";
 const ISDN_FOR_64K: &str = "options.isdn_for_64k = true";
 const NO_ISDN_FOR_64K: &str = "options.isdn_for_64k = false";
 
+/// The INVITE goes to the called user, with CLEARMODE for a 64 kbit/s IAM.
+#[track_caller]
+fn check_invite(invite: &Sip, iam: &Isup) {
+    invite.calls(CALLED_E164);
+    if iam.find(USI) == Some(DIGITAL) {
+        invite.offers_clearmode();
+    }
+}
+
+/// The IAM gives the INVITE at once, and Ti/w2 gives the ACM.
+#[track_caller]
+fn tiw2_sends_acm(settings: &[&str], iam: Isup, sip_side: &[Indicator]) {
+    let mut t = ladder(&[settings, &[DISTINCT_TIMERS]].concat());
+    check_invite(&t.dial_from_isup(iam.clone()), &iam);
+    t.await_tiw2().reports(bci::NO_INDICATION, sip_side);
+    t.alert_and_talk();
+}
+
 #[test]
 fn tp303001_tiw2_after_end_of_pulsing() {
-    let mut t = Ladder::new(NO_ISDN_FOR_64K);
-    t.dial_from_isup(iam());
-    t.await_tiw2().reports(bci::NO_INDICATION, INTERWORKED);
-    t.alert_and_talk();
+    tiw2_sends_acm(&[NO_ISDN_FOR_64K], iam(), INTERWORKED);
 }
 
 #[test]
 fn tp303002_tiw2_after_end_of_pulsing_64k() {
-    let mut t = Ladder::new(ISDN_FOR_64K);
-    t.dial_from_isup(digital(iam())).offers_clearmode();
-    t.await_tiw2().reports(bci::NO_INDICATION, ALL_ISDN);
-    t.alert_and_talk();
+    tiw2_sends_acm(&[ISDN_FOR_64K], digital(iam()), ALL_ISDN);
 }
 
 #[test]
 fn tp303003_tiw2_after_maximum_length() {
-    let mut t = ladder(&[MAXIMUM_LENGTH, NO_ISDN_FOR_64K]);
-    t.dial_from_isup(open_iam());
-    t.await_tiw2().reports(bci::NO_INDICATION, INTERWORKED);
-    t.alert_and_talk();
+    tiw2_sends_acm(&[MAXIMUM_LENGTH, NO_ISDN_FOR_64K], open_iam(), INTERWORKED);
 }
 
 #[test]
 fn tp303004_tiw2_after_maximum_length_64k() {
-    let mut t = ladder(&[MAXIMUM_LENGTH, ISDN_FOR_64K]);
-    t.dial_from_isup(digital(open_iam())).offers_clearmode();
-    t.await_tiw2().reports(bci::NO_INDICATION, ALL_ISDN);
-    t.alert_and_talk();
+    tiw2_sends_acm(&[MAXIMUM_LENGTH, ISDN_FOR_64K], digital(open_iam()), ALL_ISDN);
 }
 
 #[test]
 fn tp303005_tiw2_after_digit_analysis() {
-    let mut t = ladder(&[KNOWN_LENGTH, NO_ISDN_FOR_64K]);
-    t.dial_from_isup(open_iam());
-    t.await_tiw2().reports(bci::NO_INDICATION, INTERWORKED);
-    t.alert_and_talk();
+    tiw2_sends_acm(&[KNOWN_LENGTH, NO_ISDN_FOR_64K], open_iam(), INTERWORKED);
 }
 
 #[test]
 fn tp303006_tiw2_after_digit_analysis_64k() {
-    let mut t = ladder(&[KNOWN_LENGTH, ISDN_FOR_64K]);
-    t.dial_from_isup(digital(open_iam())).offers_clearmode();
-    t.await_tiw2().reports(bci::NO_INDICATION, ALL_ISDN);
-    t.alert_and_talk();
+    tiw2_sends_acm(&[KNOWN_LENGTH, ISDN_FOR_64K], digital(open_iam()), ALL_ISDN);
 }
 
 #[test]
@@ -75,29 +75,36 @@ fn tp303008_tiw1_sends_acm_64k() {
     t.alert_and_talk();
 }
 
+/// The text, where the IAM has the minimum of digits; then the flow, where two SAMs complete them.
+#[track_caller]
+fn tiw2_sends_acm_in_overlap(isdn: &str, iam: Isup, sip_side: &[Indicator]) {
+    let to = |digits| iam.clone().with(called(NATIONAL, digits));
+    tiw2_sends_acm(&[OVERLAP, MINIMUM_LENGTH, isdn], to(CALLED), sip_side);
+
+    // Reading: the flow starts Ti/w1, which runs only en bloc and from the minimum of digits on
+    // (TP301004, TP302005). So it is run in overlap below that minimum, and en bloc above it.
+    for numbering in [&[OVERLAP, MINIMUM_LENGTH][..], &["numbering.min_digits = 4", KNOWN_LENGTH]] {
+        let mut t = ladder(&[numbering, &[DISTINCT_TIMERS, isdn]].concat());
+        t.send(to("3012"));
+        for digits in ["34", "56"] {
+            t.wait(LONG_TIW1 - 1);
+            t.send(sam(digits));
+        }
+        check_invite(&t.expect(INVITE), &iam);
+        t.await_tiw2().reports(bci::NO_INDICATION, sip_side);
+        t.alert_and_talk();
+    }
+}
+
 #[test]
 fn tp303009_tiw2_in_overlap() {
-    let mut t = ladder(&[OVERLAP, "numbering.min_digits = 8", NO_ISDN_FOR_64K]);
-    t.send(iam_to("3012"));
-    t.send(sam("34"));
-    t.wait(1_000);
-    t.send(sam("56"));
-    t.expect(INVITE).calls(CALLED_E164);
-    t.await_tiw2().reports(bci::NO_INDICATION, INTERWORKED);
-    t.alert_and_talk();
+    tiw2_sends_acm_in_overlap(NO_ISDN_FOR_64K, iam(), INTERWORKED);
 }
 
 // Reading: "a=rtptime" is "a=rtpmap".
 #[test]
 fn tp303010_tiw2_in_overlap_64k() {
-    let mut t = ladder(&[OVERLAP, "numbering.min_digits = 8", ISDN_FOR_64K]);
-    t.send(digital(iam_to("3012")));
-    t.send(sam("34"));
-    t.wait(1_000);
-    t.send(sam("56"));
-    t.expect(INVITE).calls(CALLED_E164).offers_clearmode();
-    t.await_tiw2().reports(bci::NO_INDICATION, ALL_ISDN);
-    t.alert_and_talk();
+    tiw2_sends_acm_in_overlap(ISDN_FOR_64K, digital(iam()), ALL_ISDN);
 }
 
 #[test]
@@ -160,7 +167,7 @@ fn tp303015_progress_in_180_to_access_transport() {
 #[test]
 fn tp303016_183_not_interworked_after_end_of_pulsing() {
     let mut t = Ladder::new(NO_EARLY_MEDIA);
-    t.dial_from_isup(iam()).lacks("P-Early-Media");
+    t.dial_from_isup(iam()).calls(CALLED_E164).lacks("P-Early-Media");
     t.send(response(183).with(AUTHORISES_EARLY_MEDIA).with(answer()));
     t.expect_nothing();
     t.ring_and_talk();
@@ -249,10 +256,7 @@ fn tp303023_183_with_xml_not_interworked() {
 fn acm_needs_tiw2_and_cot(settings: &[&str], iam: Isup, sip_side: &[Indicator]) {
     for is_cot_late in [false, true] {
         let mut t = ladder(settings);
-        let invite = t.dial_with_preconditions(iam.clone().with(nci::CHECK_REQUIRED));
-        if iam.find(USI) == Some(DIGITAL) {
-            invite.offers_clearmode();
-        }
+        check_invite(&t.dial_with_preconditions(iam.clone().with(nci::CHECK_REQUIRED)), &iam);
         if is_cot_late {
             t.wait(timer::TIW2 + 1_000);
             t.pass_continuity();
@@ -284,14 +288,15 @@ fn tp303025_acm_waits_for_cot_64k() {
 #[test]
 fn tp303028_acm_waits_for_cot_in_overlap() {
     for iam in [open_iam(), digital(open_iam())] {
-        acm_needs_tiw2_and_cot(&[OVERLAP, NO_ISDN_FOR_64K], iam, INTERWORKED);
+        acm_needs_tiw2_and_cot(&[OVERLAP, MINIMUM_LENGTH, NO_ISDN_FOR_64K], iam, INTERWORKED);
     }
 }
 
 // Reading: text and values differ on the status; after a timer it is "no indication".
 #[test]
 fn tp303029_acm_waits_for_cot_in_overlap_64k() {
-    acm_needs_tiw2_and_cot(&[OVERLAP, ISDN_FOR_64K], digital(open_iam()), ALL_ISDN);
+    let settings = [OVERLAP, MINIMUM_LENGTH, ISDN_FOR_64K];
+    acm_needs_tiw2_and_cot(&settings, digital(open_iam()), ALL_ISDN);
 }
 
 // Reading: text and values differ on the ISUP indicator; with interworking it is "not used all the way".

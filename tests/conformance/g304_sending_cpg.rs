@@ -59,7 +59,7 @@ fn tp304005_183_and_180_send_progress_and_alerting() {
     let mut t = Ladder::new(XML);
     t.dial_until_tiw1(iam());
     t.send(response(183).with(progress(7)));
-    t.expect(CPG).has(event::PROGRESS);
+    t.expect(CPG).has(event::PROGRESS).has(ALL_ISDN);
     t.send(response(180).with(progress(7)));
     t.expect(CPG).has(event::ALERTING).has(ALL_ISDN);
     t.hear_ringing_and_talk();

@@ -56,9 +56,7 @@ fn tp307003_200_crossing_cancel_sends_bye() {
         t.dial_from_isup(iam());
         release(&mut t, value);
         t.send(100);
-        let (cancel, bye) = t.answer_across_cancel();
-        cancel.has_cause(value);
-        bye.has(reason_with_text(value, text));
+        t.answer_across_cancel(|request| request.has(reason_with_text(value, text)));
         t.finish();
     }
 }

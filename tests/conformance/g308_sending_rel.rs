@@ -15,13 +15,20 @@ const FAILURES: [(u16, u8); 36] = [
 /// Causes for the Reason header. No status gives any of them by itself.
 const STATED_CAUSES: [u8; 3] = [19, 34, 88];
 
-#[test]
-fn tp308001_bye_gives_cause_16() {
+/// The call up to the conversation, with the ringing tone before it.
+#[track_caller]
+fn conversation() -> Ladder {
     let mut t = Ladder::new("");
     t.dial_from_isup(iam());
     t.ring_from_sip();
     t.media().is_ringing();
     t.answer_from_sip();
+    t
+}
+
+#[test]
+fn tp308001_bye_gives_cause_16() {
+    let mut t = conversation();
     t.clear_from_sip().has([cause(16), cause::BEYOND_INTERWORKING]);
     t.finish();
 }
@@ -29,8 +36,7 @@ fn tp308001_bye_gives_cause_16() {
 #[test]
 fn tp308002_reason_in_bye_gives_the_cause() {
     for value in STATED_CAUSES {
-        let mut t = Ladder::new("");
-        t.answered_call_from_isup();
+        let mut t = conversation();
         t.send(BYE.with(reason(value)));
         t.expect(ok(BYE));
         t.expect_release().has([cause(value), cause::BEYOND_INTERWORKING]);
@@ -44,7 +50,11 @@ fn tp308003_failure_status_to_cause() {
         let mut t = Ladder::new("");
         t.dial_from_isup(iam());
         t.refuse_invite(status);
-        t.expect_release().has(cause(value));
+        let release = t.expect_release();
+        release.has(cause(value));
+        if value == 22 {
+            assert_eq!(release.octets(CAUSE_INDICATORS).len(), 2, "VA_09 is without diagnostic");
+        }
         t.finish();
     }
 }

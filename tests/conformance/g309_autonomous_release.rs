@@ -10,11 +10,11 @@ fn checked_iam() -> Isup {
 #[test]
 fn tp309001_tiw3_releases_in_overlap() {
     for status in [484, 404] {
-        let mut t = Ladder::new(OVERLAP);
+        let mut t = ladder(&[OVERLAP, DISTINCT_TIMERS]);
         t.dial_from_isup(iam_to("3012"));
         t.wait(1_000);
         t.refuse_invite(status);
-        t.expire(timer::TIW3);
+        t.expire(LONG_TIW3);
         t.expect_release().has(cause(28));
         t.finish();
     }

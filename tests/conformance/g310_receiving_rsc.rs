@@ -37,9 +37,7 @@ fn tp310003_rsc_with_200_crossing_cancel_sends_bye() {
     t.dial_from_isup(iam());
     t.send(100);
     reset(&mut t);
-    let (cancel, bye) = t.answer_across_cancel();
-    cancel.has_cause(31);
-    bye.has_cause(31);
+    t.answer_across_cancel(|request| request.has_cause(31));
     t.finish();
 }
 

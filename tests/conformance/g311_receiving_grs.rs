@@ -31,15 +31,22 @@ fn tp311002_grs_before_any_response_holds_cancel() {
     }
 }
 
+// Reading: the flow has the 100 before the GRS, and the text holds the GRS until then; both are run.
 #[test]
 fn tp311003_grs_with_200_crossing_cancel_sends_bye() {
     let mut t = Ladder::new("");
     t.dial_from_isup(iam());
     t.send(100);
     reset_group(&mut t);
-    let (cancel, bye) = t.answer_across_cancel();
-    cancel.has_cause(31);
-    bye.has_cause(31);
+    t.answer_across_cancel(|request| request.has_cause(31));
+    t.finish();
+
+    let mut t = Ladder::new("");
+    t.dial_from_isup(iam());
+    reset_group(&mut t);
+    t.wait(1_000);
+    t.send(100);
+    t.answer_across_cancel(|request| request.has_cause(31));
     t.finish();
 }
 

@@ -24,9 +24,7 @@ fn tp312003_cgb_with_200_crossing_cancel_sends_bye() {
     t.dial_from_isup(iam());
     t.send(100);
     block_group(&mut t);
-    let (cancel, bye) = t.answer_across_cancel();
-    cancel.has_cause(31);
-    bye.has_cause(31);
+    t.answer_across_cancel(|request| request.has_cause(31));
     t.finish();
 }
 
