@@ -57,7 +57,12 @@ impl From<Overrides> for Options {
 /// config.causes.to_status.insert(Cause::CALL_REJECTED, Status::DECLINE);
 /// config.causes.to_cause.insert(Status::FORBIDDEN, Cause::CALL_REJECTED);
 /// config.check()?;
-/// # Ok::<(), mgcf::ConfigError>(())
+///
+/// // The same in a file.
+/// let read: Config = toml::from_str("causes = { to_status.21 = 603, to_cause.403 = 21 }")?;
+/// assert_eq!((read.causes.to_status.len(), read.causes.to_cause.len()), (1, 1));
+/// assert_eq!(read.causes, config.causes);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
