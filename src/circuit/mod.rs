@@ -45,6 +45,13 @@ use crate::model::command::Procedure;
 use crate::model::id::{CallId, Circuit, TrunkId};
 use crate::support::time::Time;
 
+/// Whether a trunk has a circuit for a new call.
+pub(crate) enum Capacity {
+    Down,
+    Full,
+    Free,
+}
+
 /// The circuits of every trunk.
 #[derive(Clone, Debug)]
 pub(crate) struct Circuits {
@@ -98,14 +105,13 @@ impl Circuits {
         });
     }
 
-    /// Whether [`Self::seize`] would find a circuit.
-    pub(crate) fn has_free(&self, trunk: TrunkId) -> bool {
-        let state = self.trunks.get(trunk.index());
-        state.is_some_and(|state| state.reachable && state.pool.select().is_some())
-    }
-
-    pub(crate) fn is_reachable(&self, trunk: TrunkId) -> bool {
-        self.trunks.get(trunk.index()).is_some_and(|state| state.reachable)
+    /// What [`Self::seize`] would find.
+    pub(crate) fn capacity(&self, trunk: TrunkId) -> Capacity {
+        match self.trunks.get(trunk.index()).filter(|state| state.reachable) {
+            None => Capacity::Down,
+            Some(state) if state.pool.select().is_none() => Capacity::Full,
+            Some(_) => Capacity::Free,
+        }
     }
 
     /// Reserves a circuit for `call`, whose IAM may follow much later.

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::calls::Ends;
 use super::{Mgcf, Output};
 use crate::call::{Input, State};
+use crate::circuit::Capacity;
 use crate::event::{Event, Origin};
 use crate::map::priority::Priority;
 use crate::model::id::{CallId, PeerId, TrunkId};
@@ -106,23 +107,21 @@ impl Mgcf {
         call: CallId,
         trunks: impl IntoIterator<Item = TrunkId>,
     ) -> Input {
-        let priority = self.calls.get(call).map(|entry| entry.call.priority());
+        let may_shed =
+            self.calls.get(call).is_some_and(|it| it.call.priority() == Priority::Ordinary);
         let mut refusal = Input::NoTrunk;
         for trunk in trunks {
-            let drains = self.config.trunks.get(trunk.index()).is_some_and(|it| it.draining);
-            if drains || !self.circuits.is_reachable(trunk) {
+            if self.config.trunks.get(trunk.index()).is_some_and(|it| it.draining) {
                 continue;
             }
-            if !self.circuits.has_free(trunk) {
-                if matches!(refusal, Input::NoTrunk) {
-                    refusal = Input::NoCircuit;
+            match self.circuits.capacity(trunk) {
+                Capacity::Free if may_shed && self.admission.sheds(self.now, trunk) => {
+                    refusal = Input::Congested;
                 }
-                continue;
+                Capacity::Free => return self.seize(call, [trunk]),
+                Capacity::Full if matches!(refusal, Input::NoTrunk) => refusal = Input::NoCircuit,
+                Capacity::Full | Capacity::Down => {}
             }
-            if priority != Some(Priority::Ordinary) || !self.admission.sheds(self.now, trunk) {
-                return self.seize(call, [trunk]);
-            }
-            refusal = Input::Congested;
         }
         refusal
     }
