@@ -10,7 +10,7 @@ use super::state::{Direction, Phase, Seizure, State};
 use super::supervisor::Supervisor;
 use crate::event::{CircuitEvent, Limit};
 use crate::isup::{
-    AutomaticCongestionLevel, CallingPartyCategory, Cause, Cic, Message, MessageType,
+    AutomaticCongestionLevel, CallingPartyCategory, Cause, Cic, Flow, Message, MessageType,
 };
 use crate::model::id::CallId;
 use crate::model::leg::IsupEvent;
@@ -181,10 +181,11 @@ impl Phase {
 /// Whether a message can belong to this call at all. The call judges the finer points.
 fn is_reasonable(seizure: &Seizure, message_type: MessageType) -> bool {
     use MessageType as M;
-    match message_type {
-        M::ACM | M::CON | M::ANM => seizure.direction == Direction::Outgoing,
-        M::SAM | M::SDN | M::FOT => seizure.direction == Direction::Incoming,
-        M::SUS | M::RES | M::INF | M::IRS => seizure.phase != Phase::Initial,
-        _ => true,
+    match (message_type, message_type.flow()) {
+        (M::SUS | M::RES | M::INF | M::IRS, _) => seizure.phase != Phase::Initial,
+        // A request that comes the wrong way is the call's to judge.
+        (M::INR | M::IDR, _) | (_, None) => true,
+        (_, Some(Flow::Forward)) => seizure.direction == Direction::Incoming,
+        (_, Some(Flow::Backward)) => seizure.direction == Direction::Outgoing,
     }
 }

@@ -166,3 +166,22 @@ code_list! {
         GENERIC_DIGITS = 0xc1, "Generic digits";
     }
 }
+
+/// The way that a message travels, seen from the caller.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flow {
+    Forward,
+    Backward,
+}
+
+impl MessageType {
+    /// The only way that a message of this type goes after the IAM (Q.764, unverified). The called
+    /// side asks about the caller, and the calling side replies.
+    pub(crate) fn flow(self) -> Option<Flow> {
+        match self {
+            Self::SAM | Self::SDN | Self::FOT | Self::INF | Self::IRS => Some(Flow::Forward),
+            Self::ACM | Self::CON | Self::ANM | Self::INR | Self::IDR => Some(Flow::Backward),
+            _ => None,
+        }
+    }
+}

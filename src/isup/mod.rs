@@ -35,6 +35,7 @@ mod parameter;
 pub use crate::q931::{CodingStandard, Location, OutOfRange};
 pub use cause::{Cause, CauseClass};
 pub use cic::Cic;
+pub(crate) use codes::Flow;
 pub use codes::{MessageType, ParameterCode};
 pub use digits::{Digits, DigitsError};
 pub use error::{DecodeError, EncodeError, FormatFault, ParameterError, ParameterFault};

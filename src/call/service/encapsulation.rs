@@ -28,15 +28,13 @@ pub(super) struct IsupBodies {
 
 /// Tells the types that the far end may send during the call.
 fn passes_to_exchange<'a>(step: &Step<'a>) -> impl Fn(MessageType) -> bool + use<'a> {
-    use MessageType as M;
-    // Some go one way only (Q.764, unverified), and an exchange may reset a circuit for one that
-    // comes the other way: the called side asks about the caller, and the calling side replies.
-    let wrong_way: &[M] = match step.call.origin {
-        Origin::Sip => &[M::INR, M::IDR],
-        Origin::Isup => &[M::INF, M::IRS, M::FOT],
+    // An exchange may reset a circuit for a message that comes the wrong way.
+    let wrong_way = match step.call.origin {
+        Origin::Sip => isup::Flow::Backward,
+        Origin::Isup => isup::Flow::Forward,
     };
     let settings = step.settings;
-    move |kind| rules::is_mid_call(kind, settings) && !wrong_way.contains(&kind)
+    move |kind| rules::is_mid_call(kind, settings) && kind.flow() != Some(wrong_way)
 }
 
 /// Passes a message from the far end to the exchange, if the call has come far enough for it.
