@@ -5,9 +5,6 @@
 use crate::event::CallRecord;
 use crate::support::time::Time;
 
-/// The gateway's clock stops here, so that a deadline always has room to lie in the future.
-const END: Time = Time::from_millis(1 << 62);
-
 /// One instant, as each of the two clocks shows it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Clock {
@@ -17,7 +14,7 @@ pub(super) struct Clock {
 
 impl Clock {
     pub(super) fn to_own(self, host: Time) -> Time {
-        (self.own + host.since(self.host)).min(END)
+        (self.own + host.since(self.host)).min(Time::END)
     }
 
     /// An instant before the origin of the host's clock becomes that origin.

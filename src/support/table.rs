@@ -5,6 +5,8 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::time::Time;
+
 /// How much a snapshot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extent {
@@ -133,7 +135,7 @@ pub(crate) fn ensure(holds: bool, problem: &'static str) -> Soundness {
 
 /// Checks that a restored counter is far from overflowing, and a restored clock from stopping.
 pub(crate) fn ensure_room(counter: u64) -> Soundness {
-    ensure(counter < 1 << 61, "a counter or the clock is out of range")
+    ensure(counter < Time::END.as_millis() / 2, "a counter or the clock is out of range")
 }
 
 #[cfg(test)]

@@ -19,6 +19,9 @@ impl Time {
     /// The origin of the host's clock.
     pub const ZERO: Self = Self(0);
 
+    /// A gateway's clock stops here, so that a deadline always has room to lie in the future.
+    pub(crate) const END: Self = Self(1 << 62);
+
     /// The instant that lies `millis` after the origin.
     pub const fn from_millis(millis: u64) -> Self {
         Self(millis)
