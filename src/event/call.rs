@@ -214,7 +214,8 @@ pub enum SupplementaryService {
     MaliciousCallIdentification,
     /// UUS.
     UserToUser,
-    /// That of an unknown ISUP parameter, whose instructions ask for a release.
+    /// That of an unknown ISUP parameter that cannot be passed on. As its instructions ask, it is
+    /// discarded or the call is released.
     Unknown,
 }
 
