@@ -3,22 +3,23 @@
 use std::fmt;
 
 /// For the usual mistakes: a part of the key, a part of serde's message, and what to write instead.
-const ADVICE: [(&str, &str, &str); 7] = [
+const ADVICE: [(&str, &str, &str); 5] = [
     ("circuits", "expected a tuple", "write ranges, such as [[1, 15], [17, 31]]"),
     ("to_status", "a code's name", "the keys are causes, up to 127; statuses go in to_cause"),
     ("to_cause", "a SIP status", "the keys are statuses, from 300; causes go in to_status"),
-    (
-        "trunk",
-        "map, expected a sequence",
-        "begin each entry of a list with two brackets: [[trunk]]",
-    ),
-    ("peer", "map, expected a sequence", "begin each entry of a list with two brackets: [[peer]]"),
     ("", "socket address", "write an IP address and a port, such as \"192.0.2.1:5060\""),
     ("timers", "invalid type", "write whole milliseconds, such as 20_000"),
 ];
 
+/// The lists whose entries are tables.
+const LISTS: [&str; 4] = ["trunk", "trunk.incoming", "trunk.outgoing", "peer"];
+
 /// Serde's `message` about `key`, which speaks of Rust's types, and what it means in the file.
 pub(super) fn with_advice(key: &str, message: &str) -> String {
+    let header = key.replace(|c| matches!(c, '[' | '0'..='9' | ']'), "");
+    if LISTS.contains(&header.as_str()) && message.contains("map, expected a sequence") {
+        return format!("{message}; begin each entry of a list with two brackets: [[{header}]]");
+    }
     let fits = |(place, words, _): &(&str, &str, _)| key.contains(place) && message.contains(words);
     match ADVICE.into_iter().find(fits) {
         Some((.., advice)) => format!("{message}; {advice}"),
@@ -70,3 +71,23 @@ impl fmt::Display for FileError {
 }
 
 impl std::error::Error for FileError {}
+
+#[cfg(test)]
+mod tests {
+    use crate::file::ConfigFile;
+
+    #[test]
+    fn two_brackets_are_advised_for_the_list_at_fault_if_it_holds_tables() {
+        for (text, header) in [
+            ("[trunk]", Some("[[trunk]]")),
+            ("[[trunk]]\n[trunk.outgoing]", Some("[[trunk.outgoing]]")),
+            ("[[trunk]]\n[[trunk]]\n[trunk.incoming]", Some("[[trunk.incoming]]")),
+            ("[[trunk]]\n[trunk.prefixes]", None),
+            ("[[peer]]\n[peer.prefixes]", None),
+        ] {
+            let file = ConfigFile::from_octets("a.toml", text.as_bytes()).unwrap();
+            let error = file.config().unwrap_err().to_string();
+            assert_eq!(error.split_once("two brackets: ").map(|(_, it)| it), header, "{error}");
+        }
+    }
+}
