@@ -2,7 +2,7 @@
 //!
 //! Nothing is sent and nothing is repeated while it is down. RELs and supervision messages wait.
 
-use super::request::{Request, RequestKey};
+use super::pending::{Request, RequestKey};
 use super::state::{Phase, Retry, State};
 use super::supervisor::Supervisor;
 use crate::isup::{Cic, MessageType};

@@ -2,9 +2,8 @@
 //!
 //! The gateway is an end node, unless the call's ISUP goes on in SIP bodies.
 
-use super::release::cause;
 use super::state::State;
-use super::supervisor::Supervisor;
+use super::supervisor::{Supervisor, cause};
 use crate::event::CircuitEvent;
 use crate::isup::{Cause, CauseIndicators, Message, MessageCompatibilityInformation, MessageType};
 use crate::map::unrecognized::{self, Action, Node, Unknown};

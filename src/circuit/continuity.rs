@@ -4,10 +4,9 @@
 
 use std::time::Duration;
 
-use super::blocking::Reason;
-use super::release::{cause, rel};
+use super::blocks::BlockingReason;
 use super::state::{Check, CheckDevice, Seizure, State, Test};
-use super::supervisor::Supervisor;
+use super::supervisor::{Supervisor, cause, rel};
 use crate::event::CircuitEvent;
 use crate::isup::{
     BlockingState, Cause, Cic, ContinuityCheck, ContinuityIndicators, Message, MessageType,
@@ -92,7 +91,7 @@ impl Supervisor<'_> {
 
     pub fn check_idle(&mut self, circuits: &[Cic]) {
         for &cic in circuits {
-            let works = self.blocks(cic).state(Reason::Hardware) == BlockingState::NONE;
+            let works = self.blocks(cic).state(BlockingReason::Hardware) == BlockingState::NONE;
             if works && matches!(self.state(cic), State::Idle) {
                 self.send_ccr(cic);
             }

@@ -3,12 +3,11 @@
 
 use bytes::Bytes;
 
-use super::release::{cause, rel};
-use super::request::Order;
+use super::pending::RequestKind;
 use super::state::{Phase, State};
-use super::supervisor::Supervisor;
+use super::supervisor::{Supervisor, cause, rel};
 use crate::event::CircuitEvent;
-use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType, Variant};
+use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType};
 use crate::map::unrecognized::Node;
 use crate::model::id::CallId;
 
@@ -22,8 +21,7 @@ impl Supervisor<'_> {
         match Message::decode_within(octets, self.variant, most) {
             Ok(message) => {
                 let message = self.show(message);
-                // Only Q.763 has the instructions that say what may be passed on.
-                if self.variant == Variant::Itu && goes_on(self.addressee(&message)) {
+                if self.rules().has_instructions && goes_on(self.addressee(&message)) {
                     self.node = Node::Transit;
                 }
                 self.dispatch(message);
@@ -56,8 +54,8 @@ impl Supervisor<'_> {
             M::RSC => self.receive_rsc(cic),
             M::BLO => self.receive_blo(cic),
             M::UBL => self.receive_ubl(cic),
-            M::BLA => self.receive_blocking_acknowledgement(cic, M::BLA, Order::BLOCK),
-            M::UBA => self.receive_blocking_acknowledgement(cic, M::UBA, Order::UNBLOCK),
+            M::BLA => self.receive_blocking_acknowledgement(cic, M::BLA, RequestKind::BLOCK),
+            M::UBA => self.receive_blocking_acknowledgement(cic, M::UBA, RequestKind::UNBLOCK),
             M::COT => self.receive_cot(message),
             M::CCR => self.receive_ccr(cic),
             M::LPA => self.receive_lpa(cic),

@@ -4,12 +4,15 @@
 //! Unverified: the text of Q.764 was not at hand. Its procedures and clause numbers are recalled;
 //! formats and code points are those of Q.763.
 
+mod ansi;
 mod availability;
 mod blocking;
+mod blocks;
 mod compatibility;
 mod continuity;
 mod dispatch;
 mod outbox;
+mod pending;
 mod pool;
 mod query;
 mod release;
@@ -24,13 +27,12 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 mod unequipped;
-mod variant;
 
 use std::collections::BTreeSet;
 
 use bytes::Bytes;
 
-use self::blocking::Reason;
+use self::blocks::BlockingReason;
 pub(crate) use self::outbox::CircuitOutput;
 use self::outbox::Next;
 pub(crate) use self::saved::Saved;
@@ -160,10 +162,14 @@ impl Circuits {
             }
             match procedure {
                 Procedure::Reset => supervisor.reset(&circuits),
-                Procedure::Block => supervisor.block(Reason::Maintenance, &circuits),
-                Procedure::Unblock => supervisor.unblock(Reason::Maintenance, &circuits),
-                Procedure::BlockForHardware => supervisor.block(Reason::Hardware, &circuits),
-                Procedure::UnblockForHardware => supervisor.unblock(Reason::Hardware, &circuits),
+                Procedure::Block => supervisor.block(BlockingReason::Maintenance, &circuits),
+                Procedure::Unblock => supervisor.unblock(BlockingReason::Maintenance, &circuits),
+                Procedure::BlockForHardware => {
+                    supervisor.block(BlockingReason::Hardware, &circuits)
+                }
+                Procedure::UnblockForHardware => {
+                    supervisor.unblock(BlockingReason::Hardware, &circuits)
+                }
                 Procedure::Query => supervisor.query(&circuits),
                 Procedure::CheckContinuity => supervisor.check_idle(&circuits),
             }

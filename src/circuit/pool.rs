@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::blocking::Blocks;
+use super::blocks::Blocks;
 use super::state::State;
 use crate::config::{Parity, Selection, Trunk};
 use crate::isup::Cic;
@@ -20,7 +20,7 @@ pub(super) struct Slot {
     /// A call has lost the circuit, and has yet to hear of it.
     #[serde(skip)]
     pub vacating: bool,
-    /// When it last became free, by [`Order::freed`]. It begins as the CIC.
+    /// When it last became free, by [`SelectionOrder::freed`]. It begins as the CIC.
     freed: u64,
 }
 
@@ -62,20 +62,20 @@ pub(super) struct Pool {
     slots: Vec<Slot>,
     /// The circuits that can be seized, by rank.
     free: BTreeSet<(u64, Cic)>,
-    order: Order,
+    order: SelectionOrder,
     /// The circuits that have changed since the last snapshot; `None` until the first.
     changed: Option<BTreeSet<Cic>>,
 }
 
 #[derive(Clone, Debug)]
-struct Order {
+struct SelectionOrder {
     selection: Selection,
     controls: Parity,
     /// Counts up each time that a circuit becomes free, from above every CIC.
     freed: u64,
 }
 
-impl Order {
+impl SelectionOrder {
     fn controls(&self, cic: Cic) -> bool {
         cic.value().is_multiple_of(2) == (self.controls == Parity::Even)
     }
@@ -94,8 +94,11 @@ impl Order {
 
 impl Pool {
     pub fn new(trunk: &Trunk) -> Self {
-        let order =
-            Order { selection: trunk.selection, controls: trunk.controls, freed: u32::MAX.into() };
+        let order = SelectionOrder {
+            selection: trunk.selection,
+            controls: trunk.controls,
+            freed: u32::MAX.into(),
+        };
         let mut codes: Vec<u32> =
             trunk.circuits.iter().flat_map(|&(first, last)| first..=last).collect();
         codes.sort_unstable();

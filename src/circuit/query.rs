@@ -1,7 +1,7 @@
 //! Circuit group query (Q.764 2.8.3, unverified; Q.763 3.14).
 
-use super::blocking::Reason;
-use super::request::{MAX_RANGE, Order, RequestKey, members};
+use super::blocks::BlockingReason;
+use super::pending::{MAX_RANGE, RequestKey, RequestKind, members};
 use super::state::{Direction, State};
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
@@ -12,7 +12,7 @@ use crate::isup::{
 
 impl Supervisor<'_> {
     pub fn query(&mut self, circuits: &[Cic]) {
-        self.request(Order::Query, circuits);
+        self.request(RequestKind::Query, circuits);
     }
 
     pub fn receive_cqm(&mut self, cqm: &Message) {
@@ -30,7 +30,7 @@ impl Supervisor<'_> {
         let Some(slot) = self.trunk.pool.slot(cic) else {
             return CircuitState::UNEQUIPPED;
         };
-        if self.requests_for(cic).iter().any(|key| key.order != Order::Query) {
+        if self.requests_for(cic).iter().any(|key| key.order != RequestKind::Query) {
             return CircuitState::TRANSIENT;
         }
         let call_processing = match slot.state() {
@@ -43,8 +43,8 @@ impl Supervisor<'_> {
             _ => return CircuitState::TRANSIENT,
         };
         let state = CircuitState::new(call_processing);
-        let maintenance = slot.blocks.state(Reason::Maintenance);
-        let hardware = slot.blocks.state(Reason::Hardware);
+        let maintenance = slot.blocks.state(BlockingReason::Maintenance);
+        let hardware = slot.blocks.state(BlockingReason::Hardware);
         if self.rules().has_hardware_state {
             state.with_maintenance_blocking(maintenance).with_hardware_blocking(hardware)
         } else {
@@ -63,7 +63,7 @@ impl Supervisor<'_> {
         let Some(indicator) = cqr.find().filter(fits) else {
             return self.report_invalid::<CircuitStateIndicator>(cqr);
         };
-        if self.take_request(RequestKey { first, range, order: Order::Query }).is_none() {
+        if self.take_request(RequestKey { first, range, order: RequestKind::Query }).is_none() {
             return self.report(first, CircuitEvent::Unexpected(MessageType::CQR));
         }
         for ((_, cic), state) in members(first, range).zip(indicator.states()) {

@@ -4,20 +4,11 @@ use bytes::Bytes;
 
 use super::segmentation;
 use super::state::{Retry, State, Test};
-use super::supervisor::Supervisor;
+use super::supervisor::{Supervisor, cause, rel};
 use crate::event::CircuitEvent;
-use crate::isup::{Cause, CauseIndicators, Cic, Location, Message, MessageType};
+use crate::isup::{Cause, CauseIndicators, Cic, Message, MessageType};
 use crate::model::leg::IsupEvent;
 use crate::support::time::Time;
-
-/// A cause that arose here.
-pub(super) fn cause(cause: Cause) -> CauseIndicators {
-    CauseIndicators::new(cause, Location::BEYOND_INTERWORKING)
-}
-
-pub(super) fn rel(cause: CauseIndicators) -> Message {
-    Message::new(MessageType::REL).with(cause)
-}
 
 impl Supervisor<'_> {
     /// Sends `message`, a REL, until it is acknowledged. The call, if any, already knows.
@@ -80,7 +71,7 @@ impl Supervisor<'_> {
         }
         let mut rlc = Message::new(MessageType::RLC);
         if let Some(notification) = self.screen_rel(&mut message)
-            && self.rules().rlc_has_cause
+            && self.variant.has_optional_part(MessageType::RLC)
         {
             rlc.push(notification);
         }

@@ -1,97 +1,16 @@
 //! Our supervision messages: how circuits are grouped into them, and how they are repeated until
 //! they are acknowledged (Q.764 2.9.3 and 2.9.4, unverified; Q.763 3.43).
 
-use serde::{Deserialize, Serialize};
-
-use super::blocking::Reason;
+use super::blocks::BlockingReason;
+use super::pending::{MAX_RANGE, Request, RequestKey, RequestKind, members, offset};
 use super::state::Retry;
 use super::supervisor::{Supervisor, TimerOwner};
 use crate::event::CircuitEvent;
-use crate::isup::{
-    Cic, CircuitGroupSupervisionMessageType, Message, MessageType, Parameter, RangeAndStatus,
-};
-
-/// A group message affects 32 circuits at most.
-pub(super) const MAX_RANGE: u8 = 31;
-
-/// What we ask of the exchange.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Order {
-    Reset,
-    Block(Reason),
-    Unblock(Reason),
-    Query,
-}
-
-impl Order {
-    pub const BLOCK: Self = Self::Block(Reason::Maintenance);
-    pub const UNBLOCK: Self = Self::Unblock(Reason::Maintenance);
-
-    fn reason(self) -> Option<Reason> {
-        match self {
-            Self::Block(reason) | Self::Unblock(reason) => Some(reason),
-            Self::Reset | Self::Query => None,
-        }
-    }
-}
-
-/// What an acknowledgement must match. Range 0 stands for the message about a single circuit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct RequestKey {
-    pub first: Cic,
-    pub range: u8,
-    pub order: Order,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Request {
-    /// The circuits that still wait, ascending.
-    pub circuits: Vec<Cic>,
-    pub retry: Retry,
-}
-
-/// How far `cic` lies behind `first`, if a group that we send can hold both.
-pub(super) fn offset(first: Cic, cic: Cic) -> Option<u8> {
-    let distance = cic.value().checked_sub(first.value())?;
-    u8::try_from(distance).ok().filter(|offset| *offset <= MAX_RANGE)
-}
-
-/// The circuits of a group, with their offsets.
-pub(super) fn members(first: Cic, range: u8) -> impl Iterator<Item = (u8, Cic)> {
-    (0..=range).filter_map(move |offset| Some((offset, first.checked_add(offset)?)))
-}
-
-impl RequestKey {
-    fn message_type(self) -> MessageType {
-        match (self.order, self.range) {
-            (Order::Query, _) => MessageType::CQM,
-            (Order::Reset, 0) => MessageType::RSC,
-            (Order::Reset, _) => MessageType::GRS,
-            (Order::Block(_), 0) => MessageType::BLO,
-            (Order::Block(_), _) => MessageType::CGB,
-            (Order::Unblock(_), 0) => MessageType::UBL,
-            (Order::Unblock(_), _) => MessageType::CGU,
-        }
-    }
-
-    fn message(self, circuits: &[Cic]) -> Message {
-        let message = Message::new(self.message_type());
-        let range = RangeAndStatus::new(self.range);
-        match self.order.reason() {
-            _ if self.range == 0 && self.order != Order::Query => message,
-            None => message.with(range),
-            Some(reason) => {
-                message.with(CircuitGroupSupervisionMessageType::new(reason.supervision())).with(
-                    range.with_status(circuits.iter().filter_map(|cic| offset(self.first, *cic))),
-                )
-            }
-        }
-    }
-}
+use crate::isup::{Cic, Message, MessageType, Parameter, RangeAndStatus};
 
 impl Supervisor<'_> {
     /// Sends as many messages as `circuits`, which ascend, need.
-    pub fn request(&mut self, order: Order, circuits: &[Cic]) {
+    pub fn request(&mut self, order: RequestKind, circuits: &[Cic]) {
         let group_size = self.rules().group_size;
         let runs = circuits.chunk_by(|cic, next| cic.checked_add(1) == Some(*next));
         for group in runs.flat_map(|run| run.chunks(group_size)) {
@@ -106,10 +25,10 @@ impl Supervisor<'_> {
         }
     }
 
-    fn key_for(&self, order: Order, group: &[Cic]) -> Option<RequestKey> {
+    fn key_for(&self, order: RequestKind, group: &[Cic]) -> Option<RequestKey> {
         let first = *group.first()?;
         let range = offset(first, *group.last()?)?;
-        if range > 0 || order.reason() != Some(Reason::Hardware) {
+        if range > 0 || order.reason() != Some(BlockingReason::Hardware) {
             return Some(RequestKey { first, range, order });
         }
         // Only group messages tell of hardware, and range 0 is reserved: add a neighbour, unmarked.
@@ -121,7 +40,7 @@ impl Supervisor<'_> {
     }
 
     /// Keeps an earlier request from undoing or doubling a new one when it is repeated.
-    fn supersede(&mut self, order: Order, group: &[Cic]) {
+    fn supersede(&mut self, order: RequestKind, group: &[Cic]) {
         for cic in group {
             for key in self.requests_for(*cic) {
                 if key.order.reason() != order.reason() {
@@ -144,7 +63,7 @@ impl Supervisor<'_> {
         let first = Cic::new(cic.value().saturating_sub(MAX_RANGE.into()));
         self.trunk
             .requests
-            .range(RequestKey { first, range: 0, order: Order::Reset }..)
+            .range(RequestKey { first, range: 0, order: RequestKind::Reset }..)
             .take_while(|(key, _)| key.first <= cic)
             .filter(|(_, request)| request.circuits.contains(&cic))
             .map(|(key, _)| *key)
@@ -168,7 +87,7 @@ impl Supervisor<'_> {
     /// Sends a request and starts its timers, or holds it until the trunk is back.
     pub fn start_request(&mut self, key: RequestKey, circuits: Vec<Cic>) {
         let (repeat, alarm) = match key.order {
-            Order::Query => (self.timers.t28, self.timers.t28),
+            RequestKind::Query => (self.timers.t28, self.timers.t28),
             _ => (self.timers.supervision_repeat, self.timers.supervision_alarm),
         };
         let retry = Retry::Running { repeat: self.now + repeat, alarm: self.now + alarm };
@@ -202,7 +121,7 @@ impl Supervisor<'_> {
             }
             Retry::Alarmed { .. } | Retry::Held => self.alarmed(),
         };
-        if key.order != Order::Query {
+        if key.order != RequestKind::Query {
             self.send_request(key, Request { circuits, retry });
         }
     }

@@ -3,8 +3,8 @@
 //! An exchange that resets a circuit has forgotten all about it, and the other end forgets what it
 //! was told. So each end says again which circuits it blocks.
 
-use super::blocking::{Blocks, Reason};
-use super::request::{MAX_RANGE, Order, Request, RequestKey, members};
+use super::blocks::{BlockingReason, Blocks};
+use super::pending::{MAX_RANGE, Request, RequestKey, RequestKind, members};
 use super::state::State;
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
@@ -22,21 +22,21 @@ impl Supervisor<'_> {
             let resetting = self.resetting(cic);
             self.vacate(cic, resetting, IsupEvent::Reset);
         }
-        self.request(Order::Reset, circuits);
+        self.request(RequestKind::Reset, circuits);
     }
 
     /// Resets a circuit whose state is in doubt. Its call tries another if it still can.
     pub fn reset_after_fault(&mut self, cic: Cic) {
         let resetting = self.resetting(cic);
         self.evict(cic, resetting);
-        self.request(Order::Reset, &[cic]);
+        self.request(RequestKind::Reset, &[cic]);
     }
 
     /// The alarm has been raised, so the RSC is repeated at the slow pace only (2.9.6).
     pub fn reset_after_t5(&mut self, cic: Cic) {
         let resetting = self.resetting(cic);
         self.enter(cic, resetting);
-        let key = RequestKey { first: cic, range: 0, order: Order::Reset };
+        let key = RequestKey { first: cic, range: 0, order: RequestKind::Reset };
         self.send_request(key, Request { circuits: vec![cic], retry: self.alarmed() });
     }
 
@@ -48,13 +48,13 @@ impl Supervisor<'_> {
 
     /// Our reset of this range is acknowledged. False if we have sent none.
     pub fn complete_reset(&mut self, first: Cic, range: u8) -> bool {
-        let key = RequestKey { first, range, order: Order::Reset };
+        let key = RequestKey { first, range, order: RequestKind::Reset };
         let Some(Request { circuits, .. }) = self.take_request(key) else {
             return false;
         };
         for &cic in &circuits {
             // The repetition of another reset would end a call that began now.
-            if self.requests_for(cic).iter().all(|key| key.order != Order::Reset) {
+            if self.requests_for(cic).iter().all(|key| key.order != RequestKind::Reset) {
                 self.enter(cic, State::Idle);
             }
         }
@@ -71,7 +71,7 @@ impl Supervisor<'_> {
             return self.report(gra.cic(), CircuitEvent::Unexpected(MessageType::GRA));
         }
         for (offset, cic) in members(gra.cic(), group.range()) {
-            self.set_blocks(cic, Reason::Maintenance.remote(), group.is_set(offset));
+            self.set_blocks(cic, BlockingReason::Maintenance.remote(), group.is_set(offset));
         }
     }
 
@@ -96,9 +96,9 @@ impl Supervisor<'_> {
             self.clear(cic);
             self.set_blocks(cic, Blocks::REMOTE, false);
         }
-        self.repeat_local_block(Reason::Hardware, &circuits);
+        self.repeat_local_block(BlockingReason::Hardware, &circuits);
         let blocked = members(first, group.range())
-            .filter(|(_, cic)| self.blocks(*cic).contains(Reason::Maintenance.local()))
+            .filter(|(_, cic)| self.blocks(*cic).contains(BlockingReason::Maintenance.local()))
             .map(|(offset, _)| offset);
         let status = group.with_status(blocked);
         self.send(first, Message::new(MessageType::GRA).with(status));

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::Circuits;
+use super::pending::{MAX_RANGE, Request, RequestKey, RequestKind, offset};
 use super::pool::Slot;
-use super::request::{MAX_RANGE, Order, Request, RequestKey, offset};
 use super::state::{Retry, State};
 use super::supervisor::{TimerOwner, TrunkState};
 use crate::config::{Config, ConfigError};
@@ -73,7 +73,7 @@ impl TrunkState {
             let is_group = key.range <= MAX_RANGE && circuits.iter().all(is_member);
             ensure(is_group, "a supervision message names circuits outside its range")?;
             ensure(is_timed(*retry), "a supervision message is never repeated")?;
-            resets.extend(circuits.iter().filter(|_| key.order == Order::Reset));
+            resets.extend(circuits.iter().filter(|_| key.order == RequestKind::Reset));
         }
         ensure_room(self.pool.freed())?;
         self.pool.slots().try_for_each(|(cic, slot)| {

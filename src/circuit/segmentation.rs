@@ -5,7 +5,6 @@ use bytes::Bytes;
 use super::compatibility::Verdict;
 use super::state::{FirstSegment, Seizure, State};
 use super::supervisor::Supervisor;
-use super::variant::Rules;
 use crate::event::CircuitEvent;
 use crate::isup::{
     Cic, Message, MessageCompatibilityInformation, MessageType, OptionalBackwardCallIndicators,
@@ -46,7 +45,7 @@ fn announce(message: &mut Message, follows: bool) {
 
 /// The message's octets, if MTP can carry them in one piece.
 pub(super) fn encode_whole(message: &Message, variant: Variant) -> Option<Bytes> {
-    message.encode(variant).ok().filter(|octets| octets.len() <= Rules::of(variant).max_octets)
+    message.encode(variant).ok().filter(|octets| octets.len() <= variant.descriptor().max_octets)
 }
 
 /// Moves parameters to an SGM, each that fits there, until the rest fits too.

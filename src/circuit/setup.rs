@@ -1,13 +1,12 @@
 //! Seizure from either end, dual seizure, and the messages of a call (Q.764 2.1 and 2.9.1,
 //! unverified).
 
-use super::blocking::{Blocks, Reason};
+use super::blocks::{BlockingReason, Blocks};
 use super::compatibility::Verdict;
 use super::outbox::CircuitOutput;
-use super::release::{cause, rel};
 use super::segmentation;
 use super::state::{Direction, Phase, Seizure, State};
-use super::supervisor::Supervisor;
+use super::supervisor::{Supervisor, cause, rel};
 use crate::event::{CircuitEvent, Limit};
 use crate::isup::{
     AutomaticCongestionLevel, CallingPartyCategory, Cause, Cic, Flow, Message, MessageType,
@@ -61,7 +60,7 @@ impl Supervisor<'_> {
             return false;
         }
         // Test calls pass a maintenance block, and leave it in place (2.8.2.1).
-        let barring = if is_test { Reason::Hardware.local() } else { Blocks::LOCAL };
+        let barring = if is_test { BlockingReason::Hardware.local() } else { Blocks::LOCAL };
         if self.blocks(cic).intersects(barring) {
             self.report(cic, CircuitEvent::SeizedWhileBlocked);
             self.repeat_local_blocks(&[cic]);

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::blocking::Reason;
+use super::blocks::BlockingReason;
 use super::pool::Slot;
 use super::state::{Direction, State, Test};
 use crate::isup::BlockingState;
@@ -58,8 +58,8 @@ impl CircuitStatus {
         };
         Self {
             usage,
-            maintenance: slot.blocks.state(Reason::Maintenance),
-            hardware: slot.blocks.state(Reason::Hardware),
+            maintenance: slot.blocks.state(BlockingReason::Maintenance),
+            hardware: slot.blocks.state(BlockingReason::Hardware),
         }
     }
 }

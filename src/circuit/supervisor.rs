@@ -2,15 +2,16 @@
 
 use bytes::Bytes;
 
-use super::blocking::Blocks;
+use super::blocks::Blocks;
 use super::outbox::{CircuitOutput, Outbox};
+use super::pending::{Request, RequestKey};
 use super::pool::Pool;
-use super::request::{Request, RequestKey};
 use super::state::{CheckDevice, State};
-use super::variant::Rules;
 use crate::config::{Quirks, Timers, Trunk};
 use crate::event::CircuitEvent;
-use crate::isup::{Cic, Message, MessageType, Variant};
+use crate::isup::{
+    Cause, CauseIndicators, Cic, Descriptor, Location, Message, MessageType, Variant,
+};
 use crate::map::unrecognized::Node;
 use crate::model::id::{CallId, Circuit, TrunkId};
 use crate::model::leg::IsupEvent;
@@ -59,9 +60,18 @@ pub(super) struct Supervisor<'a> {
     pub shared: &'a mut Shared,
 }
 
+/// A cause that arose here.
+pub(super) fn cause(cause: Cause) -> CauseIndicators {
+    CauseIndicators::new(cause, Location::BEYOND_INTERWORKING)
+}
+
+pub(super) fn rel(cause: CauseIndicators) -> Message {
+    Message::new(MessageType::REL).with(cause)
+}
+
 impl Supervisor<'_> {
-    pub fn rules(&self) -> Rules {
-        Rules::of(self.variant)
+    pub fn rules(&self) -> &'static Descriptor {
+        self.variant.descriptor()
     }
 
     pub fn circuit(&self, cic: Cic) -> Circuit {

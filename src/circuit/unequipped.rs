@@ -1,7 +1,7 @@
 //! Circuits that only one end has (Q.764 2.12, unverified).
 
-use super::blocking::Reason;
-use super::request::{Order, members};
+use super::blocks::BlockingReason;
+use super::pending::{RequestKind, members};
 use super::state::State;
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
@@ -32,14 +32,14 @@ impl Supervisor<'_> {
     /// The circuit leaves service until either end resets it, or the exchange unblocks or uses it.
     pub fn receive_ucic(&mut self, cic: Cic) {
         self.report(cic, CircuitEvent::UnequippedRemotely);
-        self.set_blocks(cic, Reason::Maintenance.remote(), true);
+        self.set_blocks(cic, BlockingReason::Maintenance.remote(), true);
         // The exchange has refused the messages on this CIC, so the rest of a group needs its own.
         for key in self.requests_for(cic).into_iter().filter(|key| key.first == cic) {
             let mut others = self.take_request(key).map(|old| old.circuits).unwrap_or_default();
             others.retain(|other| *other != cic);
             self.request(key.order, &others);
         }
-        if self.requests_for(cic).iter().all(|key| key.order != Order::Reset) {
+        if self.requests_for(cic).iter().all(|key| key.order != RequestKind::Reset) {
             self.evict(cic, State::Idle);
         }
     }

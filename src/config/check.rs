@@ -1,39 +1,12 @@
 //! Refuses a configuration that contradicts itself.
 
+use super::error::ConfigError;
 use super::{
     Causes, Config, Encapsulation, Endpoints, Numbering, Options, Overrides, Peer, Trunk, variant,
 };
 use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
 use crate::sip::Status;
-
-/// A mistake in the configuration.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{key}: {problem}")]
-pub struct ConfigError {
-    key: String,
-    problem: &'static str,
-}
-
-impl ConfigError {
-    /// The key at fault, such as `trunk[0].circuits`.
-    pub fn key(&self) -> &str {
-        &self.key
-    }
-
-    /// What is wrong with it.
-    pub fn problem(&self) -> &str {
-        self.problem
-    }
-
-    pub(crate) fn new(key: impl Into<String>, problem: &'static str) -> Self {
-        Self { key: key.into(), problem }
-    }
-
-    fn under(self, table: &str) -> Self {
-        Self::new(format!("{table}.{}", self.key), self.problem)
-    }
-}
 
 type Checked = Result<(), ConfigError>;
 

@@ -1,7 +1,9 @@
 //! The configuration of a gateway. Every key has a default, and serde reads it from any format.
 
+mod causes;
 mod check;
 mod endpoints;
+mod error;
 mod limits;
 mod options;
 mod profile;
@@ -15,13 +17,14 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use serde::Deserialize;
 
-pub use self::check::ConfigError;
+pub use self::causes::Causes;
 pub(crate) use self::endpoints::Endpoints;
+pub use self::error::ConfigError;
 pub use self::limits::Limits;
 pub use self::options::{
     Continuity, DiversionForm, Encapsulation, FaxTransport, Law, Options, OverlapMethod, Overrides,
 };
-pub use self::profile::{Causes, Profile};
+pub use self::profile::Profile;
 pub use self::quirks::{InstalledQuirks, Quirks};
 pub use self::rule::{Affected, Nature, NumberRule};
 pub use self::timers::Timers;
@@ -102,7 +105,9 @@ impl Config {
         let peer = peer.and_then(|id| self.peers.get(id.index()));
         let variant = trunk.map(|trunk| trunk.variant).unwrap_or_default();
         let mut options = self.options;
-        variant::set_defaults(variant, &mut options);
+        if variant.descriptor().has_mu_law {
+            options.law = Law::Mu;
+        }
         for overrides in [trunk.map(|t| &t.options), peer.map(|p| &p.options)].iter().flatten() {
             overrides.apply(&mut options);
         }
@@ -123,6 +128,12 @@ pub struct Settings<'a> {
 }
 
 impl Settings<'_> {
+    /// The overrides of the cause tables that apply, the strongest first.
+    pub(crate) fn causes(&self) -> impl Iterator<Item = &Causes> {
+        let (peer, trunk) = (self.peer.map(|it| &it.causes), self.trunk.map(|it| &it.causes));
+        [peer, trunk, Some(&self.config.causes)].into_iter().flatten()
+    }
+
     /// Whether ISUP travels in SIP bodies. It never does for an untrusted peer.
     pub(crate) fn encapsulation(&self) -> Encapsulation {
         if self.trusts_peer() { self.options.encapsulation } else { Encapsulation::Off }
@@ -273,7 +284,7 @@ impl Default for Trunk {
     fn default() -> Self {
         Self {
             name: "pstn".into(),
-            variant: Variant::Itu,
+            variant: Variant::default(),
             circuits: vec![(1, 31)],
             selection: Selection::Ascending,
             controls: Parity::Odd,

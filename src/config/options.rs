@@ -32,8 +32,11 @@ macro_rules! options {
 
         impl Overrides {
             pub(super) fn apply(&self, options: &mut Options) {
-                if let Some(profile) = self.profile {
-                    profile.set_defaults(options);
+                if let Some(table) = self.profile.map(Profile::table) {
+                    options.tel_uris = table.tel_uris;
+                    options.anonymous_from = table.anonymous_from;
+                    options.pstn_xml = table.pstn_xml;
+                    options.charging_vector = table.charging_vector;
                 }
                 $(options.$name = self.$name.unwrap_or(options.$name);)*
             }
@@ -159,6 +162,21 @@ options! {
     number_portability: bool = true,
     /// Send P-Charging-Vector to trusted peers (RFC 7315).
     charging_vector: bool = true,
+}
+
+impl From<Profile> for Options {
+    /// The profile with its defaults.
+    fn from(profile: Profile) -> Self {
+        Overrides { profile: Some(profile), ..Overrides::default() }.into()
+    }
+}
+
+impl From<Overrides> for Options {
+    fn from(stated: Overrides) -> Self {
+        let mut options = Self::default();
+        stated.apply(&mut options);
+        options
+    }
 }
 
 /// What an IAM of ours says about continuity.

@@ -2,7 +2,6 @@
 
 mod call;
 mod circuit;
-mod limit;
 mod sip;
 
 use std::fmt;
@@ -14,11 +13,12 @@ pub use self::call::{
     BodyFault, CallFault, CallRecord, Origin, ReceivedCause, Releaser, SupplementaryService,
 };
 pub use self::circuit::CircuitEvent;
-pub use self::limit::Limit;
 pub use self::sip::{PeerState, SipFault};
-use crate::isup::Cic;
+use crate::isup::{Cic, FormatFault};
 use crate::model::id::{CallId, Circuit, PeerId, TrunkId};
+pub use crate::model::limit::Limit;
 use crate::model::number::Number;
+use crate::sip::{BodyError, ParseErrorKind};
 
 /// Something for the host's logs, alarms or billing. `Display` gives one line, numbers masked.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -122,4 +122,36 @@ impl fmt::Display for Event {
         }?;
         self.limit().map_or(Ok(()), |limit| write!(f, " ({limit})"))
     }
+}
+
+impl Event {
+    /// The limit for which something was refused, if that is what this event reports.
+    pub fn limit(&self) -> Option<Limit> {
+        match self {
+            Self::Sip { fault, .. } => of_sip(fault),
+            Self::Circuit { event: CircuitEvent::Overload(limit), .. } => Some(*limit),
+            Self::Circuit { event: CircuitEvent::Malformed(error), .. } => {
+                (error.fault == FormatFault::TooLong).then_some(Limit::IsupMessageSize)
+            }
+            Self::Call { fault: CallFault::NumberTooLong, .. } => Some(Limit::Digits),
+            Self::Call { fault: CallFault::Congested, .. } => Some(Limit::CongestionShedding),
+            Self::Stalled => Some(Limit::QueuedOutputs),
+            _ => None,
+        }
+    }
+}
+
+fn of_sip(fault: &SipFault) -> Option<Limit> {
+    Some(match fault {
+        SipFault::Malformed { error: ParseErrorKind::TooLarge { .. }, .. } => Limit::SipMessageSize,
+        SipFault::Malformed { error: ParseErrorKind::TooManyHeaders { .. }, .. } => {
+            Limit::SipHeaders
+        }
+        SipFault::BadBody { error: BodyError::TooManyParts { .. } } => Limit::BodyParts,
+        SipFault::BadBody { error: BodyError::TooDeep { .. } } => Limit::BodyDepth,
+        SipFault::XmlTooDeep => Limit::XmlDepth,
+        SipFault::TooManyDialogs => Limit::EarlyDialogs,
+        SipFault::Overload { limit } => *limit,
+        _ => return None,
+    })
 }

@@ -1,13 +1,40 @@
-//! The messages and the parameter names of ANSI ISUP.
+//! ANSI ISUP.
 //!
 //! Unverified: T1.113 was not at hand. The code points, and the layouts of all that the gateway
-//! sends, agree with tshark or libss7. Which of Q.763's messages and parameters ANSI lacks is
-//! recalled, but for CON and SAM, which RFC 3398 rules out.
+//! sends, agree with tshark or libss7. Its procedures, and what it lacks of Q.763, are
+//! recalled, but for CON, SAM and overlap, which RFC 3398 rules out.
 
-use super::layout::{Layout, itu, layouts};
-use super::{MessageType, ParameterCode};
+use super::descriptor::{Descriptor, Feature, Translation};
+use super::layout::{Layout, layouts};
+use super::{MessageType, ParameterCode, itu};
 
-pub(super) fn layout(message_type: MessageType) -> Option<Layout> {
+pub(super) const DESCRIPTOR: Descriptor = Descriptor {
+    cic_mask: 0x3fff,
+    layout,
+    lacks_optional_pointer,
+    parameter_name,
+    has_instructions: false,
+    max_octets: 265,
+    group_size: 24,
+    doubles_group_reset: true,
+    acknowledges_loop: true,
+    has_hardware_state: false,
+    has_mu_law: true,
+    lacks: &[
+        Feature::Overlap,
+        Feature::EndOfPulsing,
+        Feature::Fallback,
+        Feature::ConnectedLine,
+        Feature::ClosedUserGroup,
+        Feature::CallCompletion,
+        Feature::MaliciousCallIdentification,
+    ],
+    translation: Translation::T1113,
+    content_type: "application/ISUP;version=ansi00",
+    is_named: |name| name.starts_with("ansi") || name == "gr317",
+};
+
+fn layout(message_type: MessageType) -> Option<Layout> {
     use MessageType as M;
     #[rustfmt::skip]
     const AS_IN_Q763: &[MessageType] = &[
@@ -16,7 +43,7 @@ pub(super) fn layout(message_type: MessageType) -> Option<Layout> {
         M::CGB, M::CGBA, M::CGU, M::CGUA, M::CQM, M::CQR, M::UCIC,
     ];
     if AS_IN_Q763.contains(&message_type) {
-        return itu(message_type);
+        return itu::layout(message_type);
     }
     layouts! { message_type;
         IAM => [
@@ -34,7 +61,7 @@ pub(super) fn layout(message_type: MessageType) -> Option<Layout> {
 
 /// libss7 gives GRS and GRA an optional part, and tshark does not, so we read both forms. A first
 /// pointer of 1 leaves no room for a second.
-pub(super) fn lacks_optional_pointer(message_type: MessageType, body: &[u8]) -> bool {
+fn lacks_optional_pointer(message_type: MessageType, body: &[u8]) -> bool {
     matches!(message_type, MessageType::GRS | MessageType::GRA) && body.first() == Some(&1)
 }
 
@@ -48,7 +75,7 @@ macro_rules! own_parameters {
             )*
         }
 
-        fn own_name(code: ParameterCode) -> Option<&'static str> {
+        pub(super) fn own_name(code: ParameterCode) -> Option<&'static str> {
             match code {
                 $(ParameterCode::$name => Some(stringify!($name)),)*
                 _ => None,
@@ -118,6 +145,6 @@ const SHARED_PARAMETERS: &[ParameterCode] = &[
     ParameterCode::GENERIC_DIGITS,
 ];
 
-pub(super) fn parameter_name(code: ParameterCode) -> Option<&'static str> {
+fn parameter_name(code: ParameterCode) -> Option<&'static str> {
     own_name(code).or_else(|| code.name().filter(|_| SHARED_PARAMETERS.contains(&code)))
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::parameter::*;
-use super::{Message, ParameterCode as Code, Variant};
+use super::{Message, ParameterCode as Code, Variant, ansi};
 
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -33,7 +33,8 @@ fn value(raw: RawParameter<'_>, variant: Variant, f: &mut Formatter<'_>) -> Opti
             raw.typed().map(|value: $type| write!(f, $format $(, value.$field())*))
         };
     }
-    let is_ansi = variant == Variant::Ansi;
+    let is_ansi =
+        ansi::own_name(raw.code).is_some_and(|it| variant.parameter_name(raw.code) == Some(it));
     match raw.code {
         Code::GENERIC_ADDRESS if is_ansi => {
             show!(GenericAddress, "{},{},{}", digits, address_type, presentation)

@@ -59,7 +59,7 @@ impl Message {
             cic: Cic::new(0),
             spare: 0,
             message_type,
-            variant: Variant::Itu,
+            variant: Variant::default(),
             body: Body::Built(List::default()),
         }
     }
@@ -70,7 +70,7 @@ impl Message {
     /// consists of one, and none otherwise.
     pub fn decode(mut octets: Bytes, variant: Variant) -> Result<Self, DecodeError> {
         let field = octets.try_get_u16_le().map_err(|_| truncated(None, octets.len()))?;
-        let mask = variant.cic_mask();
+        let mask = variant.descriptor().cic_mask;
         let message = Self::decode_from_type(octets, variant, Some(Cic::from(field & mask)))?;
         Ok(Self { spare: field & !mask, ..message })
     }
@@ -86,7 +86,7 @@ impl Message {
         }
         let field = octets.first_chunk().map(|field| u16::from_le_bytes(*field));
         Err(DecodeError {
-            cic: field.map(|field| Cic::from(field & variant.cic_mask())),
+            cic: field.map(|field| Cic::from(field & variant.descriptor().cic_mask)),
             message_type: MessageType::peek(&octets),
             parameter: None,
             offset: most,
@@ -132,8 +132,9 @@ impl Message {
 
     /// The message's octets, from its CIC on. MTP's limit on their number is the host's concern.
     pub fn encode(&self, variant: Variant) -> Result<Bytes, EncodeError> {
-        let code = u16::try_from(self.cic.value()).ok().filter(|code| *code <= variant.cic_mask());
-        let field = code.ok_or(EncodeError::Cic(self.cic))? | (self.spare & !variant.cic_mask());
+        let mask = variant.descriptor().cic_mask;
+        let code = u16::try_from(self.cic.value()).ok().filter(|code| *code <= mask);
+        let field = code.ok_or(EncodeError::Cic(self.cic))? | (self.spare & !mask);
         self.encode_after(&field.to_le_bytes(), variant)
     }
 

@@ -1,6 +1,6 @@
 //! The calling party's category against `cpc` and the caller's language (TP101032, TP301034).
 
-use super::{identity, left_of, right_of};
+use super::{asserted_uris, left_of, right_of};
 use crate::config::Settings;
 use crate::isup::CallingPartyCategory as Category;
 use crate::sip::{HeaderName, Message, Parameterized};
@@ -29,7 +29,7 @@ const LANGUAGES: [(Category, &str); 5] = [
 
 /// The category of an INVITE's caller: ordinary, unless a trusted peer asserts another.
 pub fn from_invite(invite: &Message, settings: &Settings<'_>) -> Category {
-    let cpc = identity::asserted_uris(invite, settings)
+    let cpc = asserted_uris(invite, settings)
         .find_map(|uri| uri.telephone_subscriber()?.param("cpc").or_else(|| uri.param("cpc")));
     match cpc {
         Some(cpc) if cpc.eq_ignore_ascii_case(OPERATOR) => operator(invite),

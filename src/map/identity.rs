@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::party::{NOBODY, Party};
-use super::{category, number};
+use super::{asserted_uris, category, number};
 use crate::config::Settings;
 use crate::isup::{
     self, CallingPartyCategory, CallingPartyNumber, Digits, GenericNumber, NumberQualifier,
@@ -40,15 +40,6 @@ pub struct SipCaller {
     pub asserted_name: Option<String>,
     /// The Privacy and Accept-Contact headers.
     pub content: Content,
-}
-
-/// The URIs in P-Asserted-Identity, if the peer is believed (RFC 3325 5).
-pub(crate) fn asserted_uris<'a>(
-    message: &'a sip::Message,
-    settings: &Settings<'_>,
-) -> impl Iterator<Item = Uri<'a>> + use<'a> {
-    let trusted = settings.trusts_peer();
-    message.asserted_identities().filter(move |_| trusted).map(|identity| identity.uri())
 }
 
 /// The asserted E.164 number and its URI. A URI marked as a number comes first (TP501022).

@@ -36,10 +36,9 @@ pub(crate) mod unrecognized;
 pub(crate) mod user_to_user;
 pub(crate) mod variant;
 
-/// The right-hand value of the first row that has `left`.
-fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {
-    table.iter().find(|row| row.0 == left).map(|row| row.1)
-}
+use crate::config::Settings;
+use crate::sip;
+use crate::support::table::right_of;
 
 /// The left-hand value of the first row whose right-hand text is `text`, in any case.
 fn left_of<L: Copy>(table: &[(L, &str)], text: &str) -> Option<L> {
@@ -51,4 +50,13 @@ fn from_hex(text: &str) -> Option<Vec<u8>> {
     let nibble = |digit: Option<&u8>| char::from(*digit?).to_digit(16);
     let octet = |pair: &[u8]| u8::try_from(nibble(pair.first())? << 4 | nibble(pair.get(1))?).ok();
     text.as_bytes().chunks(2).map(octet).collect()
+}
+
+/// The URIs in P-Asserted-Identity, if the peer is believed (RFC 3325 5).
+fn asserted_uris<'a>(
+    message: &'a sip::Message,
+    settings: &Settings<'_>,
+) -> impl Iterator<Item = sip::Uri<'a>> + use<'a> {
+    let trusted = settings.trusts_peer();
+    message.asserted_identities().filter(move |_| trusted).map(|identity| identity.uri())
 }

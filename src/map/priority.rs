@@ -3,29 +3,12 @@
 //! The headers are those of RFC 3261 20.26, RFC 4412 and RFC 7135. The values of the last two, and
 //! their pairing with ISUP's categories, are unverified.
 
-use serde::{Deserialize, Serialize};
-
 use super::{category, left_of, number, right_of};
 use crate::config::Settings;
 use crate::isup::{self, CalledPartyNumber, CallingPartyCategory as Category};
 use crate::model::number::Number;
+pub use crate::model::priority::Priority;
 use crate::sip::{self, Content, HeaderName};
-
-/// How much a call matters. A greater one matters more.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Priority {
-    /// Any other call.
-    #[default]
-    Ordinary,
-    /// The caller is a subscriber with priority.
-    Preferred,
-    /// The caller is authorized under the international emergency preference scheme (E.106).
-    Ieps,
-    /// The call is to an emergency service, or a trusted peer says that it is an emergency.
-    Emergency,
-}
 
 /// An emergency call has no category of its own in Q.763, and shares that of priority.
 const CATEGORIES: [(Priority, Category); 3] = [

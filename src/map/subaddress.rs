@@ -3,7 +3,7 @@
 //! Only NSAP addresses of up to 20 octets are mapped. Any other is dropped, never cut short, and
 //! the call goes on (Q.785.2 clause 8).
 
-use super::identity;
+use super::asserted_uris;
 use crate::config::Settings;
 use crate::q931::{Subaddress, SubaddressType};
 use crate::sip::{self, Uri, UriBuf};
@@ -26,7 +26,7 @@ pub fn from_uri(uri: Uri<'_>) -> Option<Subaddress> {
 
 /// The subaddress in a P-Asserted-Identity that is believed.
 pub fn from_asserted(message: &sip::Message, settings: &Settings<'_>) -> Option<Subaddress> {
-    identity::asserted_uris(message, settings).find_map(from_uri)
+    asserted_uris(message, settings).find_map(from_uri)
 }
 
 /// `uri` with the subaddress, if that has a form in SIP.

@@ -3,6 +3,8 @@
 pub(crate) mod command;
 pub(crate) mod id;
 pub(crate) mod leg;
+pub(crate) mod limit;
 pub mod media;
 pub(crate) mod number;
 pub(crate) mod overload;
+pub(crate) mod priority;

@@ -1,7 +1,7 @@
 //! Which new calls the gateway can take just now.
 
-use crate::event::Limit;
-use crate::map::priority::Priority;
+use super::limit::Limit;
+use super::priority::Priority;
 
 /// How far the gateway is overloaded, and the limit that it has reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

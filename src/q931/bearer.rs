@@ -3,7 +3,8 @@
 use smallvec::smallvec;
 
 use super::code_list::code_list;
-use super::octets::{LAST, content, group_start, groups};
+use super::elements::content;
+use super::octets::{LAST, group_start, groups};
 use super::{CodingStandard, Error};
 
 /// Bits 7 and 6 of the octets from 5 on name the layer that they describe.

@@ -1,7 +1,8 @@
 //! Display (Q.931 4.5.16).
 
 use super::Error;
-use super::octets::{content, fits};
+use super::elements::content;
+use super::octets::fits;
 
 /// The longest text that a network may allow.
 const MAX_TEXT: usize = 80;

@@ -173,3 +173,57 @@ impl std::fmt::Debug for Elements {
         f.debug_list().entries(self.iter().map(|(id, _)| id)).finish()
     }
 }
+
+/// Defines a type that holds content octets which `$check` has accepted.
+macro_rules! content {
+    ($(#[$meta:meta])* $name:ident $(= $id:ident)?, $check:expr) => {
+        $(#[$meta])*
+        #[derive(Clone, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+        #[serde(try_from = "Vec<u8>", into = "Vec<u8>")]
+        pub struct $name(super::octets::Octets);
+
+        impl $name {
+            /// Reads the content: the octets after the identifier and the length.
+            pub fn from_octets(octets: &[u8]) -> Result<Self, super::Error> {
+                super::octets::fits(octets.len(), u8::MAX.into())?;
+                let check: fn(&[u8]) -> Result<(), super::Error> = $check;
+                check(octets)?;
+                Ok(Self(super::octets::Octets::from_slice(octets)))
+            }
+
+            /// The content, without the identifier and the length.
+            pub fn octets(&self) -> &[u8] {
+                &self.0
+            }
+        }
+
+        impl TryFrom<Vec<u8>> for $name {
+            type Error = super::Error;
+
+            fn try_from(octets: Vec<u8>) -> Result<Self, Self::Error> {
+                Self::from_octets(&octets)
+            }
+        }
+
+        impl From<$name> for Vec<u8> {
+            fn from(element: $name) -> Self {
+                element.0.into_vec()
+            }
+        }
+
+        $(impl super::elements::Sealed for $name {}
+
+        impl super::Element for $name {
+            const ID: super::ElementId = super::ElementId::$id;
+
+            fn from_octets(octets: &[u8]) -> Result<Self, super::Error> {
+                Self::from_octets(octets)
+            }
+
+            fn octets(&self) -> &[u8] {
+                &self.0
+            }
+        })?
+    };
+}
+pub(super) use content;

@@ -4,7 +4,8 @@ use smallvec::smallvec;
 
 use super::CodingStandard;
 use super::code_list::code_list;
-use super::octets::{LAST, content, group_start, has_octet_4};
+use super::elements::content;
+use super::octets::{LAST, group_start, has_octet_4};
 
 /// Octet 3: ITU-T coding, first identification to be used, high layer protocol profile.
 const PROTOCOL_PROFILE: u8 = 0x91;

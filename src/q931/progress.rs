@@ -3,7 +3,8 @@
 use smallvec::smallvec;
 
 use super::code_list::code_list;
-use super::octets::{LAST, content, group_start, has_octet_4};
+use super::elements::content;
+use super::octets::{LAST, group_start, has_octet_4};
 use super::{CodingStandard, Location};
 
 code_list! {

@@ -2,8 +2,8 @@
 
 use super::code_list::code_list;
 use super::display::{check_printable, printable};
-use super::elements::Sealed;
-use super::octets::{LAST, Octets, content, fits, group_start};
+use super::elements::{Sealed, content};
+use super::octets::{LAST, Octets, fits, group_start};
 use super::{Element, ElementId, Error};
 
 const MAX_INFORMATION: usize = 20;

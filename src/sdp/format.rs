@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{line::Lines, named};
+use super::{line::Lines, name::named};
 use crate::support::search::{has_octet, split};
 
 /// An encoding that the gateway can negotiate.

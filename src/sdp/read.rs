@@ -9,8 +9,8 @@ use std::net::{IpAddr, Ipv4Addr};
 use smallvec::SmallVec;
 
 use super::{
-    Bandwidth, Connection, Direction, Error, Format, MediaKind, Protocol, Session, Stream, named,
-    precondition::Precondition,
+    Bandwidth, Connection, Direction, Error, Format, MediaKind, Protocol, Session, Stream,
+    name::named, precondition::Precondition,
 };
 use crate::support::search;
 

@@ -4,7 +4,11 @@ use std::net::{IpAddr, SocketAddr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Direction, Encoding, Format, T38, named, precondition::Precondition};
+use super::{
+    Direction, Encoding, Format, T38,
+    name::named,
+    precondition::{Attribute, Precondition, Strength},
+};
 
 /// One media description, with the session-level values that apply to it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,6 +37,28 @@ pub struct Stream {
 }
 
 impl Stream {
+    /// Whether the session must wait for a precondition of an unknown type, so that the offer is
+    /// refused with 580 (RFC 3312 section 9). Those of a rejected stream don't count (section 8.1).
+    pub fn has_unknown_mandatory_precondition(&self) -> bool {
+        let mut preconditions = self.preconditions.iter();
+        !self.is_rejected() && preconditions.any(|p| p.is_mandatory() && !p.is_qos())
+    }
+
+    /// What stands for this offered stream in the body of that 580: port 0, and the preconditions
+    /// at fault with the strength `unknown` (RFC 3312 sections 8 and 9).
+    #[must_use]
+    pub fn refused_for_unknown_preconditions(&self) -> Self {
+        let offered = self.preconditions.iter();
+        let unknown = offered.filter(|p| p.is_mandatory() && !p.is_qos());
+        let refuse = |offered: &Precondition| Precondition {
+            attribute: Attribute::Desired(Strength::Unknown),
+            precondition_type: offered.precondition_type.clone(),
+            status_type: offered.status_type.reversed(),
+            direction: offered.direction.reversed(),
+        };
+        Self { preconditions: unknown.map(refuse).collect(), ..self.rejected() }
+    }
+
     /// Audio over RTP, both ways.
     pub fn audio(address: SocketAddr, formats: Vec<Format>) -> Self {
         Self {

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{line::Lines, named};
+use super::{line::Lines, name::named};
 
 /// The T.38 attributes of a stream. The default has none.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,22 +3,9 @@
 use serde::Serialize;
 use thiserror::Error;
 
-use super::{Message, Status};
+use super::Status;
 
-/// Why octets are not a SIP message.
-#[derive(Clone, Debug, Error)]
-#[error("{kind} at octet {offset}")]
-#[non_exhaustive]
-pub struct ParseError {
-    /// The first fault.
-    pub kind: ParseErrorKind,
-    /// Where it is, from the start of the input.
-    pub offset: usize,
-    /// The start line and the readable headers, without a body: enough to refuse the request, never to act on it.
-    pub partial: Option<Box<Message>>,
-}
-
-/// The cause of a [`ParseError`].
+/// The cause of a [`ParseError`](super::ParseError).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Error, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ use std::fmt;
 use bytes::{Buf, Bytes, BytesMut};
 
 use super::index::Index;
-use super::parse::StartLine;
+use super::start_line::StartLine;
 use super::{FrameError, Limits};
 
 /// What a stream carries.

@@ -6,9 +6,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use super::header_name::Known;
 use super::syntax::{Charset, TOKEN, is_token_char, push_escaped};
-use super::{
-    HeaderName, Method, NameAddr, NameAddrBuf, Parameterized, Transport, Uri, UriBuf, Via,
-};
+use super::{HeaderName, Method, Parameterized, Transport, Uri, Via};
 use crate::support::search::{Block, has_octet};
 
 /// Every visible ASCII character but `<`, `>` and `"`.
@@ -198,25 +196,16 @@ impl<T: HeaderValue> HeaderValue for Option<T> {
 
 macro_rules! written_by_as_str {
     ($($type:ty),*) => {$(
-        impl HeaderValue for $type {
-            fn write_to(&self, out: &mut ValueWriter<'_>) {
-                out.push_text(self.as_str());
+        impl super::HeaderValue for $type {
+            fn write_to(&self, out: &mut super::ValueWriter<'_>) {
+                out.push(self.as_str());
             }
         }
     )*};
 }
+pub(super) use written_by_as_str;
 
-written_by_as_str!(
-    String,
-    Method,
-    Transport,
-    Uri<'_>,
-    UriBuf,
-    NameAddr<'_>,
-    NameAddrBuf,
-    Via<'_>,
-    Parameterized<'_>
-);
+written_by_as_str!(String, Method, Transport, Uri<'_>, Via<'_>, Parameterized<'_>);
 
 macro_rules! written_by_display {
     ($($type:ty),*) => {$(

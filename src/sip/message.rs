@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde::{Serialize, Serializer};
 
 use super::index::{Index, Span};
-use super::parse::StartLine;
+use super::parts::is_bare_leaf_type;
+use super::start_line::StartLine;
 use super::syntax::{decimal, may_spell, take_element};
 use super::{
     BodyError, CSeq, HeaderName, Method, NameAddr, Parameterized, Parts, Privacy, RAck, Reason,
@@ -36,13 +37,6 @@ struct Parsed {
 impl Serialize for Message {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.0.bytes.serialize(serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Message {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::parse_with_limits(Bytes::deserialize(deserializer)?, super::Limits::WIDEST)
-            .map_err(de::Error::custom)
     }
 }
 
@@ -239,7 +233,7 @@ impl Message {
     /// The first leaf of this media type, such as `application/sdp`. A malformed body has none.
     pub fn part(&self, media_type: &str) -> Option<Bytes> {
         let whole = self.header(HeaderName::CONTENT_TYPE).filter(|_| !self.0.body.is_empty())?;
-        if body::is_bare_leaf_type(whole.as_bytes()) {
+        if is_bare_leaf_type(whole.as_bytes()) {
             return whole.eq_ignore_ascii_case(media_type).then(|| self.0.body.clone());
         }
         let part = self.parts().ok()?.into_iter().find(|part| part.is(media_type))?;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::header_value::{push_uri, push_value};
+use super::header_value::{push_uri, push_value, written_by_as_str};
 use super::syntax::{MASK, cut_unquoted, unquote};
 use super::{Param, Params, Quoted, Uri};
 use crate::support::search::cut;
@@ -146,3 +146,5 @@ impl fmt::Debug for NameAddrBuf {
         }
     }
 }
+
+written_by_as_str!(NameAddr<'_>, NameAddrBuf);

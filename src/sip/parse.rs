@@ -1,12 +1,14 @@
-//! Reads the start line and checks a message's framing (RFC 3261 §7, §18.3).
+//! Reads a message and checks its framing (RFC 3261 §7, §18.3).
 
 use bytes::{Buf, Bytes};
+use serde::{Deserialize, Deserializer, de};
+use thiserror::Error;
 
 use super::body::BodyLimits;
-use super::index::{Index, MAX_INDEXED, Scan, Span};
-use super::syntax::{TOKEN, decimal};
-use super::{Message, Method, ParseError, ParseErrorKind, Status};
-use crate::support::search::{cut, find, has_octet};
+use super::index::{Index, MAX_INDEXED, Scan};
+use super::start_line::StartLine;
+use super::{Message, ParseErrorKind};
+use crate::support::search::find;
 
 /// How much a peer may send in one message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,50 +48,17 @@ impl Default for Limits {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum StartLine {
-    Request { method: Method, name: Span, uri: Span },
-    Response { status: Status, phrase: Span },
-}
-
-impl StartLine {
-    /// Reads `line`, and with it any fault that still leaves it recognisable as SIP.
-    pub(super) fn read(line: &[u8]) -> Option<(Self, Option<ParseErrorKind>)> {
-        let line = line.trim_ascii_end();
-        // Only a reason phrase may lie beyond the valid UTF-8, and nothing depends on it.
-        let text =
-            str::from_utf8(line).ok().or_else(|| Some(line.utf8_chunks().next()?.valid()))?;
-        let (first, rest) = cut(text, b' ')?;
-        if let Some(version) = version_number(first) {
-            let rest = rest.trim_ascii_start();
-            let (code, phrase) = cut(rest, b' ').unwrap_or((rest, ""));
-            let status = Status::new(decimal(code).filter(|_| code.len() == 3)?)?;
-            let phrase = Span::new(text.len() - phrase.len(), text.len());
-            return Some((Self::Response { status, phrase }, version_fault(version)));
-        }
-        if !TOKEN.spells(first) || text.len() != line.len() {
-            return None;
-        }
-        let (uri, version) = rest.split_at_checked(rest.bytes().rposition(|c| c == b' ')?)?;
-        let request = Self::Request {
-            method: Method::from_name(first),
-            name: Span::new(0, first.len()),
-            uri: Span::new(first.len(), first.len() + 1 + uri.len()),
-        };
-        let uri = uri.trim_ascii();
-        let malformed = uri.is_empty() || has_octet(uri, |octet| octet.within(0..=b' '));
-        let fault = version_fault(version_number(version.get(1..)?)?);
-        Some((request, fault.or(malformed.then_some(ParseErrorKind::StartLine))))
-    }
-}
-
-fn version_number(word: &str) -> Option<&str> {
-    let (name, number) = word.split_at_checked("SIP/".len())?;
-    name.eq_ignore_ascii_case("SIP/").then_some(number)
-}
-
-fn version_fault(number: &str) -> Option<ParseErrorKind> {
-    (number != "2.0").then_some(ParseErrorKind::Version)
+/// Why octets are not a SIP message.
+#[derive(Clone, Debug, Error)]
+#[error("{kind} at octet {offset}")]
+#[non_exhaustive]
+pub struct ParseError {
+    /// The first fault.
+    pub kind: ParseErrorKind,
+    /// Where it is, from the start of the input.
+    pub offset: usize,
+    /// The start line and the readable headers, without a body: enough to refuse the request, never to act on it.
+    pub partial: Option<Box<Message>>,
 }
 
 impl Message {
@@ -154,4 +123,11 @@ fn locate_body(scan: &Scan, size: usize) -> Result<(usize, usize), (ParseErrorKi
         return Err((ParseErrorKind::TruncatedBody { declared, present }, size));
     }
     Ok((start, start + declared))
+}
+
+impl<'de> Deserialize<'de> for Message {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::parse_with_limits(Bytes::deserialize(deserializer)?, Limits::WIDEST)
+            .map_err(de::Error::custom)
+    }
 }

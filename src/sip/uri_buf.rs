@@ -5,7 +5,7 @@ use std::net::Ipv6Addr;
 
 use serde::{Deserialize, Serialize};
 
-use super::header_value::push_value;
+use super::header_value::{push_value, written_by_as_str};
 use super::syntax::{Charset, MASK, push_escaped};
 use super::{HostPort, Uri};
 use crate::support::search::{cut, split};
@@ -174,3 +174,5 @@ impl fmt::Debug for UriBuf {
         }
     }
 }
+
+written_by_as_str!(UriBuf);

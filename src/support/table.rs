@@ -138,6 +138,11 @@ pub(crate) fn ensure_room(counter: u64) -> Soundness {
     ensure(counter < Time::END.as_millis() / 2, "a counter or the clock is out of range")
 }
 
+/// The right-hand value of the first row that has `left`.
+pub(crate) fn right_of<L: PartialEq, R: Copy>(table: &[(L, R)], left: L) -> Option<R> {
+    table.iter().find(|row| row.0 == left).map(|row| row.1)
+}
+
 #[cfg(test)]
 mod tests {
     use super::{Extent, Rows, Table};

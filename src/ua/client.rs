@@ -1,50 +1,24 @@
 //! Client transactions (RFC 3261 §17.1, RFC 6026), with CANCEL (§9.1) and the repetition of ACKs.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use bytes::Bytes;
-use serde::{Deserialize, Serialize};
 
+use super::clients::{Ack, Owner, Purpose, State, Transaction};
 use super::context::Context;
-use super::dialog::DialogId;
 use super::hop::Hop;
-use super::saved::{Numbered, check_serial};
+use super::serial::ClientId;
+use super::size;
 use super::timing::{Timing, timeout};
 use super::token::Token;
-use super::{LegId, size};
 use crate::event::SipFault;
-use crate::model::id::PeerId;
 use crate::sip::{
     CSeq, Content, HeaderName, Limits, Message, Method, Status, Transport, Via, Writer,
 };
-use crate::support::table::{Extent, Soundness, Table};
-use crate::support::time::{Schedule, Time};
 
 /// The Max-Forwards of a request that we originate (§8.1.1.6).
 pub(super) const MAX_FORWARDS: u8 = 70;
 const TIMER_D: Duration = Duration::from_secs(32);
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct ClientId(u64);
-
-/// Why a leg sent a request.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Purpose {
-    /// To set the call up.
-    Invite,
-    /// To use a dialog that was early at the time.
-    Early(DialogId),
-    /// To use the confirmed dialog.
-    Confirmed(DialogId),
-}
-
-/// Who hears how a transaction goes.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Owner {
-    Leg(LegId, Purpose),
-    Probe(PeerId),
-}
 
 /// News of a transaction for its owner.
 pub(super) struct Notice {
@@ -79,8 +53,8 @@ impl Notice {
 pub(super) struct Draft {
     pub(super) writer: Writer,
     pub(super) hop: Hop,
-    branch: Token,
-    cseq: CSeq,
+    pub(super) branch: Token,
+    pub(super) cseq: CSeq,
 }
 
 impl Draft {
@@ -129,131 +103,6 @@ impl Draft {
         clients.calling.insert((hop, id));
         clients.schedule.update(id, None, timing.deadline());
         id
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-enum State {
-    /// No response yet, so a CANCEL has to wait: timers A and B, or E and F.
-    Calling { request: Bytes, cancel: Option<Box<Content>> },
-    /// An INVITE has had a provisional response.
-    Proceeding { request: Bytes },
-    /// Our CANCEL is out, and the final response has 64*T1 to come.
-    Cancelled { request: Bytes },
-    /// A final response came other than a 2xx to INVITE: timer D or K.
-    Completed { ack: Option<Bytes> },
-    /// A 2xx to INVITE came: timer M.
-    Accepted(Vec<Ack>),
-}
-
-/// The ACK of one dialog's 2xx.
-#[derive(Serialize, Deserialize)]
-struct Ack {
-    to_tag: Box<str>,
-    hop: Hop,
-    message: Bytes,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Transaction {
-    branch: Token,
-    cseq: CSeq,
-    hop: Hop,
-    /// Whether only its size took it from UDP to TCP, and no response has come that way.
-    is_oversized: bool,
-    owner: Option<Owner>,
-    state: State,
-    timing: Timing,
-}
-
-/// Every client transaction.
-#[derive(Default)]
-pub(super) struct Clients {
-    serial: u64,
-    table: Table<ClientId, Box<Transaction>>,
-    by_branch: BTreeMap<(Token, Method), ClientId>,
-    /// Those in [`State::Calling`].
-    calling: BTreeSet<(Hop, ClientId)>,
-    schedule: Schedule<ClientId>,
-}
-
-impl Clients {
-    pub(super) fn len(&self) -> usize {
-        self.table.len()
-    }
-
-    pub(super) fn deadline(&self) -> Option<Time> {
-        self.schedule.first().map(|(at, _)| at)
-    }
-
-    /// The transaction that a response belongs to (§17.1.3).
-    pub(super) fn find(&self, response: &Message) -> Option<ClientId> {
-        let branch = response.top_via()?.branch()?.strip_prefix(Via::MAGIC_COOKIE)?;
-        let cseq = response.cseq()?;
-        let id = *self.by_branch.get(&(Token::parse(branch)?, cseq.method))?;
-        (self.table.get(&id)?.cseq == cseq).then_some(id)
-    }
-
-    /// The transactions that a failure of this hop ends. An INVITE that has had a response may
-    /// still get its final one over a new connection (§18.2.2).
-    pub(super) fn unanswered_at(&self, hop: Hop) -> Vec<ClientId> {
-        let all = (hop, ClientId(0))..=(hop, ClientId(u64::MAX));
-        self.calling.range(all).map(|(_, id)| *id).collect()
-    }
-
-    fn enter(&mut self, id: ClientId, state: State, timing: Timing) {
-        if let Some(transaction) = self.table.get_mut(&id) {
-            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
-            self.calling.remove(&(transaction.hop, id));
-            (transaction.state, transaction.timing) = (state, timing);
-        }
-    }
-
-    fn remove(&mut self, id: ClientId) -> Option<Box<Transaction>> {
-        let transaction = self.table.remove(&id)?;
-        self.schedule.update(id, transaction.timing.deadline(), None);
-        self.by_branch.remove(&(transaction.branch, transaction.cseq.method));
-        self.calling.remove(&(transaction.hop, id));
-        Some(transaction)
-    }
-}
-
-impl Clients {
-    pub(super) fn save(&mut self, extent: Extent) -> Numbered<'_, ClientId, Transaction> {
-        Numbered::save(self.serial, &mut self.table, extent)
-    }
-
-    pub(super) fn load(&mut self, saved: Numbered<'_, ClientId, Transaction>) {
-        saved.load(&mut self.serial, &mut self.table);
-    }
-
-    /// Rebuilds the schedule and the indexes.
-    pub(super) fn resume(&mut self) {
-        for (id, transaction) in self.table.rebuild() {
-            self.schedule.update(id, None, transaction.timing.deadline());
-            self.by_branch.insert((transaction.branch, transaction.cseq.method), id);
-            if matches!(transaction.state, State::Calling { .. }) {
-                self.calling.insert((transaction.hop, id));
-            }
-        }
-    }
-
-    pub(super) fn check(&self) -> Soundness {
-        check_serial(self.serial, self.table.keys().next_back().map(|id| id.0))
-    }
-
-    /// Lets the probes of other peers end unheard. Returns the peers whose probe is pending.
-    pub(super) fn keep_probes(&mut self, keeps: impl Fn(PeerId) -> bool) -> BTreeSet<PeerId> {
-        let mut pending = BTreeSet::new();
-        for (_, transaction) in self.table.rebuild() {
-            let Some(Owner::Probe(peer)) = transaction.owner else { continue };
-            if !keeps(peer) {
-                transaction.owner = None;
-            } else if !matches!(transaction.state, State::Completed { .. }) {
-                pending.insert(peer);
-            }
-        }
-        pending
     }
 }
 

@@ -1,21 +1,40 @@
 //! What all legs share, and what one step of any procedure is given.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::net::SocketAddr;
 
 use bytes::Bytes;
 use rand_chacha::ChaCha12Rng;
 use rand_chacha::rand_core::Rng;
 
-use super::client::Clients;
+use super::clients::Clients;
 use super::hop::Hop;
 use super::index::{HashKey, Index};
-use super::server::Servers;
+use super::serial::LegId;
+use super::servers::Servers;
 use super::token::Token;
-use super::{LegId, UaOutput};
 use crate::config::Config;
-use crate::event::SipFault;
-use crate::model::id::CallId;
+use crate::event::{PeerState, SipFault};
+use crate::model::id::{CallId, PeerId};
+use crate::model::leg::SipEvent;
+use crate::sip::{Message, Transport};
 use crate::support::time::Time;
+
+/// What the user agent wants of the gateway.
+pub(crate) enum UaOutput {
+    /// Send a message.
+    Send { to: SocketAddr, transport: Transport, message: Bytes },
+    /// A new call. Its 100 Trying is already queued; `attach` must follow at once.
+    Incoming { leg: LegId, peer: PeerId, invite: Message },
+    /// Give an event to a call.
+    Event { call: CallId, event: SipEvent },
+    /// The call's first INVITE has had no response within `timers.first_response`. It goes on.
+    NoResponse { call: CallId },
+    /// A probe has ended.
+    Probed { peer: PeerId, state: PeerState },
+    /// A message was refused or ignored.
+    Fault { remote: SocketAddr, fault: SipFault },
+}
 
 /// The layers below the legs.
 pub(super) struct Stack {

@@ -1,27 +1,17 @@
 //! A dialog's state, and the requests that we write in it (RFC 3261 §12).
 
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::capabilities::allows_update;
 use super::client::{Draft, MAX_FORWARDS};
 use super::context::Context;
-use super::fork::Fork;
 use super::hop::Hop;
-use super::offer::Negotiation;
+use super::serial::{ClientId, DialogId};
 use super::token::Token;
 use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
 use crate::support::search::{cut, split};
-
-/// Tells a leg's dialogs apart.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct DialogId(u32);
-
-impl DialogId {
-    pub(super) fn next(self) -> Self {
-        Self(self.0.wrapping_add(1))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Phase {
@@ -30,6 +20,36 @@ pub(super) enum Phase {
     Confirmed,
     /// It is kept only to answer what crosses its end (RFC 5407 §2).
     Ended,
+}
+
+/// Where a dialog stands between offer and answer (RFC 3264).
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Negotiation {
+    /// The first exchange is not reliably complete.
+    Opening,
+    /// Either side may offer.
+    Idle,
+    /// Our offer is in this re-INVITE or UPDATE.
+    Offered(ClientId),
+    /// Our offer is in a reliable provisional response.
+    AnswerInPrack,
+    /// Our offer is in a 2xx.
+    AnswerInAck,
+}
+
+/// What only an early dialog of our INVITE needs.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Fork {
+    /// The CSeq of the INVITE.
+    pub(super) invite: u32,
+    /// Whether a response has given it a route set.
+    pub(super) is_established: bool,
+    /// The latest RSeq that we acknowledged.
+    pub(super) rseq: Option<u32>,
+    /// The number of our PRACKs that are pending.
+    pub(super) pracks: u8,
+    /// The peer's latest session description.
+    pub(super) sdp: Option<Bytes>,
 }
 
 /// A dialog's texts. None holds a line end, so they are stored as the lines of one buffer.
@@ -91,8 +111,8 @@ pub(super) fn route_set(message: &Message) -> String {
 pub(super) struct Dialog {
     pub(super) id: DialogId,
     pub(super) phase: Phase,
-    texts: Box<str>,
-    hop: Hop,
+    pub(super) texts: Box<str>,
+    pub(super) hop: Hop,
     pub(super) local_cseq: u32,
     pub(super) remote_cseq: Option<u32>,
     #[serde(rename = "exchange")]

@@ -3,15 +3,17 @@
 use bytes::Bytes;
 
 use super::capabilities::{ACCEPT, ALLOW, SUPPORTED};
-use super::client::Notice;
+use super::client::{self, Notice};
 use super::context::Context;
+use super::head::Head;
 use super::hop::Hop;
-use super::leg::{LegId, Legs};
-use super::request::{Head, Request};
+use super::leg::Legs;
+use super::request::Request;
 use super::screen::{inspect, refuse};
-use super::server::{self, Key, ServerId};
+use super::serial::{LegId, ServerId};
+use super::servers::Key;
 use super::token::Token;
-use super::{UaOutput, client};
+use super::{UaOutput, server};
 use crate::event::{Limit, SipFault};
 use crate::map::priority;
 use crate::model::id::PeerId;

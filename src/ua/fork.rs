@@ -1,41 +1,18 @@
 //! The early dialogs of our INVITEs (RFC 3261 §12.1.2), and which of them the call listens to.
 
 use bytes::Bytes;
-use serde::{Deserialize, Serialize};
 
 use super::context::Context;
-use super::dialog::{Dialog, DialogFields, DialogId, Phase};
+use super::dialog::{Dialog, DialogFields, Fork, Negotiation, Phase};
 use super::leg::{Leg, Role};
-use super::offer::Negotiation;
 use super::request::Request;
+use super::serial::DialogId;
+use super::uac_state::DroppedFork;
 use crate::model::leg::SipEvent;
 use crate::sip::{Message, NameAddr};
 
 /// How many ended early dialogs a call remembers.
 const MAX_DROPPED: usize = 16;
-
-/// What only an early dialog of our INVITE needs.
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Fork {
-    /// The CSeq of the INVITE.
-    pub(super) invite: u32,
-    /// Whether a response has given it a route set.
-    is_established: bool,
-    /// The latest RSeq that we acknowledged.
-    pub(super) rseq: Option<u32>,
-    /// The number of our PRACKs that are pending.
-    pub(super) pracks: u8,
-    /// The peer's latest session description.
-    pub(super) sdp: Option<Bytes>,
-}
-
-/// An early dialog that has ended. Only a 2xx brings it back, and its CSeq then goes on.
-#[derive(Serialize, Deserialize)]
-pub(super) struct DroppedFork {
-    invite: u32,
-    tag: Box<str>,
-    local_cseq: u32,
-}
 
 impl Leg {
     /// Whether an early dialog with this remote tag has ended.

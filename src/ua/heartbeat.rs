@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::UaOutput;
 use super::capabilities::ACCEPT_IN_INVITE;
-use super::client::{Draft, MAX_FORWARDS, Outcome, Owner};
+use super::client::{Draft, MAX_FORWARDS, Outcome};
+use super::clients::Owner;
 use super::context::Context;
 use super::hop::Hop;
 use crate::config::{Config, Peer};

@@ -1,32 +1,22 @@
 //! Requests inside a dialog, the peer's (RFC 3261 §12.2.2) and ours (§12.2.1).
 
-use serde::{Deserialize, Serialize};
-
-use super::capabilities;
-use super::client::{self, ClientId, Purpose};
+use super::clients::Purpose;
 use super::context::Context;
-use super::dialog::{Dialog, Phase};
+use super::dialog::{Dialog, Negotiation, Phase};
 use super::dispatch::answer_options;
-use super::leg::{Leg, Role};
-use super::offer::Negotiation;
+use super::leg::{Leg, QueuedRequest, Role};
 use super::request::Request;
 use super::screen::refuse;
+use super::serial::ClientId;
+use super::{capabilities, client};
 use crate::event::SipFault;
 use crate::model::leg::SipEvent;
-use crate::sip::{CSeq, Content, HeaderName, Message, Method, NameAddrBuf, Privacy, Status};
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, Privacy, Status};
 
 /// The most requests that wait for their dialog. Past that, the oldest gives way.
 const MAX_WAITING: usize = 16;
 /// The call's requests wait while the leg has this many transactions open.
 const MAX_OPEN: u32 = 64;
-
-/// A request that the call wants sent.
-#[derive(Serialize, Deserialize)]
-pub(super) struct QueuedRequest {
-    pub(super) method: Method,
-    pub(super) from: Option<NameAddrBuf>,
-    pub(super) content: Content,
-}
 
 impl Leg {
     /// The dialog with this Call-ID and remote tag. If a peer gave several of our INVITEs the

@@ -1,29 +1,27 @@
 //! One call's SIP side, and the table of them all.
 
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::UaOutput;
-use super::client::{ClientId, Draft, Notice, Outcome, Owner, Purpose};
+use super::client::{Draft, Notice, Outcome};
+use super::clients::{Owner, Purpose};
 use super::context::{Context, Stack};
 use super::dialog::{Dialog, Phase};
+use super::head::Head;
 use super::hop::Hop;
-use super::in_dialog::QueuedRequest;
-use super::offer::AwaitedReply;
-use super::request::Head;
+use super::request::Request;
+use super::serial::{ClientId, LegId};
 use super::session_timer::SessionTimer;
 use super::token::Token;
-use super::uac::Uac;
-use super::uas::{AckWait, Response, Uas};
+use super::uac_state::Uac;
+use super::uas_state::{AckWait, Response, Uas};
 use crate::config::Options;
 use crate::model::id::{CallId, PeerId};
 use crate::model::leg::{SipAction, SipEvent};
-use crate::sip::{Content, Method, Part, RAck, Status};
+use crate::sip::{CSeq, Content, Method, NameAddrBuf, Part, RAck, Status};
 use crate::support::table::Table;
 use crate::support::time::{Running, Schedule, Time};
-
-/// Names a leg. No later leg has the same, so a stale one is harmless.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct LegId(pub(super) u64);
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Timer {
@@ -46,6 +44,27 @@ pub(super) enum Role {
     Caller(Option<Box<Uac>>),
     /// The peer did. The state lasts until our final response.
     Callee(Option<Box<Uas>>),
+}
+
+/// An event that the call replies to at once.
+#[derive(Serialize, Deserialize)]
+pub(super) enum AwaitedReply {
+    /// The answer to this offer, which came in this request.
+    Answer(Request, Bytes),
+    /// An offer for the 2xx to this re-INVITE.
+    OfferInResponse(Request),
+    /// An offer for a request of ours.
+    OfferInRequest,
+    /// Whether this INVITE takes the place of the pending one.
+    FurtherInvite(Request, CSeq),
+}
+
+/// A request that the call wants sent.
+#[derive(Serialize, Deserialize)]
+pub(super) struct QueuedRequest {
+    pub(super) method: Method,
+    pub(super) from: Option<NameAddrBuf>,
+    pub(super) content: Content,
 }
 
 /// Who the leg works for.

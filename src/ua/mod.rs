@@ -3,14 +3,17 @@
 //! [`crate::model::leg`] describes.
 //!
 //! A request passes `dispatch`, `screen` and `server` on its way to a `leg`; a response passes
-//! `client`. The remaining files each add one procedure to the leg.
+//! `client`. A file with `impl Leg` adds one procedure to the leg. Their state lies below it, in
+//! `dialog`, `uac_state`, `uas_state` and `session_timer`.
 
 mod capabilities;
 mod client;
+mod clients;
 mod context;
 mod dialog;
 mod dispatch;
 mod fork;
+mod head;
 mod heartbeat;
 mod hop;
 mod in_dialog;
@@ -18,11 +21,14 @@ mod index;
 mod leg;
 mod offer;
 mod quirks;
+mod refresh;
 mod reliable;
 mod request;
 mod saved;
 mod screen;
+mod serial;
 mod server;
+mod servers;
 mod session_timer;
 mod size;
 #[cfg(test)]
@@ -30,7 +36,9 @@ mod tests;
 mod timing;
 mod token;
 mod uac;
+mod uac_state;
 mod uas;
+mod uas_state;
 
 use std::fmt;
 use std::net::SocketAddr;
@@ -38,36 +46,21 @@ use std::net::SocketAddr;
 use bytes::Bytes;
 use rand_chacha::ChaCha12Rng;
 
-use self::client::{Notice, Owner};
+use self::client::Notice;
+use self::clients::Owner;
+pub(crate) use self::context::UaOutput;
 use self::context::{Context, Stack};
 use self::heartbeat::Heartbeats;
 use self::hop::Hop;
-pub(crate) use self::leg::LegId;
 use self::leg::Legs;
 pub(crate) use self::saved::Saved;
+pub(crate) use self::serial::LegId;
 use crate::config::{Config, Settings};
-use crate::event::{PeerState, SipFault};
 use crate::model::id::{CallId, PeerId};
-use crate::model::leg::{SipAction, SipEvent};
+use crate::model::leg::SipAction;
 use crate::model::overload::Overload;
-use crate::sip::{Message, Transport};
+use crate::sip::Transport;
 use crate::support::time::{Time, earliest};
-
-/// What the user agent wants of the gateway.
-pub(crate) enum UaOutput {
-    /// Send a message.
-    Send { to: SocketAddr, transport: Transport, message: Bytes },
-    /// A new call. Its 100 Trying is already queued; [`UserAgent::attach`] must follow at once.
-    Incoming { leg: LegId, peer: PeerId, invite: Message },
-    /// Give an event to a call.
-    Event { call: CallId, event: SipEvent },
-    /// The call's first INVITE has had no response within `timers.first_response`. It goes on.
-    NoResponse { call: CallId },
-    /// A probe has ended.
-    Probed { peer: PeerId, state: PeerState },
-    /// A message was refused or ignored.
-    Fault { remote: SocketAddr, fault: SipFault },
-}
 
 /// Every SIP leg and transaction of a gateway.
 pub(crate) struct UserAgent {

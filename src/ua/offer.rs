@@ -3,46 +3,16 @@
 use std::time::Duration;
 
 use bytes::Bytes;
-use serde::{Deserialize, Serialize};
 
 use super::capabilities::{requirements, session_description, with_sdp};
-use super::client::ClientId;
 use super::context::Context;
-use super::dialog::Phase;
-use super::leg::{Leg, Role, Timer};
+use super::dialog::{Negotiation, Phase};
+use super::leg::{AwaitedReply, Leg, Role, Timer};
 use super::request::Request;
 use super::screen::refuse;
 use crate::event::SipFault;
 use crate::model::leg::SipEvent;
-use crate::sip::{CSeq, Content, Message, Method, Status};
-
-/// Where a dialog stands between offer and answer (RFC 3264).
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Negotiation {
-    /// The first exchange is not reliably complete.
-    Opening,
-    /// Either side may offer.
-    Idle,
-    /// Our offer is in this re-INVITE or UPDATE.
-    Offered(ClientId),
-    /// Our offer is in a reliable provisional response.
-    AnswerInPrack,
-    /// Our offer is in a 2xx.
-    AnswerInAck,
-}
-
-/// An event that the call replies to at once.
-#[derive(Serialize, Deserialize)]
-pub(super) enum AwaitedReply {
-    /// The answer to this offer, which came in this request.
-    Answer(Request, Bytes),
-    /// An offer for the 2xx to this re-INVITE.
-    OfferInResponse(Request),
-    /// An offer for a request of ours.
-    OfferInRequest,
-    /// Whether this INVITE takes the place of the pending one.
-    FurtherInvite(Request, CSeq),
-}
+use crate::sip::{Content, Message, Method, Status};
 
 impl Leg {
     /// Takes a re-INVITE or an UPDATE in dialog `index`.

@@ -2,84 +2,20 @@
 
 use std::time::Duration;
 
-use bytes::Bytes;
-use serde::{Deserialize, Serialize};
-
 use super::capabilities::session_description;
-use super::client::Purpose;
+use super::clients::Purpose;
 use super::context::Context;
-use super::dialog::Phase;
-use super::hop::Hop;
+use super::dialog::{Negotiation, Phase};
 use super::leg::{Leg, Timer};
-use super::offer::Negotiation;
 use super::request::Request;
 use super::screen::refuse;
-use super::timing::Timing;
+use super::uas_state::Prack;
 use crate::event::SipFault;
 use crate::model::leg::SipEvent;
-use crate::sip::{CSeq, Content, HeaderName, Message, Method, RAck, Status, Writer};
-use crate::support::time::Time;
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, RAck, Status};
 
 /// The most PRACKs of one dialog that may be pending. The peer repeats what we pass over.
 const MAX_PRACKS: u8 = 8;
-
-/// The reliable provisional responses that we send to one INVITE.
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Provisionals {
-    /// The RSeq of the latest.
-    rseq: Option<u32>,
-    state: State,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-enum State {
-    #[default]
-    Acknowledged,
-    Waiting {
-        message: Bytes,
-        has_sdp: bool,
-        timing: Timing,
-    },
-    TimedOut,
-}
-
-impl Provisionals {
-    pub(super) fn is_waiting(&self) -> bool {
-        !matches!(self.state, State::Acknowledged)
-    }
-
-    pub(super) fn is_waiting_with_sdp(&self) -> bool {
-        matches!(self.state, State::Waiting { has_sdp: true, .. } | State::TimedOut)
-    }
-
-    pub(super) fn has_timed_out(&self) -> bool {
-        matches!(self.state, State::TimedOut)
-    }
-
-    /// The RAck that we wait for.
-    pub(super) fn awaited(&self, invite: CSeq) -> Option<RAck> {
-        self.rseq.filter(|_| self.is_waiting()).map(|rseq| RAck::new(rseq, invite))
-    }
-
-    /// Finishes a response as a reliable one, and says when to repeat it.
-    pub(super) fn start(
-        &mut self,
-        cx: &mut Context<'_>,
-        hop: Hop,
-        mut writer: Writer,
-        content: &Content,
-        has_sdp: bool,
-    ) -> (Bytes, Time) {
-        let rseq =
-            self.rseq.map_or_else(|| cx.stack.random(1, 1 << 30), |last| last.saturating_add(1));
-        writer.header(HeaderName::REQUIRE, "100rel").header(HeaderName::RSEQ, rseq);
-        let (message, timing) =
-            (cx.finish(hop, writer, content), Timing::repeating(cx.now, &cx.config.timers));
-        self.rseq = Some(rseq);
-        self.state = State::Waiting { message: message.clone(), has_sdp, timing };
-        (message, cx.now + cx.config.timers.sip_t1)
-    }
-}
 
 /// What a provisional response is to its receiver.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,11 +31,11 @@ impl Leg {
     pub(super) fn repeat_provisional(&mut self, cx: &mut Context<'_>) {
         let Some(uas) = self.uas() else { return };
         let hop = uas.invite().reply_to;
-        let State::Waiting { message, timing, .. } = &mut uas.provisionals.state else {
+        let Prack::Waiting { message, timing, .. } = &mut uas.provisionals.state else {
             return;
         };
         if timing.ends_next() {
-            uas.provisionals.state = State::TimedOut;
+            uas.provisionals.state = Prack::TimedOut;
             return self.emit(cx, SipEvent::Broken);
         }
         cx.send(hop, message.clone());
@@ -115,7 +51,7 @@ impl Leg {
         };
         if let Some(uas) = self.uas().filter(|uas| uas.provisionals.awaited(uas.cseq) == Some(rack))
         {
-            uas.provisionals.state = State::Acknowledged;
+            uas.provisionals.state = Prack::Acknowledged;
             self.timers.stop(Timer::Provisional);
         } else if self.late_prack.take_if(|late| *late == rack).is_none() {
             return refuse(cx, &prack, SipFault::NoTransaction { method: Method::Prack });

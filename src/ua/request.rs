@@ -5,48 +5,13 @@ use std::sync::OnceLock;
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
-use super::capabilities;
 use super::context::Context;
 use super::hop::Hop;
-use super::server::{self, ServerId};
+use super::serial::ServerId;
 use super::token::Token;
-use crate::event::SipFault;
-use crate::sip::{
-    CSeq, Content, HeaderName, HeaderValue, Message, NameAddr, Status, ValueWriter, Via, Writer,
-};
+use super::{capabilities, server};
+use crate::sip::{Content, HeaderName, HeaderValue, Message, Status, ValueWriter, Via, Writer};
 use crate::support::search::{cut, split};
-
-/// The headers that place a request in its transaction and its dialog.
-#[derive(Clone, Copy)]
-pub(super) struct Head<'a> {
-    pub(super) via: Via<'a>,
-    pub(super) call_id: &'a str,
-    /// Empty from an RFC 2543 peer that sends none.
-    pub(super) from_tag: &'a str,
-    pub(super) to_tag: Option<&'a str>,
-    pub(super) cseq: CSeq,
-}
-
-impl<'a> Head<'a> {
-    pub(super) fn read(message: &'a Message, via: Via<'a>) -> Result<Self, SipFault> {
-        let bad = |name: HeaderName<'static>| SipFault::BadHeader { name: name.as_str() };
-        let only = |name| {
-            let mut values = message.headers(name);
-            values
-                .next()
-                .filter(|value| !value.is_empty() && values.next().is_none())
-                .ok_or(bad(name))
-        };
-        let tag = |name| NameAddr::parse(only(name)?).map(NameAddr::tag).ok_or(bad(name));
-        Ok(Self {
-            via,
-            call_id: only(HeaderName::CALL_ID)?,
-            from_tag: tag(HeaderName::FROM)?.unwrap_or_default(),
-            to_tag: tag(HeaderName::TO)?,
-            cseq: CSeq::parse(only(HeaderName::CSEQ)?).ok_or(bad(HeaderName::CSEQ))?,
-        })
-    }
-}
 
 /// A request that waits for its final response.
 #[derive(Serialize, Deserialize)]
@@ -144,7 +109,7 @@ impl Request {
 
 /// The top Via with `received` and `rport` as we saw them (§18.2.1, RFC 3581 §4).
 struct Received<'a> {
-    via: Via<'a>,
+    pub(super) via: Via<'a>,
     source: Hop,
 }
 

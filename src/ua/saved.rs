@@ -4,43 +4,20 @@ use serde::{Deserialize, Serialize};
 
 use super::heartbeat::Heartbeat;
 use super::leg::{Leg, User};
-use super::{LegId, UserAgent, client, server};
+use super::serial::{ClientId, LegId, Numbered, ServerId, check_serial};
+use super::{UserAgent, clients, servers};
 use crate::config::Config;
 use crate::model::id::{CallId, PeerId};
-use crate::support::table::{Extent, Rows, Soundness, Table, ensure, ensure_room};
+use crate::support::table::{Extent, Rows, Soundness, ensure};
 use crate::support::time::Time;
-
-/// A table whose keys are serial numbers.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Numbered<'a, K, V> {
-    serial: u64,
-    rows: Rows<'a, K, Box<V>>,
-}
-
-impl<'a, K: Copy + Ord, V> Numbered<'a, K, V> {
-    pub(super) fn save(serial: u64, table: &'a mut Table<K, Box<V>>, extent: Extent) -> Self {
-        Self { serial, rows: table.save(extent) }
-    }
-
-    pub(super) fn load(self, serial: &mut u64, table: &mut Table<K, Box<V>>) {
-        *serial = self.serial;
-        table.load(self.rows);
-    }
-}
-
-/// Checks that the numbers after `serial` are free, given the `highest` in use.
-pub(super) fn check_serial(serial: u64, highest: Option<u64>) -> Soundness {
-    ensure_room(serial)?;
-    ensure(highest <= Some(serial), "a serial number would be used twice")
-}
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Saved<'a> {
     /// How far the generator has come.
     pub drawn: u64,
     legs: Numbered<'a, LegId, Leg>,
-    servers: Numbered<'a, server::ServerId, server::Transaction>,
-    clients: Numbered<'a, client::ClientId, client::Transaction>,
+    servers: Numbered<'a, ServerId, servers::Transaction>,
+    clients: Numbered<'a, ClientId, clients::Transaction>,
     #[serde(rename = "duties")]
     heartbeats: Rows<'a, (PeerId, Heartbeat), Time>,
 }

@@ -7,8 +7,8 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use super::dialog::Dialog;
 use super::leg::{Leg, Role};
 use super::*;
-use crate::model::leg::Invite;
-use crate::sip::{Content, HeaderName, Method, NameAddrBuf, Status, UriBuf};
+use crate::model::leg::{Invite, SipEvent};
+use crate::sip::{Content, HeaderName, Message, Method, NameAddrBuf, Status, UriBuf};
 
 const SDP: &str = "v=0\r\n";
 const ALLOW_UPDATE: &str = "Allow: INVITE, UPDATE\r\n";

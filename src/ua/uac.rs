@@ -1,83 +1,23 @@
 //! Our INVITEs (RFC 3261 §13.2), of which overlap may have several pending (RFC 3578).
 
 use bytes::Bytes;
-use serde::{Deserialize, Serialize};
 
 use super::capabilities::{self, ACCEPT_IN_INVITE, session_description, with_sdp};
-use super::client::{self, ClientId, Draft, Purpose};
+use super::client::{self, Draft};
+use super::clients::Purpose;
 use super::context::Context;
-use super::dialog::{Dialog, DialogId, Phase};
-use super::fork::DroppedFork;
+use super::dialog::{Dialog, Negotiation, Phase};
 use super::hop::Hop;
 use super::leg::{Leg, Role, Timer, User};
-use super::offer::Negotiation;
 use super::reliable::Reliability;
+use super::serial::ClientId;
+use super::uac_state::{Attempt, Failure, Uac};
 use crate::event::SipFault;
 use crate::model::leg::{Invite, SipEvent};
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status};
 
 /// How often one INVITE is sent again with a longer session interval.
 const MAX_RETRIES: u8 = 3;
-
-/// One INVITE that may still get a response.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Attempt {
-    transaction: ClientId,
-    pub(super) cseq: u32,
-    pub(super) invite: Box<Invite>,
-    retries: u8,
-}
-
-/// The failure that the call hears of once no INVITE is pending.
-#[derive(Serialize, Deserialize)]
-struct Failure {
-    /// The latest INVITE counts most, and one that only lacked digits least (RFC 3578 §3.2).
-    rank: (bool, u32),
-    status: Status,
-    response: Option<Message>,
-}
-
-/// What our INVITEs share.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Uac {
-    pub(super) call_id: String,
-    pub(super) hop: Hop,
-    cseq: u32,
-    pub(super) attempts: Vec<Attempt>,
-    failure: Option<Box<Failure>>,
-    /// Whether a 2xx has come.
-    pub(super) is_answered: bool,
-    pub(super) latest_dialog: DialogId,
-    /// The dialog whose SDP the call was given last.
-    pub(super) heard: Option<DialogId>,
-    /// The dialog that sent the latest INFO, and so gets ours.
-    pub(super) informant: Option<DialogId>,
-    /// The latest early dialogs that have ended.
-    pub(super) dropped: Vec<DroppedFork>,
-}
-
-impl Uac {
-    fn new(cx: &mut Context<'_>, hop: Hop) -> Self {
-        let digits = [cx.stack.token().digits(), cx.stack.token().digits()];
-        Self {
-            call_id: String::from_utf8_lossy(digits.as_flattened()).into_owned(),
-            hop,
-            cseq: 0,
-            attempts: Vec::with_capacity(1),
-            failure: None,
-            is_answered: false,
-            latest_dialog: DialogId::default(),
-            heard: None,
-            informant: None,
-            dropped: Vec::new(),
-        }
-    }
-
-    fn take_attempt(&mut self, id: ClientId) -> Option<Attempt> {
-        let index = self.attempts.iter().position(|attempt| attempt.transaction == id)?;
-        Some(self.attempts.remove(index))
-    }
-}
 
 impl Leg {
     pub(super) fn uac(&mut self) -> Option<&mut Uac> {

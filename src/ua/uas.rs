@@ -1,19 +1,14 @@
 //! Answering the caller's INVITE (RFC 3261 §13.3), its CANCEL (§9.2) and overlap (RFC 3578).
 
-use std::collections::VecDeque;
-
-use bytes::Bytes;
-use serde::{Deserialize, Serialize};
-
 use super::capabilities::{session_description, supports, with_sdp};
 use super::context::{Context, Stack};
-use super::dialog::{Dialog, DialogId, Phase};
-use super::leg::{Leg, Role, Timer};
-use super::offer::{AwaitedReply, Negotiation};
-use super::reliable::Provisionals;
+use super::dialog::{Dialog, Negotiation, Phase};
+use super::leg::{AwaitedReply, Leg, Role, Timer};
 use super::request::Request;
 use super::screen::refuse;
-use super::server::{self, ServerId};
+use super::serial::{DialogId, ServerId};
+use super::server;
+use super::uas_state::{AckWait, FirstNegotiation, Response, Uas};
 use crate::config::Options;
 use crate::event::SipFault;
 use crate::model::leg::SipEvent;
@@ -21,92 +16,6 @@ use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, Writer, spl
 
 /// The most responses that wait for a PRACK. Past that, the latest provisional one gives way.
 const MAX_QUEUED: usize = 8;
-
-/// A response that the call wants sent.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Response {
-    pub(super) status: Status,
-    pub(super) sdp: Bytes,
-    pub(super) content: Content,
-}
-
-/// A 2xx of ours that waits for its ACK.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct AckWait {
-    transaction: ServerId,
-    cseq: u32,
-}
-
-/// How far the INVITE's own offer and answer have come (RFC 6337 §3.1).
-#[derive(Serialize, Deserialize)]
-enum FirstNegotiation {
-    /// The INVITE has an offer, and we have not answered reliably.
-    AnswerOwed,
-    /// The INVITE has no offer, and we have made none.
-    OfferOwed,
-    /// We answered reliably, and the 2xx repeats it.
-    Answered(Bytes),
-    /// No later response carries SDP.
-    Over,
-}
-
-/// The caller's INVITE, until its final response.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Uas {
-    invite: Request,
-    pub(super) cseq: CSeq,
-    /// Our entry in [`Stack::callers`].
-    #[serde(skip)]
-    caller: u64,
-    first: FirstNegotiation,
-    /// Whether the caller has been sent our tag.
-    pub(super) has_dialog: bool,
-    /// Each response, and whether it goes reliably.
-    queue: VecDeque<(Response, bool)>,
-    pub(super) provisionals: Provisionals,
-}
-
-impl Uas {
-    pub(super) fn invite(&self) -> &Request {
-        &self.invite
-    }
-
-    /// Notes a later offer, after which the first answer would mislead.
-    pub(super) fn note_new_offer(&mut self) {
-        self.first = FirstNegotiation::Over;
-    }
-
-    /// Leaves `sdp` as the response may carry it, and moves the exchange on.
-    fn place(&mut self, response: &mut Response, is_reliable: bool, negotiation: &mut Negotiation) {
-        let is_final = response.status.is_final();
-        let counts = (is_reliable || is_final) && !response.sdp.is_empty();
-        match &self.first {
-            FirstNegotiation::AnswerOwed if counts => {
-                self.first = FirstNegotiation::Answered(response.sdp.clone());
-                *negotiation = Negotiation::Idle;
-            }
-            FirstNegotiation::AnswerOwed => {}
-            FirstNegotiation::OfferOwed if counts => {
-                self.first = FirstNegotiation::Over;
-                *negotiation =
-                    if is_final { Negotiation::AnswerInAck } else { Negotiation::AnswerInPrack };
-            }
-            FirstNegotiation::Answered(answer) if is_final || !is_reliable => {
-                response.sdp = answer.clone();
-            }
-            _ => response.sdp = Bytes::new(),
-        }
-    }
-
-    /// The next response that need not wait for a PRACK (RFC 3262 §3).
-    fn next_response(&mut self) -> Option<(Response, bool)> {
-        if !self.provisionals.is_waiting() {
-            return self.queue.pop_front();
-        }
-        let may_overtake = !self.provisionals.is_waiting_with_sdp();
-        self.queue.pop_back_if(|(last, _)| may_overtake && last.status.is_final())
-    }
-}
 
 impl Leg {
     pub(super) fn uas(&mut self) -> Option<&mut Uas> {

@@ -40,15 +40,7 @@ const LOCAL_PARAMETERS: [ParameterCode; 2] =
 /// Whether a message of this type passes from end to end without changing the state of the call.
 pub(crate) fn is_mid_call(message_type: MessageType, settings: &Settings<'_>) -> bool {
     // A variant's own messages supervise its circuits.
-    let is_own = settings.variant.knows(message_type) && !Variant::Itu.knows(message_type);
-    !is_own && !NEVER_BY_THEMSELVES.contains(&message_type)
-}
-
-fn content_type(variant: Variant) -> &'static str {
-    match variant {
-        Variant::Itu => "application/ISUP;version=itu-t92+",
-        Variant::Ansi => "application/ISUP;version=ansi00",
-    }
+    !settings.variant.adds(message_type) && !NEVER_BY_THEMSELVES.contains(&message_type)
 }
 
 /// The variant that a part names. `version` is free text, so any other counts as Q.763.
@@ -56,7 +48,7 @@ fn stated_variant(part: &Part) -> Variant {
     let content_type = part.content_type();
     let name = content_type.param("base").or_else(|| content_type.param("version"));
     let name = name.unwrap_or_default().to_ascii_lowercase();
-    if name.starts_with("ansi") || name == "gr317" { Variant::Ansi } else { Variant::Itu }
+    Variant::ALL.into_iter().find(|it| (it.descriptor().is_named)(&name)).unwrap_or_default()
 }
 
 /// Takes out what holds only for the circuit that the message came on.
@@ -94,16 +86,15 @@ pub(crate) fn to_part(mut message: Message, settings: &Settings<'_>) -> Option<P
     let is_required = settings.encapsulation() == Encapsulation::SipI || depends_on_isup(&message);
     let octets = variant::to_trunk(message, settings)?.encode_without_cic(settings.variant).ok()?;
     let disposition = if is_required { REQUIRED } else { OPTIONAL };
-    Some(Part::from_static(content_type(settings.variant), Some(disposition), octets))
+    Some(Part::from_static(settings.variant.descriptor().content_type, Some(disposition), octets))
 }
 
 /// The part that answers a BYE's REL.
 pub(crate) fn rlc(settings: &Settings<'_>) -> Part {
-    let octets: &[u8] = match settings.variant {
-        Variant::Itu => &[0x10, 0x00],
-        Variant::Ansi => &[0x10],
-    };
-    Part::from_static(content_type(settings.variant), Some(OPTIONAL), Bytes::from_static(octets))
+    let variant = settings.variant;
+    let octets: &[u8] =
+        if variant.has_optional_part(MessageType::RLC) { &[0x10, 0] } else { &[0x10] };
+    Part::from_static(variant.descriptor().content_type, Some(OPTIONAL), Bytes::from_static(octets))
 }
 
 /// The ISUP message in a SIP message, if it has one. Its type must be one that `fits`.
@@ -142,7 +133,9 @@ fn from_part(
     if settings.encapsulation() == Encapsulation::Off {
         return Err(BodyFault::NotConfigured);
     }
-    if stated_variant(&part) != settings.variant {
+    // A national variant may go by the name of the one that it builds on.
+    let name = |variant: Variant| variant.descriptor().content_type;
+    if name(stated_variant(&part)) != name(settings.variant) {
         return Err(BodyFault::OtherVariant);
     }
     if part.body().len() > settings.config.limits.isup_message_size {

@@ -1,50 +1,65 @@
 //! The edge between a call and a trunk's variant of ISUP.
 //!
 //! Calls and the other mappings speak Q.763 alone. Each message is translated here as it comes and
-//! goes, and what a variant has beyond Q.763 is mapped to SIP here. A new variant needs:
-//!
-//! 1. its layouts and parameter names, behind [`Variant`];
-//! 2. an arm in each function below;
-//! 3. its option defaults in `config/variant.rs`, and its supervision in `circuit/variant.rs`.
+//! goes, and what a variant has beyond Q.763 is mapped to SIP here. The descriptor of each
+//! [`Variant`](crate::isup::Variant) names the translation that it needs.
 
 mod ansi;
 
 use super::identity::SipCaller;
 use crate::config::Settings;
-use crate::isup::{Message, Variant};
+use crate::isup::{Message, Translation};
 use crate::sip::{self, UriBuf};
+
+/// What each function below does for one [`Translation`].
+struct Translator {
+    receive: fn(&mut Message),
+    send: fn(Message, &Settings<'_>) -> Option<Message>,
+    add_to_iam: fn(&sip::Message, &mut Message, &Settings<'_>),
+    add_to_caller: fn(&Message, SipCaller, &Settings<'_>) -> SipCaller,
+    add_to_request_uri: fn(&Message, UriBuf, &Settings<'_>) -> UriBuf,
+}
+
+fn translator(settings: &Settings<'_>) -> &'static Translator {
+    match settings.variant.descriptor().translation {
+        Translation::None => &Translator {
+            receive: |_| {},
+            send: |message, _| Some(message),
+            add_to_iam: |_, _, _| {},
+            add_to_caller: |_, caller, _| caller,
+            add_to_request_uri: |_, uri, _| uri,
+        },
+        Translation::T1113 => &Translator {
+            receive: ansi::receive::translate,
+            send: ansi::send::translate,
+            add_to_iam: ansi::sip::add_to_iam,
+            add_to_caller: ansi::sip::add_to_caller,
+            add_to_request_uri: ansi::sip::add_to_request_uri,
+        },
+    }
+}
 
 /// A message from the trunk, in the terms of Q.763. The variant's own parameters stay in it.
 pub fn from_trunk(mut message: Message, settings: &Settings<'_>) -> Message {
-    match settings.variant {
-        Variant::Itu => {}
-        Variant::Ansi => ansi::receive::translate(&mut message),
-    }
+    (translator(settings).receive)(&mut message);
     message
 }
 
 /// A message in the terms of Q.763, as it goes to the trunk. `None` if the variant has no such.
 pub fn to_trunk(message: Message, settings: &Settings<'_>) -> Option<Message> {
-    match settings.variant {
-        Variant::Itu => Some(message),
-        Variant::Ansi => ansi::send::translate(message, settings),
-    }
+    (translator(settings).send)(message, settings)
 }
 
 /// Adds compatibility information to a message of ours, if the variant has such.
 pub(crate) fn add_instructions(message: &mut Message, settings: &Settings<'_>) {
-    match settings.variant {
-        Variant::Itu => super::compatibility::add_instructions(message),
-        Variant::Ansi => {}
+    if settings.variant.descriptor().has_instructions {
+        super::compatibility::add_instructions(message);
     }
 }
 
 /// Adds the variant's own parameters for what an INVITE says.
 pub(crate) fn add_to_iam(invite: &sip::Message, iam: &mut Message, settings: &Settings<'_>) {
-    match settings.variant {
-        Variant::Itu => {}
-        Variant::Ansi => ansi::sip::add_to_iam(invite, iam, settings),
-    }
+    (translator(settings).add_to_iam)(invite, iam, settings);
 }
 
 /// Adds what the variant's own parameters say of the caller.
@@ -53,16 +68,10 @@ pub(crate) fn add_to_caller(
     caller: SipCaller,
     settings: &Settings<'_>,
 ) -> SipCaller {
-    match settings.variant {
-        Variant::Itu => caller,
-        Variant::Ansi => ansi::sip::add_to_caller(iam, caller, settings),
-    }
+    (translator(settings).add_to_caller)(iam, caller, settings)
 }
 
 /// Adds what the variant's own parameters say of the route.
 pub(crate) fn add_to_request_uri(iam: &Message, uri: UriBuf, settings: &Settings<'_>) -> UriBuf {
-    match settings.variant {
-        Variant::Itu => uri,
-        Variant::Ansi => ansi::sip::add_to_request_uri(iam, uri, settings),
-    }
+    (translator(settings).add_to_request_uri)(iam, uri, settings)
 }

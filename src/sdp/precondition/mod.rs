@@ -11,7 +11,7 @@ use nom::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Direction, Stream, line::Lines, named};
+use super::{Direction, line::Lines, name::named};
 
 pub use table::StatusTable;
 
@@ -106,7 +106,7 @@ impl StatusType {
     }
 
     /// The same part, seen from the other end (RFC 3312 table 4).
-    fn reversed(self) -> Self {
+    pub(super) fn reversed(self) -> Self {
         match self {
             Self::Local => Self::Remote,
             Self::Remote => Self::Local,
@@ -130,11 +130,11 @@ impl Precondition {
         Self { attribute, precondition_type: PreconditionType::Qos, status_type, direction }
     }
 
-    fn is_qos(&self) -> bool {
+    pub(super) fn is_qos(&self) -> bool {
         self.precondition_type == PreconditionType::Qos
     }
 
-    fn is_mandatory(&self) -> bool {
+    pub(super) fn is_mandatory(&self) -> bool {
         self.attribute == Attribute::Desired(Strength::Mandatory)
             && self.direction != Direction::Inactive
     }
@@ -191,28 +191,4 @@ fn tag<'a, T: Copy>(
     name: fn(T) -> &'static str,
 ) -> impl Parser<&'a str, Output = T, Error = ()> {
     map_opt(word, move |word| named(values, |value| name(*value), word))
-}
-
-impl Stream {
-    /// Whether the session must wait for a precondition of an unknown type, so that the offer is
-    /// refused with 580 (RFC 3312 section 9). Those of a rejected stream don't count (section 8.1).
-    pub fn has_unknown_mandatory_precondition(&self) -> bool {
-        let mut preconditions = self.preconditions.iter();
-        !self.is_rejected() && preconditions.any(|p| p.is_mandatory() && !p.is_qos())
-    }
-
-    /// What stands for this offered stream in the body of that 580: port 0, and the preconditions
-    /// at fault with the strength `unknown` (RFC 3312 sections 8 and 9).
-    #[must_use]
-    pub fn refused_for_unknown_preconditions(&self) -> Self {
-        let offered = self.preconditions.iter();
-        let unknown = offered.filter(|p| p.is_mandatory() && !p.is_qos());
-        let refuse = |offered: &Precondition| Precondition {
-            attribute: Attribute::Desired(Strength::Unknown),
-            precondition_type: offered.precondition_type.clone(),
-            status_type: offered.status_type.reversed(),
-            direction: offered.direction.reversed(),
-        };
-        Self { preconditions: unknown.map(refuse).collect(), ..self.rejected() }
-    }
 }

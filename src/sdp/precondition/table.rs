@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Attribute, Direction, Precondition, StatusType, Stream, Strength};
+use super::{Attribute, Direction, Precondition, StatusType, Strength};
+use crate::sdp::Stream;
 
 /// Our view of one stream's `qos` preconditions. The default is not in use, and so is met.
 ///

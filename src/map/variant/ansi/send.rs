@@ -6,9 +6,10 @@ use crate::isup::{
     AddressType, CalledPartyNumber, CallingPartyNumber, Cause, CauseIndicators,
     ForwardCallIndicators, GenericAddress, GenericNotificationIndicator, GenericNumber, Message,
     MessageType, NatureOfAddress, NumberQualifier, Parameter, ParameterCode,
-    TransmissionMediumRequirement as Medium, UserServiceInformation, Variant,
+    TransmissionMediumRequirement as Medium, UserServiceInformation,
 };
-use crate::map::{bearer::Bearer, portability::Portability};
+use crate::map::bearer::Bearer;
+use crate::map::portability::Portability;
 
 pub(in crate::map::variant) fn translate(
     message: Message,
@@ -17,12 +18,13 @@ pub(in crate::map::variant) fn translate(
     let message_type = match message.message_type() {
         // An answer that no ACM went before is an ANM too (RFC 3398 13).
         MessageType::CON => MessageType::ANM,
-        known if Variant::Ansi.knows(known) => known,
+        known if settings.variant.knows(known) => known,
         _ => return None,
     };
-    let mut ansi = Message::new(message_type).with_variant(Variant::Ansi).with_cic(message.cic());
+    let mut ansi =
+        Message::new(message_type).with_variant(settings.variant).with_cic(message.cic());
     for raw in message.parameters() {
-        if Variant::Ansi.knows_parameter(raw.code) && raw.code != ParameterCode::GENERIC_NUMBER {
+        if settings.variant.knows_parameter(raw.code) && raw.code != ParameterCode::GENERIC_NUMBER {
             ansi.push_raw(raw.code, raw.octets);
         }
     }
@@ -121,7 +123,7 @@ mod tests {
     #[test]
     fn the_medium_stands_in_for_missing_user_service_information() {
         let mut config = Config::default();
-        config.trunks[0].variant = Variant::Ansi;
+        config.trunks[0].variant = crate::isup::Variant::Ansi;
         let settings = config.settings(Some(TrunkId::FIRST), None);
         // Q.931 4.5.5: the transfer capability; one circuit of 64 kbit/s; µ-law.
         for (medium, expected) in [

@@ -1,9 +1,6 @@
 //! Release causes against SIP statuses and the Reason header (groups 108, 110, 307 and 308).
 
-mod rfc3398;
-mod ts186009;
-
-use crate::config::{Profile, Settings};
+use crate::config::Settings;
 use crate::isup::{Cause, CauseIndicators, CodingStandard, Location};
 use crate::sip::{Content, HeaderName, Message, Method, Param, Reason, Status};
 
@@ -28,10 +25,10 @@ pub fn q850(release: &CauseIndicators) -> Cause {
 pub fn to_status(release: &CauseIndicators, settings: &Settings<'_>) -> Status {
     let cause = q850(release);
     let configured = settings.causes().find_map(|causes| causes.to_status.get(&cause));
-    configured.copied().unwrap_or_else(|| match settings.options.profile {
-        Profile::Ts186009 => ts186009::to_status(cause, release),
-        Profile::Rfc3398 => rfc3398::to_status(cause, release.location()),
-    })
+    let table = settings.options.profile.table();
+    (configured.copied())
+        .or_else(|| table.ccbs_possible_status.filter(|_| is_ccbs_possible(release)))
+        .unwrap_or_else(|| (table.to_status)(cause, release.location()))
 }
 
 /// The cause for a failure status that has no Reason header.
@@ -46,28 +43,24 @@ pub(crate) fn from_failure(
     settings: &Settings<'_>,
 ) -> Cause {
     let configured = settings.causes().find_map(|causes| causes.to_cause.get(&status));
-    configured.copied().unwrap_or_else(|| match settings.options.profile {
-        Profile::Ts186009 => ts186009::to_cause(status),
-        Profile::Rfc3398 => rfc3398::to_cause(status, response),
-    })
+    let table = settings.options.profile.table();
+    configured.copied().unwrap_or_else(|| (table.to_cause)(status, response))
 }
 
-/// The location of the cause for a failure status (RFC 3398 8.2.6.1).
+/// The location of the cause for a failure status.
 pub fn location(status: Status, settings: &Settings<'_>) -> Location {
-    match (settings.options.profile, status.class()) {
-        (Profile::Rfc3398, 6) => Location::USER,
+    match status.class() {
+        6 => settings.options.profile.table().global_failure_location,
         _ => Location::BEYOND_INTERWORKING,
     }
 }
 
 /// The cause for a failure response, a BYE or a CANCEL. Its Q.850 Reason comes first.
 pub fn from_message(message: &Message, settings: &Settings<'_>) -> Cause {
-    from_reason(message).unwrap_or_else(|| {
-        match (message.status(), message.method(), settings.options.profile) {
-            (Some(status), ..) => from_failure(status, Some(message), settings),
-            (None, Some(Method::Cancel), Profile::Ts186009) => Cause::NORMAL_UNSPECIFIED,
-            (None, ..) => Cause::NORMAL_CALL_CLEARING,
-        }
+    from_reason(message).unwrap_or_else(|| match (message.status(), message.method()) {
+        (Some(status), _) => from_failure(status, Some(message), settings),
+        (None, Some(Method::Cancel)) => settings.options.profile.table().cancel_cause,
+        (None, _) => Cause::NORMAL_CALL_CLEARING,
     })
 }
 

@@ -1,12 +1,8 @@
-//! The limits by name, and which of them an event is about.
+//! The limits by name.
 
 use std::fmt;
 
 use serde::Serialize;
-
-use super::{CallFault, CircuitEvent, Event, SipFault};
-use crate::isup::FormatFault;
-use crate::sip::{BodyError, ParseErrorKind};
 
 macro_rules! limits {
     ($($variant:ident = $table:literal . $key:literal,)*) => {
@@ -61,36 +57,4 @@ impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.key())
     }
-}
-
-impl Event {
-    /// The limit for which something was refused, if that is what this event reports.
-    pub fn limit(&self) -> Option<Limit> {
-        match self {
-            Self::Sip { fault, .. } => of_sip(fault),
-            Self::Circuit { event: CircuitEvent::Overload(limit), .. } => Some(*limit),
-            Self::Circuit { event: CircuitEvent::Malformed(error), .. } => {
-                (error.fault == FormatFault::TooLong).then_some(Limit::IsupMessageSize)
-            }
-            Self::Call { fault: CallFault::NumberTooLong, .. } => Some(Limit::Digits),
-            Self::Call { fault: CallFault::Congested, .. } => Some(Limit::CongestionShedding),
-            Self::Stalled => Some(Limit::QueuedOutputs),
-            _ => None,
-        }
-    }
-}
-
-fn of_sip(fault: &SipFault) -> Option<Limit> {
-    Some(match fault {
-        SipFault::Malformed { error: ParseErrorKind::TooLarge { .. }, .. } => Limit::SipMessageSize,
-        SipFault::Malformed { error: ParseErrorKind::TooManyHeaders { .. }, .. } => {
-            Limit::SipHeaders
-        }
-        SipFault::BadBody { error: BodyError::TooManyParts { .. } } => Limit::BodyParts,
-        SipFault::BadBody { error: BodyError::TooDeep { .. } } => Limit::BodyDepth,
-        SipFault::XmlTooDeep => Limit::XmlDepth,
-        SipFault::TooManyDialogs => Limit::EarlyDialogs,
-        SipFault::Overload { limit } => *limit,
-        _ => return None,
-    })
 }

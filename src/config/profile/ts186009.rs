@@ -1,9 +1,21 @@
-//! The cause tables of TS 186 009-2.
+//! The profile of TS 186 009-2.
 
-use super::is_ccbs_possible;
-use crate::isup::{Cause, CauseClass, CauseIndicators};
-use crate::map::right_of;
-use crate::sip::Status;
+use super::table::Table;
+use crate::isup::{Cause, CauseClass, Location};
+use crate::sip::{Message, Status};
+use crate::support::table::right_of;
+
+pub(super) const TABLE: Table = Table {
+    tel_uris: false,
+    anonymous_from: false,
+    pstn_xml: true,
+    charging_vector: true,
+    to_status,
+    ccbs_possible_status: Some(Status::BUSY_HERE),
+    to_cause,
+    global_failure_location: Location::BEYOND_INTERWORKING,
+    cancel_cause: Cause::NORMAL_UNSPECIFIED,
+};
 
 /// The causes whose status is not that of their class (TP108001, TP515001).
 const TO_STATUS: [(Cause, Status); 16] = [
@@ -38,16 +50,13 @@ const TO_CAUSE: [(Status, Cause); 9] = [
     (Status::DOES_NOT_EXIST_ANYWHERE, Cause::UNALLOCATED_NUMBER),
 ];
 
-pub(super) fn to_status(cause: Cause, release: &CauseIndicators) -> Status {
-    if is_ccbs_possible(release) {
-        return Status::BUSY_HERE;
-    }
+fn to_status(cause: Cause, _: Location) -> Status {
     right_of(&TO_STATUS, cause).unwrap_or(match cause.class() {
         CauseClass::Normal | CauseClass::Interworking => Status::TEMPORARILY_UNAVAILABLE,
         _ => Status::SERVER_INTERNAL_ERROR,
     })
 }
 
-pub(super) fn to_cause(status: Status) -> Cause {
+fn to_cause(status: Status, _: Option<&Message>) -> Cause {
     right_of(&TO_CAUSE, status).unwrap_or(Cause::INTERWORKING)
 }

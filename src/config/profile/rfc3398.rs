@@ -1,8 +1,21 @@
-//! The cause tables of RFC 3398.
+//! The profile of RFC 3398.
 
+use super::table::Table;
 use crate::isup::{Cause, Location};
-use crate::map::right_of;
 use crate::sip::{Message, Status};
+use crate::support::table::right_of;
+
+pub(super) const TABLE: Table = Table {
+    tel_uris: true,
+    anonymous_from: true,
+    pstn_xml: false,
+    charging_vector: false,
+    to_status,
+    ccbs_possible_status: None,
+    to_cause,
+    global_failure_location: Location::USER, // 8.2.6.1
+    cancel_cause: Cause::NORMAL_CALL_CLEARING,
+};
 
 /// The causes whose status is not 500 (7.2.4.1). The RFC gives 16 none, so it goes with 31. We read
 /// no new number from the diagnostics of 22, so that never gives 301.
@@ -81,14 +94,14 @@ const TO_CAUSE: [(Status, Cause); 34] = [
 /// (RFC 3261 20.43).
 const BEARER_WARNINGS: [&str; 3] = ["304 ", "305 ", "370 "];
 
-pub(super) fn to_status(cause: Cause, location: Location) -> Status {
+fn to_status(cause: Cause, location: Location) -> Status {
     match (cause, location) {
         (Cause::CALL_REJECTED, Location::USER) => Status::DECLINE,
         _ => right_of(&TO_STATUS, cause).unwrap_or(Status::SERVER_INTERNAL_ERROR),
     }
 }
 
-pub(super) fn to_cause(status: Status, response: Option<&Message>) -> Cause {
+fn to_cause(status: Status, response: Option<&Message>) -> Cause {
     let lacks_bearer = |response: &Message| {
         let mut warnings = response.list("Warning");
         warnings.any(|warning| BEARER_WARNINGS.iter().any(|code| warning.starts_with(code)))

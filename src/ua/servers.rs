@@ -1,0 +1,204 @@
+//! The table of server transactions, and their states (RFC 3261 §17.2).
+
+use std::net::IpAddr;
+
+use bytes::Bytes;
+use serde::{Deserialize, Serialize};
+
+use super::head::Head;
+use super::hop::Hop;
+use super::index::{HashKey, Index};
+use super::serial::{LegId, Numbered, ServerId, check_serial};
+use super::timing::Timing;
+use super::token::Token;
+use crate::sip::{Message, Method, Via};
+use crate::support::table::{Extent, Soundness, Table};
+use crate::support::time::{Schedule, Time};
+
+/// What a request shares with its retransmissions, its CANCEL and the ACK of its failure (§17.2.3).
+#[derive(PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Key {
+    #[serde(skip)]
+    hash: u64,
+    pub(super) method: Method,
+    cseq: u32,
+    source: IpAddr,
+    /// The port in Via.
+    port: Option<u16>,
+    /// Call-ID and From tag, then what tells one path from another.
+    text: String,
+    path_start: usize,
+}
+
+impl Key {
+    pub(super) fn new(
+        secret: HashKey,
+        message: &Message,
+        head: Head<'_>,
+        source: Hop,
+        method: Method,
+    ) -> Self {
+        let (first, second) = match head.via.branch() {
+            Some(branch) if branch.starts_with(Via::MAGIC_COOKIE) => {
+                (branch, head.via.sent_by().host)
+            }
+            _ => (head.via.as_str(), message.request_uri_text().unwrap_or_default()),
+        };
+        let text = [head.call_id, head.from_tag, first, second].join("\n");
+        let (cseq, source, port) = (head.cseq.number, source.ip(), head.via.sent_by().port);
+        let path_start = head.call_id.len() + 1 + head.from_tag.len();
+        let mut key = Self { hash: 0, method, cseq, source, port, text, path_start };
+        key.rehash(secret);
+        key
+    }
+
+    fn rehash(&mut self, secret: HashKey) {
+        let Self { text, cseq, method, source, port, .. } = &*self;
+        self.hash = secret.hash((text, cseq, *method as u8, source, port.unwrap_or_default()));
+    }
+
+    /// The To tag of a stateless response: the same for each retransmission (§8.2.7).
+    pub(super) fn stateless_tag(&self) -> Token {
+        Token(self.hash)
+    }
+
+    /// What the copies of a forked request share (§8.2.2.2).
+    fn origin(&self) -> (Option<&str>, u32, Method) {
+        (self.text.get(..self.path_start), self.cseq, self.method)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum State {
+    /// No final response yet; this is the latest provisional one.
+    Proceeding(Option<Bytes>),
+    /// A final response other than a 2xx to INVITE: timers G and H, or J.
+    Completed(Bytes),
+    /// The failure of an INVITE was acknowledged: timer I.
+    Confirmed,
+    /// A 2xx to INVITE, kept until it is acknowledged: timer L.
+    Accepted { unacknowledged: Option<Bytes>, end: Time },
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Transaction {
+    pub(super) key: Key,
+    /// The hash of [`Key::origin`], for the first copy of a request outside a dialog.
+    origin: Option<u64>,
+    pub(super) hop: Hop,
+    tag: Option<Token>,
+    pub(super) leg: Option<LegId>,
+    pub(super) state: State,
+    pub(super) timing: Timing,
+}
+
+/// Every server transaction.
+#[derive(Default)]
+pub(super) struct Servers {
+    serial: u64,
+    pub(super) table: Table<ServerId, Box<Transaction>>,
+    by_key: Index,
+    by_origin: Index,
+    pub(super) schedule: Schedule<ServerId>,
+}
+
+impl Servers {
+    pub(super) fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    pub(super) fn deadline(&self) -> Option<Time> {
+        self.schedule.first().map(|(at, _)| at)
+    }
+
+    pub(super) fn find(&self, key: &Key) -> Option<ServerId> {
+        let mut candidates = self.by_key.get(key.hash).map(ServerId);
+        candidates.find(|id| self.table.get(id).is_some_and(|found| found.key == *key))
+    }
+
+    /// The transaction of the same request outside a dialog, whichever path that took.
+    pub(super) fn find_origin(&self, secret: HashKey, key: &Key) -> Option<ServerId> {
+        let mut candidates = self.by_origin.get(secret.hash(key.origin())).map(ServerId);
+        candidates
+            .find(|id| self.table.get(id).is_some_and(|found| found.key.origin() == key.origin()))
+    }
+
+    /// Starts a transaction. With a `secret`, [`Self::find_origin`] finds it too.
+    pub(super) fn start(
+        &mut self,
+        key: Key,
+        secret: Option<HashKey>,
+        hop: Hop,
+        tag: Option<Token>,
+    ) -> ServerId {
+        self.serial += 1;
+        let id = ServerId(self.serial);
+        let origin = secret.map(|secret| secret.hash(key.origin()));
+        self.by_key.insert(key.hash, id.0);
+        if let Some(origin) = origin {
+            self.by_origin.insert(origin, id.0);
+        }
+        let (state, timing) = (State::Proceeding(None), Timing::default());
+        let transaction = Transaction { key, origin, hop, tag, leg: None, state, timing };
+        self.table.insert(id, Box::new(transaction));
+        id
+    }
+
+    /// Names the leg that hears of an INVITE's CANCEL, and of a missing ACK.
+    pub(super) fn assign(&mut self, id: ServerId, leg: LegId) {
+        if let Some(transaction) = self.table.get_mut(&id) {
+            transaction.leg = Some(leg);
+        }
+    }
+
+    pub(super) fn leg(&self, id: ServerId) -> Option<LegId> {
+        self.table.get(&id)?.leg
+    }
+
+    /// The tag that its responses add to To.
+    pub(super) fn tag(&self, id: ServerId) -> Option<Token> {
+        self.table.get(&id)?.tag
+    }
+
+    pub(super) fn enter(&mut self, id: ServerId, state: State, timing: Timing) {
+        if let Some(transaction) = self.table.get_mut(&id) {
+            self.schedule.update(id, transaction.timing.deadline(), timing.deadline());
+            (transaction.state, transaction.timing) = (state, timing);
+        }
+    }
+
+    pub(super) fn remove(&mut self, id: ServerId) -> Option<Box<Transaction>> {
+        let transaction = self.table.remove(&id)?;
+        self.schedule.update(id, transaction.timing.deadline(), None);
+        self.by_key.remove(transaction.key.hash, id.0);
+        if let Some(origin) = transaction.origin {
+            self.by_origin.remove(origin, id.0);
+        }
+        Some(transaction)
+    }
+
+    pub(super) fn save(&mut self, extent: Extent) -> Numbered<'_, ServerId, Transaction> {
+        Numbered::save(self.serial, &mut self.table, extent)
+    }
+
+    pub(super) fn load(&mut self, saved: Numbered<'_, ServerId, Transaction>) {
+        saved.load(&mut self.serial, &mut self.table);
+    }
+
+    /// Rebuilds the schedule, and the indexes under a new secret.
+    pub(super) fn resume(&mut self, secret: HashKey) {
+        for (id, transaction) in self.table.rebuild() {
+            self.schedule.update(id, None, transaction.timing.deadline());
+            transaction.key.rehash(secret);
+            self.by_key.insert(transaction.key.hash, id.0);
+            if let Some(origin) = &mut transaction.origin {
+                *origin = secret.hash(transaction.key.origin());
+                self.by_origin.insert(*origin, id.0);
+            }
+        }
+    }
+
+    pub(super) fn check(&self) -> Soundness {
+        check_serial(self.serial, self.table.keys().next_back().map(|id| id.0))
+    }
+}
