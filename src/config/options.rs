@@ -113,14 +113,19 @@ options! {
     fallback: bool = true,
 
     /// Send the number in From as an additional calling party number.
+    #[doc(alias("CLIP", "OIP"))]
     additional_calling_number: bool = true,
     /// Write a withheld caller as `anonymous@anonymous.invalid` (RFC 3323), not `unavailable@`.
+    #[doc(alias("CLIR", "OIR"))]
     anonymous_from: bool = false,
     /// Map the connected line identity, with from-change (RFC 4916).
+    #[doc(alias("COLP", "COLR", "TIP", "TIR"))]
     connected_line: bool = true,
     /// Map subaddresses to and from `isub` (RFC 4715).
+    #[doc(alias = "SUB")]
     subaddress: bool = true,
     /// Map call diversion to and from History-Info or Diversion.
+    #[doc(alias("CDIV", "CFU", "CFB", "CFNR", "CD"))]
     diversion: bool = true,
     /// How we tell a peer of diversions. Every form is read.
     diversion_form: DiversionForm = DiversionForm::Rfc4244,
@@ -128,37 +133,49 @@ options! {
     /// has not been heard by then, and may still withhold it.
     early_diverted_to_number: bool = false,
     /// Map hold and retrieve.
+    #[doc(alias = "HOLD")]
     hold: bool = true,
     /// Make new offers in an answered call by UPDATE, where the peer allows it, not by re-INVITE.
     offer_by_update: bool = false,
     /// Hold and resume the SIP side when a conference isolates and reattaches it.
+    #[doc(alias = "CONF")]
     conference: bool = true,
     /// Resume a held SIP side when it is joined to a three-party call.
+    #[doc(alias = "3PTY")]
     three_party: bool = true,
     /// Map the conference event package (RFC 4575) to ISUP notifications.
+    #[doc(alias = "CONF")]
     conference_events: bool = true,
     /// With `conference_events`, subscribe to that package when the peer's Contact has `isfocus`.
     conference_subscription: bool = false,
     /// Hold the SIP side while the ISUP user has suspended the call.
+    #[doc(alias = "TP")]
     terminal_portability: bool = true,
     /// Map the notice that a call is waiting to and from Alert-Info (RFC 7462).
+    #[doc(alias = "CW")]
     call_waiting: bool = false,
     /// Resume a held SIP side when its call is transferred.
+    #[doc(alias = "ECT")]
     call_transfer: bool = true,
     /// Answer a loop prevention request with "insufficient information".
     loop_prevention: bool = true,
     /// Map malicious call identification: INFO to IDR and IRS to INFO, and answer an IDR.
+    #[doc(alias = "MCID")]
     malicious_call_identification: bool = true,
     /// Map user-to-user service 1, implicit, to and from User-to-User (RFC 7433).
+    #[doc(alias = "UUS")]
     user_to_user: bool = true,
     /// Refuse explicit requests for user-to-user services 1 to 3, instead of ignoring them.
     refuse_explicit_user_to_user: bool = true,
     /// Map closed user groups to and from their XML body, with trusted peers. Sending it also
     /// takes `send_xml`. Where a group is not mapped, a call that may not leave it is refused.
+    #[doc(alias = "CUG")]
     closed_user_group: bool = true,
     /// Indicate call completion (CCBS, CCNR) in both directions, with trusted peers.
+    #[doc(alias("CCBS", "CCNR"))]
     call_completion: bool = true,
     /// Map number portability data to and from `rn` and `npdi` (RFC 4694).
+    #[doc(alias = "NP")]
     number_portability: bool = true,
     /// Send P-Charging-Vector to trusted peers (RFC 7315).
     charging_vector: bool = true,
@@ -205,9 +222,11 @@ pub enum Encapsulation {
     /// None is sent, and one that comes is ignored.
     Off,
     /// SIP-I: the far end is another gateway, and must understand the bodies.
+    #[doc(alias = "SIP-I")]
     SipI,
     /// SIP-T (RFC 3372): the far end may be a phone. It may ignore the bodies, unless the call
     /// cannot go on without ISUP, and it gets no more once it has called or answered without one.
+    #[doc(alias = "SIP-T")]
     SipT,
 }
 

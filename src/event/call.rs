@@ -15,8 +15,10 @@ use crate::support::time::Time;
 #[serde(rename_all = "snake_case")]
 pub enum Origin {
     /// It began with an INVITE: the gateway is the I-MGCF.
+    #[doc(alias = "I-MGCF")]
     Sip,
     /// It began with an IAM: the gateway is the O-MGCF.
+    #[doc(alias = "O-MGCF")]
     Isup,
 }
 
@@ -208,11 +210,14 @@ pub enum CallFault {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum SupplementaryService {
-    /// CUG.
+    /// Closed user group (CUG).
+    #[doc(alias = "CUG")]
     ClosedUserGroup,
-    /// MCID.
+    /// Malicious call identification (MCID).
+    #[doc(alias = "MCID")]
     MaliciousCallIdentification,
-    /// UUS.
+    /// User-to-user signalling (UUS).
+    #[doc(alias = "UUS")]
     UserToUser,
     /// That of an unknown ISUP parameter that cannot be passed on. As its instructions ask, it is
     /// discarded or the call is released.

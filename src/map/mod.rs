@@ -15,15 +15,18 @@
 
 pub mod bearer;
 pub(crate) mod call_completion;
+#[doc(alias = "CPC")]
 pub mod category;
 pub mod cause;
 pub(crate) mod closed_user_group;
 pub(crate) mod compatibility;
 pub(crate) mod conference;
 pub(crate) mod connected;
+#[doc(alias("CDIV", "CFU", "CFB", "CFNR", "CFNRc", "CD"))]
 pub mod diversion;
 pub(crate) mod encapsulation;
 pub mod hops;
+#[doc(alias("CLIP", "CLIR", "OIP", "OIR"))]
 pub mod identity;
 pub(crate) mod mcid;
 pub mod number;
