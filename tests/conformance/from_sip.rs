@@ -17,16 +17,22 @@ pub const ISDN: &[Indicator] = &[bci::ISUP_ALL_THE_WAY, bci::ISDN_ACCESS];
 pub const HLC_1: u8 = teleservice::TELEPHONY;
 pub const HLC_2: u8 = teleservice::AUDIOVISUAL;
 
-/// The TMU, the bearer capability in the access transport, and the bearer that the caller
-/// offered first and is then told of (TP104013, TP104014, TP105010 and TP105011).
-pub const FALLBACKS: [(Indicator, Option<Bearer>, Bearer); 6] = [
-    (tmu::SPEECH, None, SPEECH),
-    (tmu::AUDIO, None, AUDIO),
-    (tmu::SPEECH, Some(AUDIO), AUDIO),
-    (tmu::SPEECH, Some(SPEECH), SPEECH),
-    (tmu::AUDIO, Some(SPEECH), SPEECH),
-    (tmu::AUDIO, Some(AUDIO), AUDIO),
-];
+/// The TMU, what the access transport holds, and the bearer that the caller offered first and is
+/// then told of (TP106003 and TP107005). "No BC" is an access transport without one, or none.
+pub fn fallbacks_without_bearer() -> [(Indicator, Option<Element>, Bearer); 4] {
+    [
+        (tmu::SPEECH, None, SPEECH),
+        (tmu::SPEECH, Some(llc(AUDIO)), SPEECH),
+        (tmu::AUDIO, None, AUDIO),
+        (tmu::AUDIO, Some(llc(SPEECH)), AUDIO),
+    ]
+}
+
+/// Those, and the rows with a bearer capability (TP104013, TP104014, TP105010 and TP105011).
+pub fn fallbacks() -> impl Iterator<Item = (Indicator, Option<Element>, Bearer)> {
+    let with_bearer = FALLBACKS_WITH_BEARER.map(|(used, bearer)| (used, Some(bc(bearer)), bearer));
+    fallbacks_without_bearer().into_iter().chain(with_bearer)
+}
 
 /// The TMU, and the bearer of the other three columns (TP106004 and TP107006).
 pub const FALLBACKS_WITH_BEARER: [(Indicator, Bearer); 4] =
@@ -50,6 +56,14 @@ pub fn two_high_layers_invite() -> Draft {
 /// An INVITE whose sender has yet to reserve its resources.
 pub fn unmet_invite() -> Draft {
     invite().with(audio("8").qos("none", "none", "none"))
+}
+
+impl Sip {
+    /// Of the two high layers that the caller offered, it names only the second.
+    #[track_caller]
+    pub fn has_second_high_layer(&self) -> &Self {
+        self.has(hlc(HLC_2)).has_xml("HighLayerCharacteristics", &format!("{HLC_2:07b}"))
+    }
 }
 
 impl Ladder {

@@ -28,6 +28,32 @@ fn invite_for(bearer: Bearer) -> Draft {
     invite().with(offer).with(bc(bearer))
 }
 
+/// The offer with each `b=` line of tables 1 and 2: none, or up to 64 kbit/s.
+fn with_each_bandwidth(media: &str, attribute: Option<&str>) -> [Sdp; 3] {
+    [None, Some("b=AS:56"), Some("b=AS:64")].map(|bandwidth| {
+        sdp(&[Some(media), bandwidth, attribute].into_iter().flatten().collect::<Vec<_>>())
+    })
+}
+
+/// The audio rows of tables 1 and 2.
+fn g711_offers() -> impl Iterator<Item = Sdp> {
+    let rows = [
+        ("m=audio 4711 RTP/AVP 0", None),
+        ("m=audio 4711 RTP/AVP 97", Some("a=rtpmap:97 PCMU/8000")),
+        ("m=audio 4711 RTP/AVP 8", None),
+        ("m=audio 4711 RTP/AVP 97", Some("a=rtpmap:97 PCMA/8000")),
+    ];
+    rows.into_iter().flat_map(|(media, rtpmap)| with_each_bandwidth(media, rtpmap))
+}
+
+/// Their image rows.
+fn fax_offers() -> impl Iterator<Item = Sdp> {
+    ["m=image 4711 udptl t38", "m=image 4711 tcptl t38"]
+        .into_iter()
+        .flat_map(|media| with_each_bandwidth(media, Some("a=T38FaxVersion:0")))
+        .map(|offer| offer.line("a=T38FaxRateManagement:transferredTCF"))
+}
+
 /// A call whose IAM goes out at once, and whose COT waits for the caller's resources.
 #[track_caller]
 fn call_with_cot(headers: [(&str, &str); 2]) {
@@ -107,7 +133,7 @@ fn tp101005_supported_preconditions_announce_a_cot() {
 // Reading: the "5xx final provisional response" is the 580 of the flow.
 #[test]
 fn tp101006_required_preconditions_refused() {
-    let mut t = Ladder::new("options.preconditions = false");
+    let mut t = Ladder::new("options = { preconditions = false, continuity = 'announce' }");
     t.send(unmet_invite().with(REQUIRES_PRECONDITIONS));
     t.expect_refusal(580);
     t.finish();
@@ -127,7 +153,7 @@ fn tp101007_iam_waits_for_preconditions() {
 
 #[test]
 fn tp101008_unsupported_media_refused() {
-    let mut t = Ladder::new("");
+    let mut t = Ladder::new("options.continuity = 'announce'");
     t.send(invite().with(sdp(&["m=video 4713 RTP/AVP 31"])));
     t.expect_refusal(488);
     t.finish();
@@ -135,15 +161,26 @@ fn tp101008_unsupported_media_refused() {
 
 #[test]
 fn tp101009_unsupported_stream_gets_port_zero() {
-    // The second offer has a codec to leave out, as the text demands.
-    for formats in ["8", "8 18"] {
+    let (pcma, video, fax) =
+        ("m=audio 4711 RTP/AVP 8", "m=video 4713 RTP/AVP 31", "m=image 4715 udptl t38");
+    let (accepted, no_video, no_fax) =
+        ("m=audio PORT RTP/AVP 8", "m=video 0 RTP/AVP 31", "m=image 0 udptl t38");
+    let rows = [
+        ([pcma, video], [accepted, no_video]),
+        // The text also has unselected codecs, several supported streams, and a preference for audio.
+        (["m=audio 4711 RTP/AVP 8 18", video], [accepted, no_video]),
+        ([pcma, "m=audio 4717 RTP/AVP 0"], [accepted, "m=audio 0 RTP/AVP 0"]),
+        ([pcma, fax], [accepted, no_fax]),
+        ([fax, pcma], [no_fax, accepted]),
+    ];
+    for (offered, answered) in rows {
         let mut t = Ladder::new("");
-        t.dial_from_sip(invite().with(audio(formats).line("m=video 4713 RTP/AVP 31")));
+        t.dial_from_sip(invite().with(sdp(&offered)));
         t.ring_from_isup();
         let answer = t.answer_from_isup();
         let port = t.media().has_codec(Encoding::Pcma).local.expect("an endpoint").port();
         let streams: Vec<_> = answer.sdp().into_iter().filter(|l| l.starts_with("m=")).collect();
-        assert_eq!(streams, [&format!("m=audio {port} RTP/AVP 8"), "m=video 0 RTP/AVP 31"]);
+        assert_eq!(streams, answered.map(|line| line.replace("PORT", &port.to_string())));
         assert_eq!(t.media().remote, PEER_RTP.parse().ok());
         t.hang_up();
     }
@@ -204,18 +241,9 @@ fn tp101014_indicators_of_a_64k_call() {
 
 #[test]
 fn tp101015_sdp_to_tmr() {
-    let rows = [
-        (dynamic("PCMU/8000"), tmr::AUDIO),
-        (audio("8"), tmr::AUDIO),
-        (dynamic("PCMA/8000"), tmr::AUDIO),
-        (dynamic("CLEARMODE/8000").line("b=AS:64"), tmr::UNRESTRICTED_64K),
-        (t38("udptl"), tmr::AUDIO),
-        (t38("tcptl"), tmr::AUDIO),
-        (audio("0"), tmr::AUDIO),
-        // The bandwidth may be absent, as above, or up to 64 kbit/s.
-        (audio("8").line("b=AS:64"), tmr::AUDIO),
-    ];
-    for (offer, requirement) in rows {
+    let clearmode = audio("97").line("b=AS:64").line("a=rtpmap:97 CLEARMODE/8000");
+    let rows = g711_offers().chain(fax_offers()).map(|offer| (offer, tmr::AUDIO));
+    for (offer, requirement) in rows.chain([(clearmode, tmr::UNRESTRICTED_64K)]) {
         let mut t = Ladder::new("");
         t.dial_from_sip(invite().with(offer)).has(requirement);
         t.ring_answer_and_hang_up();
@@ -273,15 +301,8 @@ fn tp101020_bearer_to_tmr() {
 
 #[test]
 fn tp101021_sdp_to_high_layer() {
-    let rows = [
-        (audio("0"), None),
-        (dynamic("PCMU/8000"), None),
-        (audio("8"), None),
-        (dynamic("PCMA/8000"), None),
-        (t38("udptl"), Some(hlc(FAX_GROUP_2_3))),
-        (t38("tcptl"), Some(hlc(FAX_GROUP_2_3))),
-    ];
-    for (offer, high_layer) in rows {
+    let faxes = fax_offers().map(|offer| (offer, Some(hlc(FAX_GROUP_2_3))));
+    for (offer, high_layer) in g711_offers().map(|offer| (offer, None)).chain(faxes) {
         let mut t = Ladder::new("");
         let elements = t.dial_from_sip(invite().with(offer)).elements();
         let sent = elements.into_iter().find(|e| e.id == element::HIGH_LAYER_COMPATIBILITY);
@@ -311,9 +332,10 @@ fn tp101023_high_layer_to_user_teleservice_information() {
 
 #[test]
 fn tp101024_low_layer_to_access_transport() {
-    for bearer in [AUDIO, DIGITAL] {
+    // The last differs from its bearer capability, so it can come only from the element itself.
+    for (bearer, low_layer) in [(AUDIO, AUDIO), (DIGITAL, DIGITAL), (DIGITAL, AUDIO_MU_LAW)] {
         let mut t = Ladder::new("");
-        t.dial_from_sip(invite_for(bearer).with(llc(bearer))).has(llc(bearer));
+        t.dial_from_sip(invite_for(bearer).with(llc(low_layer))).has(llc(low_layer));
         t.ring_answer_and_hang_up();
     }
 }
@@ -336,6 +358,16 @@ fn tp101026_max_forwards_to_hop_counter() {
         let mut t = Ladder::new(&format!("options.hop_factor = {factor}"));
         t.dial_from_sip(invite().with(("Max-Forwards", max_forwards))).has(hops::COUNT.is(count));
         t.ring_answer_and_hang_up();
+
+        // The call visits the gateway twice more, and each count comes back lower.
+        let onward = t.call(1).dial_from_isup(iam().with(hops::COUNT.is(count)));
+        t.ring_from_sip();
+        t.cancel_from_isup();
+        let left = onward.header("Max-Forwards");
+        assert!(left.parse::<u8>().unwrap() < max_forwards.parse().unwrap(), "{left}");
+        let again = t.call(2).dial_from_sip(invite().with(("Max-Forwards", left)));
+        assert!(again.get(hops::COUNT) < count, "{again:?}");
+        t.ring_answer_and_hang_up();
     }
 }
 
@@ -348,9 +380,12 @@ fn tp101027_own_country_gives_a_national_number() {
 
 #[test]
 fn tp101028_next_hop_abroad_gives_an_international_number() {
-    let mut t = Ladder::new("options.international = true");
-    t.dial_from_sip(invite().dialling("+4989555123")).has(called(INTERNATIONAL, "4989555123F"));
-    t.ring_answer_and_hang_up();
+    for digits in ["4989555123", "33123456789"] {
+        let mut t = Ladder::new("options.international = true");
+        t.send(invite().dialling(&format!("+{digits}")));
+        t.expect(IAM).has(called(INTERNATIONAL, &format!("{digits}F")));
+        t.ring_answer_and_hang_up();
+    }
 }
 
 #[test]

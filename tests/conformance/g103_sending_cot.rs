@@ -12,7 +12,8 @@ fn tp103001_cot_after_preconditions_and_check() {
         ("check", nci::CHECK_REQUIRED, &["resources", "tone"]),
     ];
     for (mode, indicator, conditions) in rows {
-        let mut t = Ladder::new(&format!("options.continuity = '{mode}'"));
+        let mut t =
+            Ladder::new(&format!("options = {{ international = true, continuity = '{mode}' }}"));
         t.dial_from_sip(unmet_invite().with(REQUIRES_PRECONDITIONS)).has(indicator);
         t.expect_request_for_confirmation();
         for condition in conditions {

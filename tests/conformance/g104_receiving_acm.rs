@@ -87,14 +87,14 @@ fn tp104008_progress_in_access_transport_to_183() {
     for (description, called_party) in
         [(1, bci::NO_CATEGORY), (2, bci::ORDINARY), (8, bci::PAYPHONE)]
     {
-        let mut t = Ladder::new("");
-        t.dial_from_sip(isdn_invite());
-        let set_up_generated = (ACCESS_DELIVERY_INFORMATION, [0]);
-        t.send(
-            ACM.with(ISDN).with(called_party).with(progress(description)).with(set_up_generated),
-        );
-        t.expect(183).has(progress(description));
-        t.answer_and_hang_up();
+        for set_up_generated in [Some((ACCESS_DELIVERY_INFORMATION, [0])), None] {
+            let mut t = Ladder::new("");
+            t.dial_from_sip(isdn_invite());
+            let acm = ACM.with(ISDN).with([called_party, bci::NO_INTERWORKING]);
+            t.send(acm.with(progress(description)).with(set_up_generated));
+            t.expect(183).has(progress(description));
+            t.answer_and_hang_up();
+        }
     }
 }
 
@@ -144,10 +144,10 @@ fn tp104012_indicators_to_progress_in_180() {
 // Reading: VA_03 and VA_05 pair a TMU with another bearer capability on purpose: the capability wins.
 #[test]
 fn tp104013_fallback_in_180() {
-    for (used, transported, bearer) in FALLBACKS {
+    for (used, transported, bearer) in fallbacks() {
         let mut t = Ladder::new("");
         t.dial_from_sip(fallback_invite(bearer));
-        t.send(acm_free().with(ISDN).with(used).with(transported.map(bc)));
+        t.send(acm_free().with(ISDN).with(used).with(transported));
         t.expect_fallback(180, bearer, "8").has(progress(7));
         t.media().is_backward();
         t.answer_and_hang_up();
@@ -156,10 +156,10 @@ fn tp104013_fallback_in_180() {
 
 #[test]
 fn tp104014_fallback_in_183() {
-    for (used, transported, bearer) in FALLBACKS {
+    for (used, transported, bearer) in fallbacks() {
         let mut t = Ladder::new("");
         t.dial_from_sip(fallback_invite(bearer));
-        t.send(ACM.with(ISDN).with(used).with(transported.map(bc)));
+        t.send(ACM.with(ISDN).with(used).with(transported));
         t.expect_fallback(183, bearer, "8").has(progress(7));
         t.alert_answer_and_hang_up();
     }
@@ -171,7 +171,7 @@ fn tp104015_high_layer_and_progress_5_in_183() {
     let mut t = Ladder::new("");
     t.dial_from_sip(two_high_layers_invite());
     t.send(ACM.with(ISDN).with([hlc(HLC_2), progress(5)]));
-    t.expect(183).has(hlc(HLC_2)).has_progress(&[5, 7]);
+    t.expect(183).has_second_high_layer().has_progress(&[5, 7]);
     t.alert_answer_and_hang_up();
 }
 
@@ -180,7 +180,7 @@ fn tp104016_high_layer_and_progress_5_in_180() {
     let mut t = Ladder::new("");
     t.dial_from_sip(two_high_layers_invite());
     t.send(acm_free().with(ISDN).with([hlc(HLC_2), progress(5)]));
-    t.expect(180).has(hlc(HLC_2)).has_progress(&[5, 7]);
+    t.expect(180).has_second_high_layer().has_progress(&[5, 7]);
     t.media().is_backward();
     t.answer_and_hang_up();
 }

@@ -126,9 +126,9 @@ fn tp105009_in_band_information_to_progress_in_183() {
 // Reading: the flow leaves out the 183 that TP104009 demands for the early ACM.
 #[test]
 fn tp105010_fallback_in_180() {
-    for (used, transported, bearer) in FALLBACKS {
+    for (used, transported, bearer) in fallbacks() {
         let mut t = call_after_early_acm(fallback_invite(bearer));
-        t.send(CPG.with(event::ALERTING).with(used).with(transported.map(bc)));
+        t.send(CPG.with(event::ALERTING).with(used).with(transported));
         t.expect_fallback(180, bearer, "9 8");
         t.media().is_backward();
         t.answer_and_hang_up();
@@ -138,9 +138,9 @@ fn tp105010_fallback_in_180() {
 // Reading: 183 as in the text and the flow, not the values' 180; the early ACM gives one too (TP104009).
 #[test]
 fn tp105011_fallback_in_183() {
-    for (used, transported, bearer) in FALLBACKS {
+    for (used, transported, bearer) in fallbacks() {
         let mut t = call_after_early_acm(fallback_invite(bearer));
-        t.send(CPG.with(event::PROGRESS).with(used).with(transported.map(bc)));
+        t.send(CPG.with(event::PROGRESS).with(used).with(transported));
         t.expect_fallback(183, bearer, "9 8");
         t.media().is_backward();
         t.answer_and_hang_up();
@@ -152,7 +152,7 @@ fn tp105011_fallback_in_183() {
 fn tp105012_high_layer_and_progress_5_in_180() {
     let mut t = call_after_early_acm(two_high_layers_invite());
     t.send(CPG.with(event::ALERTING).with([hlc(HLC_2), progress(5)]));
-    t.expect(180).has([hlc(HLC_2), progress(5)]);
+    t.expect(180).has_second_high_layer().has(progress(5));
     t.media().is_backward();
     t.answer_and_hang_up();
 }
@@ -162,7 +162,7 @@ fn tp105012_high_layer_and_progress_5_in_180() {
 fn tp105013_high_layer_and_progress_5_in_183() {
     let mut t = call_after_early_acm(two_high_layers_invite());
     t.send(CPG.with(event::PROGRESS).with([hlc(HLC_2), progress(5)]));
-    t.expect(183).has([hlc(HLC_2), progress(5)]);
+    t.expect(183).has_second_high_layer().has(progress(5));
     t.media().is_backward();
     t.answer_and_hang_up();
 }

@@ -31,9 +31,9 @@ fn tp106002_progress_in_200() {
 
 #[test]
 fn tp106003_tmu_to_bearer_in_200() {
-    for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
+    for (used, transported, bearer) in fallbacks_without_bearer() {
         let mut t = ringing_call(fallback_invite(bearer));
-        t.send(ANM.with(used));
+        t.send(ANM.with(used).with(transported));
         t.expect_fallback(200, bearer, "9 8");
         t.send(ACK);
         t.media().is_through();
@@ -57,7 +57,7 @@ fn tp106004_fallback_and_progress_5_in_200() {
 fn tp106005_no_fallback_in_200() {
     let mut t = ringing_call(fallback_invite(SPEECH));
     t.send(ANM.with(bc(DIGITAL_WITH_TONES)));
-    t.expect_answer().has_bearers(&[DIGITAL_WITH_TONES]);
+    t.expect_answer().has_bearers(&[DIGITAL_WITH_TONES]).has(bc(DIGITAL_WITH_TONES));
     t.media().has_codec(Encoding::G722);
     t.hang_up();
 }
@@ -74,7 +74,7 @@ fn tp106006_high_layer_in_200() {
 fn tp106007_high_layer_and_progress_5_in_200() {
     let mut t = ringing_call(two_high_layers_invite());
     t.send(ANM.with([hlc(HLC_2), progress(5)]));
-    t.expect_answer().has([hlc(HLC_2), progress(5)]);
+    t.expect_answer().has_second_high_layer().has(progress(5));
     t.hang_up();
 }
 

@@ -57,9 +57,9 @@ fn tp107004_progress_in_200() {
 
 #[test]
 fn tp107005_tmu_to_bearer_in_200() {
-    for (used, bearer) in [(tmu::SPEECH, SPEECH), (tmu::AUDIO, AUDIO)] {
+    for (used, transported, bearer) in fallbacks_without_bearer() {
         let mut t = dialled_call(fallback_invite(bearer));
-        t.send(CON.with(used));
+        t.send(CON.with(used).with(transported));
         t.expect_fallback(200, bearer, "8");
         t.send(ACK);
         t.media().is_through();
@@ -83,7 +83,7 @@ fn tp107006_fallback_and_progress_5_in_200() {
 fn tp107007_no_fallback_in_200() {
     let mut t = dialled_call(fallback_invite(SPEECH));
     t.send(CON.with(bc(DIGITAL_WITH_TONES)));
-    t.expect_answer().has_bearers(&[DIGITAL_WITH_TONES]);
+    t.expect_answer().has_bearers(&[DIGITAL_WITH_TONES]).has(bc(DIGITAL_WITH_TONES));
     t.media().has_codec(Encoding::G722);
     t.hang_up();
 }
@@ -100,7 +100,7 @@ fn tp107008_high_layer_in_200() {
 fn tp107009_high_layer_and_progress_5_in_200() {
     let mut t = dialled_call(two_high_layers_invite());
     t.send(CON.with([hlc(HLC_2), progress(5)]));
-    t.expect_answer().has([hlc(HLC_2), progress(5)]);
+    t.expect_answer().has_second_high_layer().has(progress(5));
     t.hang_up();
 }
 
