@@ -33,7 +33,8 @@ NOT_CODE = re.compile(
 # Serde's attributes hold paths in quotes.
 QUOTED_PATH = re.compile(r'"(\w+(?:::\w+)+)"')
 TEST_MODULE = re.compile(
-    r"^#\[cfg\(test\)\]\nmod \w+(?:;| \{.*?^\})", re.DOTALL | re.MULTILINE
+    r"^#\[cfg\(test\)\]\n(?:#\[path[^\n]*\n)?mod \w+(?:;| \{.*?^\})",
+    re.DOTALL | re.MULTILINE,
 )
 INLINE_MODULE = re.compile(r"\bmod \w+ \{.*?^\}", re.DOTALL | re.MULTILINE)
 VISIBILITY = re.compile(r"\bpub\([^)]*\)")

@@ -283,6 +283,7 @@ impl Ladder {
                 _ => panic!("an output that the ladder does not know"),
             }
         }
+        super::collect::collect(&mut self.mgcf, &self.configuration, Time::from_millis(self.now));
     }
 
     #[track_caller]

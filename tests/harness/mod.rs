@@ -44,6 +44,8 @@
 #![allow(dead_code, unused_imports, reason = "each test target uses a part of the harness")]
 
 mod capture;
+#[path = "../snapshot/collect.rs"]
+pub mod collect;
 mod flows;
 mod isup;
 mod ladder;

@@ -15,6 +15,8 @@
 //! ```
 
 mod chance;
+#[path = "../snapshot/collect.rs"]
+mod collect;
 mod configuration;
 mod exchange;
 mod host;

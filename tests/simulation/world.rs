@@ -6,6 +6,7 @@ use mgcf::{Config, Input, Mgcf, Output, Time, TrunkId};
 use serde_json::Value;
 
 use crate::chance::Chance;
+use crate::collect::collect;
 use crate::exchange::{self, Exchange};
 use crate::host::{self, Host};
 use crate::network::{Hop, Towards};
@@ -211,8 +212,9 @@ impl World {
     /// The place for whatever must change no output, such as replacing the gateway by a copy.
     fn between_steps(&mut self) {
         assert!(self.gateway.poll_output().is_none());
+        let now = Time::from_millis(self.stage.now);
+        collect(&mut self.gateway, &self.configuration, now);
         if let Some(standby) = &mut self.standby {
-            let now = Time::from_millis(self.stage.now);
             standby.act(&mut self.gateway, now, &mut self.stage.tally);
         }
     }

@@ -1,57 +1,120 @@
 //! The stored snapshots, which every later release must open. `replay` tests the stored trace.
 //!
-//! Until a version is released, this writes its files in `tests/fixtures` afresh:
+//! Each version of the format has a folder in `tests/fixtures`:
+//!
+//! | File | Content |
+//! |---|---|
+//! | `schema.txt` | The listing of its types (see `schema/`) |
+//! | `states/N.snapshot` | A full snapshot, and perhaps an increment |
+//! | `states/N.toml` | Its [`Description`] |
+//! | `absent.txt` | The cases that no snapshot can hold, each with the reason |
+//!
+//! Just before a new version is released, gather the states that the tests pass through, and let
+//! the test below choose from them. It names the cases that still need a ladder or a reason.
+//! Once `states` exists, no command writes to that version's folder.
 //!
 //! ```sh
-//! cargo test --test snapshot write_fixtures -- --ignored
+//! mkdir target/states
+//! MGCF_COLLECT_STATES=target/states cargo test --tests -- --skip snapshot --skip restored
+//! MGCF_CHOOSE_STATES=target/states cargo test --profile simulation --tests every_case_of
 //! ```
-//!
-//! After that they never change. For the next version, change [`FOLDER`], and add a test for it.
 
+use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
 use std::time::Duration;
 
 use mgcf::{Config, Input, Mgcf, Output, Time};
-use serde_json::json;
+use serde::{Deserialize, Serialize};
 
 use crate::aftermath::{ENDINGS, FULL, INCREMENT, RESUMED, TAKEN};
+use crate::endings::{Ending, Parties, Run};
 use crate::harness::*;
+use crate::listing::{Case, Line, Listing};
 use crate::scenes::{ANSWERED, SCENES};
+use crate::{choose, store};
 
-const FOLDER: &str = "tests/fixtures/v1";
+#[derive(Serialize, Deserialize)]
+pub struct Description {
+    /// The test that passed through this state.
+    pub source: String,
+    pub configuration: String,
+    /// The records, as the release that wrote the state gave them.
+    pub call: Vec<Parties>,
+}
+
+fn current_version() -> u16 {
+    store::version_of(&Mgcf::new(Config::default(), [0; 32]).unwrap().snapshot(Time::ZERO))
+}
+
+fn schema(version: u16) -> String {
+    fs::read_to_string(store::folder(version).join("schema.txt")).unwrap()
+}
+
+pub fn cases_in_log(listing: &Listing, log: &[u8]) -> BTreeSet<Case> {
+    let body = |snapshot: &[u8]| rmpv::decode::read_value(&mut &snapshot[store::HEADER..]).unwrap();
+    store::split(log).flat_map(|snapshot| listing.cases_in(&body(snapshot)).unwrap()).collect()
+}
+
+/// Every variant, every option and boolean both ways, and every list with something in it.
+fn all_cases(listing: &Listing) -> BTreeSet<Case> {
+    let mut cases = BTreeSet::new();
+    for (index, Line { words, parts, .. }) in listing.0.iter().enumerate() {
+        for word in words {
+            match *word {
+                "enum" => cases.extend(parts.values().map(|variant| (*variant, "chosen"))),
+                "option" => cases.extend([(index, "some"), (index, "none")]),
+                "bool" => cases.extend([(index, "true"), (index, "false")]),
+                "list" => cases.extend([(index, "filled")]),
+                _ => {}
+            }
+        }
+    }
+    cases
+}
 
 #[test]
-#[ignore = "overwrites the fixtures"]
-fn write_fixtures() {
-    let mut t = Ladder::new("");
-    let mut full = Vec::new();
-    for (index, (begin, _)) in SCENES.iter().enumerate() {
-        if index == SCENES.len() / 2 {
-            full = t.snapshot();
-        }
-        begin(t.call(index).on(31 - index as u16));
+fn every_case_of_a_released_schema_is_stored_or_cannot_occur() {
+    if let Some(collected) = std::env::var_os("MGCF_CHOOSE_STATES") {
+        let version = current_version();
+        choose::write_states(&Listing::parse(&schema(version)), collected.as_ref(), version);
     }
-    t.wait(TAKEN);
-    let increment = t.changes().unwrap();
-    t.wait(RESUMED - TAKEN);
-    SCENES.iter().enumerate().for_each(|(index, (_, end))| end(t.call(index)));
-    t.finish();
+    for version in store::released(current_version()) {
+        let schema = schema(version);
+        let listing = Listing::parse(&schema);
+        let logs = store::snapshot_files(version).into_iter().map(|path| fs::read(path).unwrap());
+        let stored = logs.flat_map(|log| cases_in_log(&listing, &log)).collect();
+        let name = |(line, how): &Case| format!("{} {how}", listing.0[*line].path);
+        let missing = BTreeSet::from_iter(all_cases(&listing).difference(&stored).map(name));
 
-    let inputs = t.inputs.iter().filter_map(|(at, input)| match input {
-        Input::Sip { from, message, .. } => {
-            Some(json!({"at": at, "from": from, "sip": str::from_utf8(message).unwrap()}))
+        let path = store::folder(version).join("absent.txt");
+        let reasons = fs::read_to_string(&path).unwrap_or_default();
+        let mut excused = BTreeSet::new();
+        for paragraph in reasons.split_terminator("\n\n") {
+            assert!(paragraph.starts_with("# "), "no reason is given for {paragraph}");
+            excused.extend(paragraph.lines().filter(|it| !it.starts_with('#')).map(String::from));
         }
-        Input::Isup { message, .. } => Some(json!({"at": at, "isup": hex::encode(message)})),
-        _ => None,
-    });
-    let header = json!({"version": 1, "seed": hex::encode([7; 32])});
-    let lines = [header].into_iter().chain(inputs).chain([json!({"at": 100_000})]);
-    let trace: String = lines.map(|line| format!("{line}\n")).collect();
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(FOLDER);
-    fs::write(folder.join("full.snapshot"), full).unwrap();
-    fs::write(folder.join("increment.snapshot"), increment).unwrap();
-    fs::write(folder.join("trace.jsonl"), trace).unwrap();
+        let [unexplained, needless] =
+            [missing.difference(&excused), excused.difference(&missing)].map(Vec::from_iter);
+        assert!(unexplained.is_empty(), "in no fixture, and not in {path:?}: {unexplained:#?}");
+        assert!(needless.is_empty(), "wrongly in {path:?}: {needless:#?}");
+    }
+}
+
+#[test]
+fn every_stored_state_runs_to_its_end() {
+    use Ending::{ExchangeGoesOn, ExchangeReleases, HostReleases, TimersRunOut};
+    for version in store::released(current_version()) {
+        for path in store::files(&store::folder(version).join("states"), "snapshot") {
+            let text = fs::read_to_string(path.with_extension("toml")).unwrap();
+            let Description { source, configuration, call } = toml::from_str(&text).unwrap();
+            let log = fs::read(&path).unwrap();
+            for ending in [HostReleases, ExchangeReleases, ExchangeGoesOn, TimersRunOut] {
+                let run =
+                    || assert_eq!(Run::restore(&configuration, &log).unwrap().end(ending), call);
+                assert!(std::panic::catch_unwind(run).is_ok(), "{path:?} ({source}), {ending:?}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -3,14 +3,21 @@
 //! The simulation also replaces its gateway by a restored one, at random steps.
 
 mod aftermath;
+mod choose;
 mod draining;
+mod endings;
 mod fixtures;
 #[path = "../harness/mod.rs"]
 mod harness;
+#[path = "schema/listing.rs"]
+mod listing;
+mod rare;
 mod reconfiguring;
 mod refusals;
 mod restoring;
 mod scenes;
+#[path = "schema/store.rs"]
+mod store;
 mod tampering;
 
 use std::time::Duration;

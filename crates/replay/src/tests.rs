@@ -265,7 +265,7 @@ fn a_usual_mistake_comes_with_what_to_write_instead() {
     }
 }
 
-/// `tests/snapshot/fixtures.rs` wrote it: twelve calls that their parties clear, eight of them answered.
+/// The scenes of `tests/snapshot`: twelve calls that their parties clear, eight of them answered.
 #[test]
 fn the_stored_trace_of_version_1_still_plays() {
     let answers = answers(include_str!("../../../tests/fixtures/v1/trace.jsonl"));

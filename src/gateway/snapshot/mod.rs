@@ -23,6 +23,9 @@
 
 mod envelope;
 mod error;
+#[cfg(test)]
+#[path = "../../../tests/snapshot/schema/mod.rs"]
+mod schema;
 
 use std::time::Duration;
 
