@@ -56,6 +56,10 @@ fn candidates(listing: &Listing, folder: &Path) -> BTreeMap<BTreeSet<Case>, Cand
     best
 }
 
+fn singles(_: &Listing, cases: &BTreeSet<Case>) -> Vec<[Case; 2]> {
+    cases.iter().map(|it| [*it; 2]).collect()
+}
+
 /// Each variant in a call, with each other case in a call: a stage with SIP-I, say.
 fn combinations(listing: &Listing, cases: &BTreeSet<Case>) -> Vec<[Case; 2]> {
     let of_calls =
@@ -69,10 +73,8 @@ pub fn write_states(listing: &Listing, collected: &Path, version: u16) {
     assert!(!store::is_frozen(version), "version {version} has its fixtures, which never change");
     let all = candidates(listing, collected);
     let (mut chosen, mut size) = (Vec::<(&BTreeSet<Case>, &Candidate)>::new(), 0);
-    let singles = |_: &Listing, cases: &BTreeSet<Case>| cases.iter().map(|it| [*it; 2]).collect();
-    let rounds: [(fn(&Listing, &_) -> Vec<_>, _); 2] =
-        [(singles, usize::MAX), (combinations, BUDGET)];
-    for (worth, budget) in rounds {
+    for (worth, budget) in [(singles as fn(&Listing, &_) -> _, usize::MAX), (combinations, BUDGET)]
+    {
         let mut open = Vec::from_iter(all.iter().map(|it| (worth(listing, it.0), it)));
         let mut stored = BTreeSet::from_iter(chosen.iter().flat_map(|it| worth(listing, it.0)));
         while size < budget {

@@ -61,6 +61,8 @@ impl Run {
     /// Checks that each call ends with one record and that nothing is left. Sorts the records.
     pub fn end(mut self, ending: Ending) -> Vec<Parties> {
         let calls = Vec::from_iter(self.mgcf.call_statuses());
+        // A timer that is already due comes before the host and the exchange.
+        let is_overdue = self.mgcf.next_deadline().is_some_and(|it| it <= self.now);
         let seized = self.circuits(|it| matches!(it, CircuitUse::Incoming | CircuitUse::Outgoing));
         let offered = self.circuits(|it| it == CircuitUse::Outgoing);
         for trunk in (0..self.mgcf.config().trunks.len() as u16).map(TrunkId::new) {
@@ -105,6 +107,7 @@ impl Run {
             let has_circuit = call.circuit.filter(|it| seized.contains(it));
             let by_whom = (record.released_by, record.cause.value());
             match (ending, has_circuit) {
+                _ if is_overdue => {}
                 (Ending::HostReleases, Some(circuit)) => {
                     assert_eq!(by_whom, (Releaser::Host, 16));
                     assert!(self.cleared.contains(&circuit), "{record}: no REL");

@@ -160,3 +160,16 @@ fn a_conference_that_the_served_party_has_left_still_ends() {
     t.clear_from_sip();
     t.finish();
 }
+
+#[test]
+fn a_sip_i_answer_waits_for_the_cot() {
+    let mut t = Ladder::new("options.encapsulation = 'sip_i'");
+    t.dial_from_isup(iam().with(nci::CHECK_REQUIRED));
+    t.send(response(200).with(body("application/ISUP;version=itu-t92+", [ANM.0, 0])));
+    t.expect(ACK);
+    restore(&mut t);
+    t.send(COT.with((CONTINUITY_INDICATORS, [1])));
+    t.expect(CON);
+    t.clear_from_isup();
+    t.finish();
+}
