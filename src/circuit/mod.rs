@@ -215,7 +215,7 @@ impl Circuits {
     }
 
     pub(crate) fn next_deadline(&self) -> Option<Time> {
-        self.shared.schedule.first().map(|(at, _)| at)
+        self.shared.schedule.deadline()
     }
 
     /// Fires the earliest timer, if it is due.

@@ -140,4 +140,8 @@ impl<K: Copy + Ord> Schedule<K> {
     pub(crate) fn first(&self) -> Option<(Time, K)> {
         self.first
     }
+
+    pub(crate) fn deadline(&self) -> Option<Time> {
+        self.first.map(|(at, _)| at)
+    }
 }

@@ -7,10 +7,9 @@ use bytes::Bytes;
 use super::clients::{Ack, Owner, Purpose, State, Transaction};
 use super::context::Context;
 use super::hop::Hop;
-use super::serial::ClientId;
+use super::id::{ClientId, Token};
 use super::size;
 use super::timing::{Timing, timeout};
-use super::token::Token;
 use crate::event::SipFault;
 use crate::sip::{
     CSeq, Content, HeaderName, Limits, Message, Method, Status, Transport, Via, Writer,

@@ -6,13 +6,12 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::hop::Hop;
-use super::serial::{ClientId, DialogId, LegId, Numbered, check_serial};
+use super::id::{ClientId, DialogId, LegId, Token};
 use super::timing::Timing;
-use super::token::Token;
 use crate::model::id::PeerId;
 use crate::sip::{CSeq, Content, Message, Method, Via};
-use crate::support::table::{Extent, Soundness, Table};
-use crate::support::time::{Schedule, Time};
+use crate::support::table::Table;
+use crate::support::time::Schedule;
 
 /// Why a leg sent a request.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,14 +77,6 @@ pub(super) struct Clients {
 }
 
 impl Clients {
-    pub(super) fn len(&self) -> usize {
-        self.table.len()
-    }
-
-    pub(super) fn deadline(&self) -> Option<Time> {
-        self.schedule.first().map(|(at, _)| at)
-    }
-
     /// The transaction that a response belongs to (§17.1.3).
     pub(super) fn find(&self, response: &Message) -> Option<ClientId> {
         let branch = response.top_via()?.branch()?.strip_prefix(Via::MAGIC_COOKIE)?;
@@ -117,14 +108,6 @@ impl Clients {
         Some(transaction)
     }
 
-    pub(super) fn save(&mut self, extent: Extent) -> Numbered<'_, ClientId, Transaction> {
-        Numbered::save(self.serial, &mut self.table, extent)
-    }
-
-    pub(super) fn load(&mut self, saved: Numbered<'_, ClientId, Transaction>) {
-        saved.load(&mut self.serial, &mut self.table);
-    }
-
     /// Rebuilds the schedule and the indexes.
     pub(super) fn resume(&mut self) {
         for (id, transaction) in self.table.rebuild() {
@@ -134,10 +117,6 @@ impl Clients {
                 self.calling.insert((transaction.hop, id));
             }
         }
-    }
-
-    pub(super) fn check(&self) -> Soundness {
-        check_serial(self.serial, self.table.keys().next_back().map(|id| id.0))
     }
 
     /// Lets the probes of other peers end unheard. Returns the peers whose probe is pending.

@@ -9,10 +9,9 @@ use rand_chacha::rand_core::Rng;
 
 use super::clients::Clients;
 use super::hop::Hop;
+use super::id::{LegId, Token};
 use super::index::{HashKey, Index};
-use super::serial::LegId;
 use super::servers::Servers;
-use super::token::Token;
 use crate::config::Config;
 use crate::event::{PeerState, SipFault};
 use crate::model::id::{CallId, PeerId};
@@ -75,7 +74,7 @@ impl Stack {
     }
 
     pub(super) fn transactions(&self) -> usize {
-        self.servers.len() + self.clients.len()
+        self.servers.table.len() + self.clients.table.len()
     }
 }
 

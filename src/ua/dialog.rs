@@ -8,8 +8,7 @@ use super::capabilities::allows_update;
 use super::client::{Draft, MAX_FORWARDS};
 use super::context::Context;
 use super::hop::Hop;
-use super::serial::{ClientId, DialogId};
-use super::token::Token;
+use super::id::{ClientId, DialogId, Token};
 use crate::sip::{CSeq, HeaderName, Message, Method, NameAddr, Privacy, Uri};
 use crate::support::search::{cut, split};
 

@@ -4,9 +4,9 @@ use bytes::Bytes;
 
 use super::context::Context;
 use super::dialog::{Dialog, DialogFields, Fork, Negotiation, Phase};
+use super::id::DialogId;
 use super::leg::{Leg, Role};
 use super::request::Request;
-use super::serial::DialogId;
 use super::uac_state::DroppedFork;
 use crate::model::leg::SipEvent;
 use crate::sip::{Message, NameAddr};

@@ -16,7 +16,7 @@ use crate::config::{Config, Peer};
 use crate::event::PeerState;
 use crate::model::id::PeerId;
 use crate::sip::{CSeq, Content, HeaderName, Method, Status, UriBuf};
-use crate::support::table::{Extent, Rows, Table};
+use crate::support::table::Table;
 use crate::support::time::{Schedule, Time};
 
 /// A stream skips it before a start line (RFC 3261 §7.5), and RFC 5626 makes it the ping.
@@ -41,8 +41,8 @@ impl Heartbeat {
 /// When each peer is next due for each heartbeat. A probe that is pending has no entry.
 #[derive(Default)]
 pub(super) struct Heartbeats {
-    due: Table<(PeerId, Heartbeat), Time>,
-    schedule: Schedule<(PeerId, Heartbeat)>,
+    pub(super) due: Table<(PeerId, Heartbeat), Time>,
+    pub(super) schedule: Schedule<(PeerId, Heartbeat)>,
 }
 
 impl Heartbeats {
@@ -72,24 +72,11 @@ impl Heartbeats {
         }
     }
 
-    pub(super) fn save(&mut self, extent: Extent) -> Rows<'_, (PeerId, Heartbeat), Time> {
-        self.due.save(extent)
-    }
-
-    /// [`Self::reconfigure`] must follow, which rebuilds the schedule.
-    pub(super) fn load(&mut self, rows: Rows<'_, (PeerId, Heartbeat), Time>) {
-        self.due.load(rows);
-    }
-
     fn set(&mut self, key: (PeerId, Heartbeat), due: Option<Time>) {
         self.schedule.update(key, self.due.remove(&key), due);
         if let Some(due) = due {
             self.due.insert(key, due);
         }
-    }
-
-    pub(super) fn deadline(&self) -> Option<Time> {
-        self.schedule.first().map(|(at, _)| at)
     }
 
     /// Does the earliest heartbeat.

@@ -10,10 +10,9 @@ use super::context::{Context, Stack};
 use super::dialog::{Dialog, Phase};
 use super::head::Head;
 use super::hop::Hop;
+use super::id::{ClientId, LegId, Token};
 use super::request::Request;
-use super::serial::{ClientId, LegId};
 use super::session_timer::SessionTimer;
-use super::token::Token;
 use super::uac_state::Uac;
 use super::uas_state::{AckWait, Response, Uas};
 use crate::config::Options;
@@ -21,7 +20,7 @@ use crate::model::id::{CallId, PeerId};
 use crate::model::leg::{SipAction, SipEvent};
 use crate::sip::{CSeq, Content, Method, NameAddrBuf, Part, RAck, Status};
 use crate::support::table::Table;
-use crate::support::time::{Running, Schedule, Time};
+use crate::support::time::{Running, Schedule};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Timer {
@@ -242,10 +241,6 @@ pub(super) struct Legs {
 impl Legs {
     pub(super) fn len(&self) -> usize {
         self.table.len()
-    }
-
-    pub(super) fn deadline(&self) -> Option<Time> {
-        self.schedule.first().map(|(at, _)| at)
     }
 
     #[cfg(test)]

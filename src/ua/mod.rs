@@ -16,6 +16,7 @@ mod fork;
 mod head;
 mod heartbeat;
 mod hop;
+mod id;
 mod in_dialog;
 mod index;
 mod leg;
@@ -26,7 +27,6 @@ mod reliable;
 mod request;
 mod saved;
 mod screen;
-mod serial;
 mod server;
 mod servers;
 mod session_timer;
@@ -34,7 +34,6 @@ mod size;
 #[cfg(test)]
 mod tests;
 mod timing;
-mod token;
 mod uac;
 mod uac_state;
 mod uas;
@@ -52,9 +51,9 @@ pub(crate) use self::context::UaOutput;
 use self::context::{Context, Stack};
 use self::heartbeat::Heartbeats;
 use self::hop::Hop;
+pub(crate) use self::id::LegId;
 use self::leg::Legs;
 pub(crate) use self::saved::Saved;
-pub(crate) use self::serial::LegId;
 use crate::config::{Config, Settings};
 use crate::model::id::{CallId, PeerId};
 use crate::model::leg::SipAction;
@@ -149,10 +148,10 @@ impl UserAgent {
 
     pub(crate) fn next_deadline(&self) -> Option<Time> {
         earliest([
-            self.stack.servers.deadline(),
-            self.stack.clients.deadline(),
-            self.legs.deadline(),
-            self.heartbeats.deadline(),
+            self.stack.servers.schedule.deadline(),
+            self.stack.clients.schedule.deadline(),
+            self.legs.schedule.deadline(),
+            self.heartbeats.schedule.deadline(),
         ])
     }
 
@@ -162,15 +161,15 @@ impl UserAgent {
             return;
         };
         let cx = &mut Context { now, config, stack: &mut self.stack };
-        if cx.stack.servers.deadline() == Some(due) {
+        if cx.stack.servers.schedule.deadline() == Some(due) {
             if let Some((leg, transaction)) = server::expire(cx) {
                 self.legs.input(cx, leg, |leg, cx| leg.on_missing_ack(cx, transaction));
             }
-        } else if cx.stack.clients.deadline() == Some(due) {
+        } else if cx.stack.clients.schedule.deadline() == Some(due) {
             if let Some(notice) = client::expire(cx) {
                 self.notify(now, config, notice);
             }
-        } else if self.heartbeats.deadline() == Some(due) {
+        } else if self.heartbeats.schedule.deadline() == Some(due) {
             self.heartbeats.expire(cx);
         } else {
             self.legs.expire(cx);

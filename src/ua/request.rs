@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::context::Context;
 use super::hop::Hop;
-use super::serial::ServerId;
-use super::token::Token;
+use super::id::{ServerId, Token};
 use super::{capabilities, server};
 use crate::sip::{Content, HeaderName, HeaderValue, Message, Status, ValueWriter, Via, Writer};
 use crate::support::search::{cut, split};

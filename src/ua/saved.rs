@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::context::Stack;
 use super::heartbeat::Heartbeat;
+use super::id::{ClientId, LegId, ServerId};
 use super::leg::{Leg, User};
-use super::serial::{ClientId, LegId, Numbered, ServerId, check_serial};
 use super::{UserAgent, clients, servers};
 use crate::config::Config;
 use crate::model::id::{CallId, PeerId};
-use crate::support::table::{Extent, Rows, Soundness, ensure};
+use crate::support::table::{Extent, Rows, Soundness, Table, ensure, ensure_room};
 use crate::support::time::Time;
 
 #[derive(Serialize, Deserialize)]
@@ -32,24 +33,50 @@ impl Saved<'_> {
     }
 }
 
+/// A table whose keys are serial numbers.
+#[derive(Serialize, Deserialize)]
+struct Numbered<'a, K, V> {
+    serial: u64,
+    rows: Rows<'a, K, Box<V>>,
+}
+
+impl<'a, K: Copy + Ord, V> Numbered<'a, K, V> {
+    fn save(serial: u64, table: &'a mut Table<K, Box<V>>, extent: Extent) -> Self {
+        Self { serial, rows: table.save(extent) }
+    }
+
+    fn load(self, serial: &mut u64, table: &mut Table<K, Box<V>>) {
+        *serial = self.serial;
+        table.load(self.rows);
+    }
+}
+
+/// Checks that the numbers after `serial` are free, given the `highest` in use.
+fn check_serial(serial: u64, highest: Option<u64>) -> Soundness {
+    ensure_room(serial)?;
+    ensure(highest <= Some(serial), "a serial number would be used twice")
+}
+
 impl UserAgent {
     pub(crate) fn save(&mut self, extent: Extent) -> Saved<'_> {
+        let Stack { rng, servers, clients, .. } = &mut self.stack;
         Saved {
-            drawn: self.stack.rng.get_word_pos() as u64,
+            drawn: rng.get_word_pos() as u64,
             legs: Numbered::save(self.legs.serial, &mut self.legs.table, extent),
-            servers: self.stack.servers.save(extent),
-            clients: self.stack.clients.save(extent),
-            heartbeats: self.heartbeats.save(extent),
+            servers: Numbered::save(servers.serial, &mut servers.table, extent),
+            clients: Numbered::save(clients.serial, &mut clients.table, extent),
+            heartbeats: self.heartbeats.due.save(extent),
         }
     }
 
+    /// [`Self::reconfigure`] must follow, which rebuilds the schedule of the heartbeats.
     pub(crate) fn load(&mut self, saved: Saved<'_>) {
         let Saved { drawn, legs, servers, clients, heartbeats } = saved;
         self.stack.rng.set_word_pos(drawn.into());
         legs.load(&mut self.legs.serial, &mut self.legs.table);
-        self.stack.servers.load(servers);
-        self.stack.clients.load(clients);
-        self.heartbeats.load(heartbeats);
+        servers.load(&mut self.stack.servers.serial, &mut self.stack.servers.table);
+        clients.load(&mut self.stack.clients.serial, &mut self.stack.clients.table);
+        self.heartbeats.due.load(heartbeats);
     }
 
     /// Rebuilds the indexes and schedules, once everything is loaded.
@@ -65,15 +92,15 @@ impl UserAgent {
     }
 
     pub(crate) fn check(&self) -> Soundness {
-        let (legs, stack) = (&self.legs.table, &self.stack);
+        let (legs, Stack { tags, servers, clients, .. }) = (&self.legs.table, &self.stack);
         check_serial(self.legs.serial, legs.keys().next_back().map(|id| id.0))?;
-        ensure(stack.tags.len() == legs.len(), "two SIP legs have the same tag")?;
+        ensure(tags.len() == legs.len(), "two SIP legs have the same tag")?;
         for (id, leg) in legs.iter() {
-            let is_counted = leg.open_transactions as usize <= stack.clients.len();
+            let is_counted = leg.open_transactions as usize <= clients.table.len();
             ensure(leg.id == *id && is_counted, "a SIP leg contradicts itself")?;
         }
-        stack.servers.check()?;
-        stack.clients.check()
+        check_serial(servers.serial, servers.table.keys().next_back().map(|id| id.0))?;
+        check_serial(clients.serial, clients.table.keys().next_back().map(|id| id.0))
     }
 
     /// Starts and stops watching peers. Nothing of a peer that is not kept applies to its successor.

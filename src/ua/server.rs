@@ -4,7 +4,7 @@ use bytes::Bytes;
 
 use super::context::Context;
 use super::hop::Hop;
-use super::serial::{LegId, ServerId};
+use super::id::{LegId, ServerId};
 use super::servers::State;
 use super::timing::{Timing, timeout};
 use crate::sip::{Method, Status};

@@ -7,12 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::head::Head;
 use super::hop::Hop;
+use super::id::{LegId, ServerId, Token};
 use super::index::{HashKey, Index};
-use super::serial::{LegId, Numbered, ServerId, check_serial};
 use super::timing::Timing;
-use super::token::Token;
 use crate::sip::{Message, Method, Via};
-use crate::support::table::{Extent, Soundness, Table};
+use crate::support::table::Table;
 use crate::support::time::{Schedule, Time};
 
 /// What a request shares with its retransmissions, its CANCEL and the ACK of its failure (§17.2.3).
@@ -95,7 +94,7 @@ pub(super) struct Transaction {
 /// Every server transaction.
 #[derive(Default)]
 pub(super) struct Servers {
-    serial: u64,
+    pub(super) serial: u64,
     pub(super) table: Table<ServerId, Box<Transaction>>,
     by_key: Index,
     by_origin: Index,
@@ -103,14 +102,6 @@ pub(super) struct Servers {
 }
 
 impl Servers {
-    pub(super) fn len(&self) -> usize {
-        self.table.len()
-    }
-
-    pub(super) fn deadline(&self) -> Option<Time> {
-        self.schedule.first().map(|(at, _)| at)
-    }
-
     pub(super) fn find(&self, key: &Key) -> Option<ServerId> {
         let mut candidates = self.by_key.get(key.hash).map(ServerId);
         candidates.find(|id| self.table.get(id).is_some_and(|found| found.key == *key))
@@ -177,14 +168,6 @@ impl Servers {
         Some(transaction)
     }
 
-    pub(super) fn save(&mut self, extent: Extent) -> Numbered<'_, ServerId, Transaction> {
-        Numbered::save(self.serial, &mut self.table, extent)
-    }
-
-    pub(super) fn load(&mut self, saved: Numbered<'_, ServerId, Transaction>) {
-        saved.load(&mut self.serial, &mut self.table);
-    }
-
     /// Rebuilds the schedule, and the indexes under a new secret.
     pub(super) fn resume(&mut self, secret: HashKey) {
         for (id, transaction) in self.table.rebuild() {
@@ -196,9 +179,5 @@ impl Servers {
                 self.by_origin.insert(*origin, id.0);
             }
         }
-    }
-
-    pub(super) fn check(&self) -> Soundness {
-        check_serial(self.serial, self.table.keys().next_back().map(|id| id.0))
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::context::Context;
 use super::hop::Hop;
-use super::serial::{ClientId, DialogId};
+use super::id::{ClientId, DialogId};
 use crate::model::leg::Invite;
 use crate::sip::{Message, Status};
 

@@ -3,10 +3,10 @@
 use super::capabilities::{session_description, supports, with_sdp};
 use super::context::{Context, Stack};
 use super::dialog::{Dialog, Negotiation, Phase};
+use super::id::{DialogId, ServerId};
 use super::leg::{AwaitedReply, Leg, Role, Timer};
 use super::request::Request;
 use super::screen::refuse;
-use super::serial::{DialogId, ServerId};
 use super::server;
 use super::uas_state::{AckWait, FirstNegotiation, Response, Uas};
 use crate::config::Options;

@@ -1,12 +1,33 @@
-//! The unguessable part of our tags, branches and Call-IDs (RFC 3261 §19.3).
+//! What names legs, dialogs and transactions: serial numbers here, and tokens on the wire.
 
 use serde::{Deserialize, Serialize};
 
 use crate::sip::{HeaderValue, ValueWriter};
 
+/// Names a leg. No later leg has the same, so a stale one is harmless.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct LegId(pub(super) u64);
+
+/// Tells a leg's dialogs apart.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct DialogId(u32);
+
+impl DialogId {
+    pub(super) fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct ClientId(pub(super) u64);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct ServerId(pub(super) u64);
+
 const DIGITS: usize = 16;
 
-/// 64 bits, written as hexadecimal digits.
+/// The unguessable part of our tags, branches and Call-IDs (RFC 3261 §19.3): 64 bits, written as
+/// hexadecimal digits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Token(pub(super) u64);
 
