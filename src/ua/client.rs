@@ -8,7 +8,6 @@ use super::clients::{Ack, Owner, Purpose, State, Transaction};
 use super::context::Context;
 use super::hop::Hop;
 use super::id::{ClientId, Token};
-use super::size;
 use super::timing::{Timing, timeout};
 use crate::event::SipFault;
 use crate::sip::{
@@ -78,11 +77,10 @@ impl Draft {
         let Self { writer, mut hop, branch, cseq } = self;
         let mut request = cx.finish(hop, writer, content);
         // A CANCEL takes the path of its INVITE, whatever its size (§9.1).
-        let is_oversized =
-            cseq.method != Method::Cancel && size::needs_tcp(cx.config, hop, &request);
+        let is_oversized = cseq.method != Method::Cancel && hop.needs_tcp(cx.config, &request);
         if is_oversized {
             hop.transport = Transport::Tcp;
-            request = size::moved_to(hop.transport, &request);
+            request = moved_to(hop.transport, &request);
         }
         cx.send(hop, request.clone());
         let timing = if hop.transport.is_reliable() {
@@ -94,15 +92,22 @@ impl Draft {
         clients.serial += 1;
         let id = ClientId(clients.serial);
         let state = State::Calling { request, cancel: None };
-        clients.table.insert(
-            id,
-            Box::new(Transaction { branch, cseq, hop, is_oversized, owner, state, timing }),
-        );
-        clients.by_branch.insert((branch, cseq.method), id);
-        clients.calling.insert((hop, id));
-        clients.schedule.update(id, None, timing.deadline());
+        let transaction = Transaction { branch, cseq, hop, is_oversized, owner, state, timing };
+        clients.start(id, Box::new(transaction));
         id
     }
+}
+
+/// One of our requests, whose second line is its Via, with another transport named there.
+fn moved_to(transport: Transport, request: &[u8]) -> Bytes {
+    let mut octets = request.to_vec();
+    let via = octets.split_mut(|octet| *octet == b'\n').nth(1);
+    let protocol = via.and_then(|via| via.split_mut(|octet| *octet == b' ').nth(1));
+    let name = protocol.and_then(|protocol| protocol.rsplit_mut(|octet| *octet == b'/').next());
+    if let Some(name) = name.filter(|name| name.len() == transport.as_str().len()) {
+        name.copy_from_slice(transport.as_str().as_bytes());
+    }
+    octets.into()
 }
 
 /// Takes a response of transaction `id`.
@@ -235,23 +240,18 @@ pub(super) fn acknowledge(cx: &mut Context<'_>, id: ClientId, response: &Message
 /// Takes the failure of a transaction's transport: it counts as a 503 (§8.1.3.1), but a request
 /// that was on TCP only for its size goes again by UDP (§18.1.1).
 pub(super) fn fail(cx: &mut Context<'_>, id: ClientId) -> Option<Notice> {
-    let clients = &mut cx.stack.clients;
-    let transaction = clients.table.get_mut(&id)?;
+    let mut transaction = cx.stack.clients.remove(id)?;
     if std::mem::take(&mut transaction.is_oversized)
         && let State::Calling { request, cancel: None } = &mut transaction.state
     {
-        clients.calling.remove(&(transaction.hop, id));
         transaction.hop.transport = Transport::Udp;
-        clients.calling.insert((transaction.hop, id));
-        *request = size::moved_to(Transport::Udp, request);
-        let timing = Timing::repeating(cx.now, &cx.config.timers);
-        let before = std::mem::replace(&mut transaction.timing, timing);
-        clients.schedule.update(id, before.deadline(), timing.deadline());
-        let (hop, request) = (transaction.hop, request.clone());
-        cx.send(hop, request);
+        transaction.timing = Timing::repeating(cx.now, &cx.config.timers);
+        *request = moved_to(Transport::Udp, request);
+        cx.send(transaction.hop, request.clone());
+        cx.stack.clients.start(id, transaction);
         return None;
     }
-    let Transaction { owner, cseq, .. } = *clients.remove(id)?;
+    let Transaction { owner, cseq, .. } = *transaction;
     let outcome = Outcome::Response(Status::SERVICE_UNAVAILABLE, None);
     Some(Notice { owner: owner?, id, cseq, outcome })
 }

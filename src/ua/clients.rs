@@ -70,9 +70,9 @@ pub(super) struct Transaction {
 pub(super) struct Clients {
     pub(super) serial: u64,
     pub(super) table: Table<ClientId, Box<Transaction>>,
-    pub(super) by_branch: BTreeMap<(Token, Method), ClientId>,
+    by_branch: BTreeMap<(Token, Method), ClientId>,
     /// Those in [`State::Calling`].
-    pub(super) calling: BTreeSet<(Hop, ClientId)>,
+    calling: BTreeSet<(Hop, ClientId)>,
     pub(super) schedule: Schedule<ClientId>,
 }
 
@@ -90,6 +90,14 @@ impl Clients {
     pub(super) fn unanswered_at(&self, hop: Hop) -> Vec<ClientId> {
         let all = (hop, ClientId(0))..=(hop, ClientId(u64::MAX));
         self.calling.range(all).map(|(_, id)| *id).collect()
+    }
+
+    /// Takes a transaction in [`State::Calling`].
+    pub(super) fn start(&mut self, id: ClientId, transaction: Box<Transaction>) {
+        self.schedule.update(id, None, transaction.timing.deadline());
+        self.by_branch.insert((transaction.branch, transaction.cseq.method), id);
+        self.calling.insert((transaction.hop, id));
+        self.table.insert(id, transaction);
     }
 
     pub(super) fn enter(&mut self, id: ClientId, state: State, timing: Timing) {

@@ -9,6 +9,8 @@ use crate::model::id::PeerId;
 use crate::sip::{Transport, Uri, Via};
 
 const DEFAULT_PORT: u16 = 5060;
+/// The most octets of a request in a datagram, where the path's MTU is unknown (§18.1.1).
+const LARGEST_DATAGRAM: usize = 1300;
 
 /// The other end of a datagram or a connection.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -57,6 +59,14 @@ impl Hop {
         }
         let named = uri.param("transport").and_then(|name| Transport::from_name(&name));
         Self { transport: named.unwrap_or(self.transport), ..self.with_port(uri.port()) }
+    }
+
+    /// Whether `request` is to go over TCP although this hop is UDP.
+    pub(super) fn needs_tcp(self, config: &Config, request: &[u8]) -> bool {
+        let peer = || config.peers.get(self.peer(config)?.index());
+        request.len() > LARGEST_DATAGRAM
+            && self.transport == Transport::Udp
+            && peer().is_some_and(|peer| peer.large_requests_over_tcp)
     }
 
     fn with_port(mut self, port: Option<u16>) -> Self {

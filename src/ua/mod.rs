@@ -30,7 +30,6 @@ mod screen;
 mod server;
 mod servers;
 mod session_timer;
-mod size;
 #[cfg(test)]
 mod tests;
 mod timing;
