@@ -92,12 +92,12 @@ impl<'a> DialogFields<'a> {
 }
 
 /// The URI in Contact, fit to be a Request-URI.
-pub(super) fn contact(message: &Message) -> Option<&str> {
+fn contact(message: &Message) -> Option<&str> {
     Some(message.contact()?.uri().without_headers().as_str())
 }
 
 /// The route set that a request or a response records, one a line (§12.1.1, §12.1.2).
-pub(super) fn route_set(message: &Message) -> String {
+fn route_set(message: &Message) -> String {
     let mut routes: SmallVec<[_; 8]> =
         message.addresses(HeaderName::RECORD_ROUTE).map(NameAddr::as_str).collect();
     if message.status().is_some() {
@@ -164,13 +164,14 @@ impl Dialog {
         DialogFields::unpack(&self.texts)
     }
 
-    #[cfg(test)]
-    pub(super) fn text_size(&self) -> usize {
-        self.texts.len()
+    /// Whether an offer or an UPDATE of ours could begin without crossing another.
+    pub(super) fn is_quiet(&self) -> bool {
+        self.negotiation == Negotiation::Idle && !self.is_updating
     }
 
-    pub(super) fn hop(&self) -> Hop {
-        self.hop
+    /// Whether it is an early dialog of our INVITE with this CSeq.
+    pub(super) fn is_fork_of(&self, invite: u32) -> bool {
+        self.fork.as_ref().is_some_and(|fork| fork.invite == invite)
     }
 
     /// Takes the route set and the target from a response to our INVITE (§12.1.2, §13.2.2.4).

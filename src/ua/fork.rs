@@ -15,10 +15,14 @@ use crate::sip::{Message, NameAddr};
 const MAX_DROPPED: usize = 16;
 
 impl Leg {
-    /// Whether an early dialog with this remote tag has ended.
-    pub(super) fn has_dropped(&self, tag: &str) -> bool {
-        matches!(&self.role, Role::Caller(Some(uac))
-            if uac.dropped.iter().any(|fork| *fork.tag == *tag))
+    /// Whether an INVITE of ours with this Call-ID waits for its answer, and no early dialog with
+    /// this remote tag has ended.
+    pub(super) fn may_fork(&self, call_id: &str, tag: &str) -> bool {
+        let Role::Caller(Some(uac)) = &self.role else {
+            return false;
+        };
+        let is_calling = uac.call_id == call_id && !uac.is_answered && !uac.attempts.is_empty();
+        is_calling && uac.dropped.iter().all(|fork| *fork.tag != *tag)
     }
 
     pub(super) fn dropped_fork(&mut self, invite: u32, tag: &str) -> Option<&DroppedFork> {
@@ -26,10 +30,7 @@ impl Leg {
     }
 
     fn find_fork(&self, invite: u32, tag: &str) -> Option<usize> {
-        self.dialogs.iter().position(|dialog| {
-            dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite)
-                && dialog.texts().remote_tag == tag
-        })
+        self.dialogs.iter().position(|it| it.is_fork_of(invite) && it.texts().remote_tag == tag)
     }
 
     fn add_fork(&mut self, invite: u32, mut dialog: Dialog) -> Option<usize> {
@@ -183,9 +184,7 @@ impl Leg {
 
     /// Forgets the early dialogs of an INVITE that failed.
     pub(super) fn drop_forks_of(&mut self, invite: u32) {
-        let is_its =
-            |dialog: &Dialog| dialog.fork.as_ref().is_some_and(|fork| fork.invite == invite);
-        while let Some(index) = self.dialogs.iter().position(is_its) {
+        while let Some(index) = self.dialogs.iter().position(|dialog| dialog.is_fork_of(invite)) {
             self.drop_fork(index);
         }
     }

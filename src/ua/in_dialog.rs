@@ -206,7 +206,7 @@ impl Leg {
         let modifies = matches!(cseq.method, Method::Invite | Method::Update);
         let success = response.filter(|_| status.is_success() && modifies);
         if let Some(response) = success {
-            dialog.refresh_target(response, dialog.hop());
+            dialog.refresh_target(response, dialog.hop);
             if cseq.method == Method::Invite {
                 let ack = dialog.draft(cx, self.tag, CSeq::new(cseq.number, Method::Ack));
                 client::acknowledge(cx, id, response, ack);

@@ -243,11 +243,6 @@ impl Legs {
         self.table.len()
     }
 
-    #[cfg(test)]
-    pub(super) fn get(&self, id: LegId) -> &Leg {
-        &self.table[&id]
-    }
-
     pub(super) fn open(&mut self, stack: &mut Stack, peer: PeerId, tag: Token) -> LegId {
         self.serial += 1;
         let id = LegId(self.serial);
@@ -274,12 +269,6 @@ impl Legs {
         id
     }
 
-    pub(super) fn attach(&mut self, id: LegId, call: CallId) {
-        if let Some(leg) = self.table.get_mut(&id).filter(|leg| !leg.is_ending()) {
-            leg.user = User::Call(call);
-        }
-    }
-
     /// The leg that a request with a To tag is for. Only the leg's own peer may use its dialogs.
     pub(super) fn find_dialog(
         &self,
@@ -290,9 +279,7 @@ impl Legs {
         let leg = self.table.get(cx.stack.tags.get(&Token::parse(head.to_tag?)?)?)?;
         let is_peer = source.is_at(cx.config.peers.get(leg.peer.index())?.address.ip());
         let is_known = leg.find_dialog(head.call_id, head.from_tag).is_some()
-            || (head.cseq.method == Method::Info
-                && leg.is_calling(head.call_id)
-                && !leg.has_dropped(head.from_tag));
+            || (head.cseq.method == Method::Info && leg.may_fork(head.call_id, head.from_tag));
         (is_peer && is_known).then_some(leg.id)
     }
 

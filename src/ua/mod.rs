@@ -51,7 +51,7 @@ use self::context::{Context, Stack};
 use self::heartbeat::Heartbeats;
 use self::hop::Hop;
 pub(crate) use self::id::LegId;
-use self::leg::Legs;
+use self::leg::{Legs, User};
 pub(crate) use self::saved::Saved;
 use crate::config::{Config, Settings};
 use crate::model::id::{CallId, PeerId};
@@ -106,8 +106,7 @@ impl UserAgent {
     }
 
     fn notify(&mut self, now: Time, config: &Config, notice: Notice) {
-        let stack = &mut self.stack;
-        let cx = &mut Context { now, config, stack };
+        let cx = &mut Context { now, config, stack: &mut self.stack };
         match notice.owner {
             Owner::Leg(leg, purpose) => {
                 self.legs.input(cx, leg, |leg, cx| leg.on_notice(cx, purpose, notice))
@@ -118,14 +117,16 @@ impl UserAgent {
 
     /// Names the call that gets the events of an incoming leg.
     pub(crate) fn attach(&mut self, leg: LegId, call: CallId) {
-        self.legs.attach(leg, call);
+        if let Some(leg) = self.legs.table.get_mut(&leg).filter(|leg| !leg.is_ending()) {
+            leg.user = User::Call(call);
+        }
     }
 
     /// Makes the leg of a call that will send [`SipAction::Invite`].
     pub(crate) fn open(&mut self, peer: PeerId, call: CallId) -> LegId {
         let tag = self.stack.token();
         let leg = self.legs.open(&mut self.stack, peer, tag);
-        self.legs.attach(leg, call);
+        self.attach(leg, call);
         leg
     }
 

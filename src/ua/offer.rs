@@ -10,6 +10,7 @@ use super::dialog::{Negotiation, Phase};
 use super::leg::{AwaitedReply, Leg, Role, Timer};
 use super::request::Request;
 use super::screen::refuse;
+use super::uas_state::FirstNegotiation;
 use crate::event::SipFault;
 use crate::model::leg::SipEvent;
 use crate::sip::{Content, Message, Method, Status};
@@ -70,8 +71,7 @@ impl Leg {
         if let Some(dialog) = self.dialogs.get_mut(index) {
             dialog.refresh_target(&request.message, request.source);
         }
-        let writer = request.dialog_response(cx, Status::OK);
-        self.accept(cx, request, Status::OK, writer, &with_sdp(sdp, Content::new()));
+        self.accept(cx, request, Status::OK, &with_sdp(sdp, Content::new()));
     }
 
     pub(super) fn answer(&mut self, cx: &mut Context<'_>, sdp: Bytes) {
@@ -79,9 +79,7 @@ impl Leg {
         let Some(AwaitedReply::Answer(request, offer)) = question.map(|asked| *asked) else {
             return;
         };
-        if let Some(uas) = self.uas() {
-            uas.note_new_offer();
-        }
+        self.note_new_offer();
         if let Some(fork) = self.dialogs.first_mut().and_then(|dialog| dialog.fork.as_mut()) {
             fork.sdp = Some(offer);
         }
@@ -89,6 +87,13 @@ impl Leg {
             request.reply_with(cx, Status::OK, &with_sdp(sdp, Content::new()));
         } else {
             self.accept_modification(cx, 0, &request, sdp);
+        }
+    }
+
+    /// Notes a later offer, after which the first answer would mislead.
+    fn note_new_offer(&mut self) {
+        if let Some(uas) = self.uas() {
+            uas.first = FirstNegotiation::Over;
         }
     }
 
@@ -121,8 +126,7 @@ impl Leg {
             && dialog.allows_update
             && !awaits_prack
             && dialog.fork.as_ref().is_none_or(|fork| fork.pracks == 0);
-        let is_quiet = dialog.negotiation == Negotiation::Idle && !dialog.is_updating;
-        if is_quiet && (may_update_early || self.is_settled()) {
+        if dialog.is_quiet() && (may_update_early || self.is_settled()) {
             self.wants_offer = false;
             self.focus(cx, 0);
             self.question = Some(Box::new(AwaitedReply::OfferInRequest));
@@ -152,9 +156,7 @@ impl Leg {
             None => return,
         };
         self.wants_offer = false;
-        if let Some(uas) = self.uas() {
-            uas.note_new_offer();
-        }
+        self.note_new_offer();
         if let Some(dialog) = self.dialogs.first_mut() {
             dialog.negotiation = negotiation;
         }

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use super::capabilities::supports;
 use super::context::Context;
-use super::dialog::{Dialog, Negotiation};
 use super::leg::{Leg, Timer};
 use super::session_timer::{MIN_INTERVAL, Refresher, seconds};
 use crate::sip::{Content, HeaderName, Message, Method, Parameterized, Writer};
@@ -80,8 +79,7 @@ impl Leg {
         if !self.session.is_due || !self.is_settled() || self.timers.is_running(Timer::Glare) {
             return;
         }
-        let is_quiet = |it: &&Dialog| it.negotiation == Negotiation::Idle && !it.is_updating;
-        let Some(dialog) = self.dialogs.first().filter(is_quiet) else {
+        let Some(dialog) = self.dialogs.first().filter(|dialog| dialog.is_quiet()) else {
             return;
         };
         if dialog.allows_update && !self.wants_offer {

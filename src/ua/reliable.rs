@@ -30,7 +30,7 @@ pub(super) enum Reliability {
 impl Leg {
     pub(super) fn repeat_provisional(&mut self, cx: &mut Context<'_>) {
         let Some(uas) = self.uas() else { return };
-        let hop = uas.invite().reply_to;
+        let hop = uas.invite.reply_to;
         let Prack::Waiting { message, timing, .. } = &mut uas.provisionals.state else {
             return;
         };
@@ -87,7 +87,7 @@ impl Leg {
             return Reliability::Discarded;
         }
         if fork.rseq.is_some_and(|last| rseq - last > 1) || fork.pracks >= MAX_PRACKS {
-            cx.report(dialog.hop(), SipFault::ProvisionalOutOfOrder);
+            cx.report(dialog.hop, SipFault::ProvisionalOutOfOrder);
             return Reliability::Discarded;
         }
         fork.rseq = Some(rseq);

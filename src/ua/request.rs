@@ -34,7 +34,7 @@ impl Request {
     }
 
     /// Begins a response with the headers that it copies.
-    pub(super) fn response(&self, status: Status) -> Writer {
+    fn response(&self, status: Status) -> Writer {
         let mut writer = Writer::response(status);
         writer.headers(self.vias.get_or_init(|| self.answered_vias()));
         let is_trying = status == Status::TRYING;
@@ -108,7 +108,7 @@ impl Request {
 
 /// The top Via with `received` and `rport` as we saw them (§18.2.1, RFC 3581 §4).
 struct Received<'a> {
-    pub(super) via: Via<'a>,
+    via: Via<'a>,
     source: Hop,
 }
 

@@ -270,12 +270,12 @@ fn an_answered_leg_is_small() {
     for mut bench in [caller, callee] {
         bench.wait(Duration::from_secs(32));
         assert_eq!(bench.agent.transactions(), 0);
-        let leg = bench.agent.legs.get(bench.leg.unwrap());
+        let leg = &bench.agent.legs.table[&bench.leg.unwrap()];
         assert!(matches!(leg.role, Role::Caller(None) | Role::Callee(None)));
         let dialog = &leg.dialogs[0];
         assert!(dialog.fork.is_none() && leg.waiting.capacity() == 0);
         let size =
-            size_of::<Leg>() + leg.dialogs.capacity() * size_of::<Dialog>() + dialog.text_size();
+            size_of::<Leg>() + leg.dialogs.capacity() * size_of::<Dialog>() + dialog.texts.len();
         assert!(size <= 500, "{size}");
     }
 }

@@ -27,12 +27,6 @@ impl Leg {
         }
     }
 
-    /// Whether an INVITE of ours with this Call-ID waits for its answer.
-    pub(super) fn is_calling(&self, call_id: &str) -> bool {
-        matches!(&self.role, Role::Caller(Some(uac))
-            if uac.call_id == call_id && !uac.is_answered && !uac.attempts.is_empty())
-    }
-
     pub(super) fn invite(&mut self, cx: &mut Context<'_>, invite: Box<Invite>, retries: u8) {
         let Some(peer) = cx.config.peers.get(self.peer.index()) else {
             return self.emit(cx, SipEvent::Failure(Status::SERVICE_UNAVAILABLE, None));

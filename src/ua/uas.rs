@@ -8,11 +8,11 @@ use super::leg::{AwaitedReply, Leg, Role, Timer};
 use super::request::Request;
 use super::screen::refuse;
 use super::server;
-use super::uas_state::{AckWait, FirstNegotiation, Response, Uas};
+use super::uas_state::{AckWait, FirstNegotiation, Prack, Response, Uas};
 use crate::config::Options;
 use crate::event::SipFault;
 use crate::model::leg::SipEvent;
-use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, Writer, split_list};
+use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, split_list};
 
 /// The most responses that wait for a PRACK. Past that, the latest provisional one gives way.
 const MAX_QUEUED: usize = 8;
@@ -86,20 +86,17 @@ impl Leg {
             let has_sdp = !sdp.is_empty();
             self.wants_offer &= !(owed_offer && has_sdp);
             uas.has_dialog = true;
-            let writer = uas.invite.dialog_response(cx, status);
             let content = with_sdp(sdp, content);
             if status.is_final() {
                 dialog.phase = Phase::Confirmed;
                 if let Some(uas) = self.finish_invite(cx) {
-                    self.accept(cx, &uas.invite, status, writer, &content);
+                    self.accept(cx, &uas.invite, status, &content);
                 }
             } else if is_reliable {
-                let (message, due) =
-                    uas.provisionals.start(cx, uas.invite.reply_to, writer, &content, has_sdp);
-                uas.invite.send(cx, status, message);
-                self.timers.start(Timer::Provisional, due);
+                uas.send_reliably(cx, status, &content, has_sdp);
+                self.timers.start(Timer::Provisional, cx.now + cx.config.timers.sip_t1);
             } else {
-                uas.invite.finish(cx, status, writer, &content);
+                uas.invite.finish(cx, status, uas.invite.dialog_response(cx, status), &content);
             }
         }
     }
@@ -110,9 +107,9 @@ impl Leg {
         cx: &mut Context<'_>,
         request: &Request,
         status: Status,
-        mut writer: Writer,
         content: &Content,
     ) {
+        let mut writer = request.dialog_response(cx, status);
         if self.phase() == Some(Phase::Confirmed) {
             self.grant_session(cx, &request.message, &mut writer);
         }
@@ -148,7 +145,7 @@ impl Leg {
             return;
         };
         // RFC 3262 §3 asks for a 5xx when no PRACK comes.
-        let needs_5xx = uas.provisionals.has_timed_out() && status.class() != 5;
+        let needs_5xx = matches!(uas.provisionals.state, Prack::TimedOut) && status.class() != 5;
         let status = if needs_5xx { Status::SERVER_TIMEOUT } else { status };
         uas.invite.reply_with(cx, status, content);
         if let Some(dialog) = self.dialogs.first_mut() {

@@ -7,12 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::context::Context;
 use super::dialog::Negotiation;
-use super::hop::Hop;
 use super::id::ServerId;
 use super::request::Request;
 use super::timing::Timing;
-use crate::sip::{CSeq, Content, HeaderName, RAck, Status, Writer};
-use crate::support::time::Time;
+use crate::sip::{CSeq, Content, HeaderName, RAck, Status};
 
 /// A response that the call wants sent.
 #[derive(Serialize, Deserialize)]
@@ -59,15 +57,6 @@ pub(super) struct Uas {
 }
 
 impl Uas {
-    pub(super) fn invite(&self) -> &Request {
-        &self.invite
-    }
-
-    /// Notes a later offer, after which the first answer would mislead.
-    pub(super) fn note_new_offer(&mut self) {
-        self.first = FirstNegotiation::Over;
-    }
-
     /// Leaves `sdp` as the response may carry it, and moves the exchange on.
     pub(super) fn place(
         &mut self,
@@ -93,6 +82,25 @@ impl Uas {
             }
             _ => response.sdp = Bytes::new(),
         }
+    }
+
+    /// Sends a provisional response as a reliable one (RFC 3262 §3).
+    pub(super) fn send_reliably(
+        &mut self,
+        cx: &mut Context<'_>,
+        status: Status,
+        content: &Content,
+        has_sdp: bool,
+    ) {
+        let last = self.provisionals.rseq;
+        let rseq = last.map_or_else(|| cx.stack.random(1, 1 << 30), |last| last.saturating_add(1));
+        let mut writer = self.invite.dialog_response(cx, status);
+        writer.header(HeaderName::REQUIRE, "100rel").header(HeaderName::RSEQ, rseq);
+        let message = cx.finish(self.invite.reply_to, writer, content);
+        self.invite.send(cx, status, message.clone());
+        let timing = Timing::repeating(cx.now, &cx.config.timers);
+        let state = Prack::Waiting { message, has_sdp, timing };
+        self.provisionals = Provisionals { rseq: Some(rseq), state };
     }
 
     /// The next response that need not wait for a PRACK (RFC 3262 §3).
@@ -135,31 +143,8 @@ impl Provisionals {
         matches!(self.state, Prack::Waiting { has_sdp: true, .. } | Prack::TimedOut)
     }
 
-    pub(super) fn has_timed_out(&self) -> bool {
-        matches!(self.state, Prack::TimedOut)
-    }
-
     /// The RAck that we wait for.
     pub(super) fn awaited(&self, invite: CSeq) -> Option<RAck> {
         self.rseq.filter(|_| self.is_waiting()).map(|rseq| RAck::new(rseq, invite))
-    }
-
-    /// Finishes a response as a reliable one, and says when to repeat it.
-    pub(super) fn start(
-        &mut self,
-        cx: &mut Context<'_>,
-        hop: Hop,
-        mut writer: Writer,
-        content: &Content,
-        has_sdp: bool,
-    ) -> (Bytes, Time) {
-        let rseq =
-            self.rseq.map_or_else(|| cx.stack.random(1, 1 << 30), |last| last.saturating_add(1));
-        writer.header(HeaderName::REQUIRE, "100rel").header(HeaderName::RSEQ, rseq);
-        let (message, timing) =
-            (cx.finish(hop, writer, content), Timing::repeating(cx.now, &cx.config.timers));
-        self.rseq = Some(rseq);
-        self.state = Prack::Waiting { message: message.clone(), has_sdp, timing };
-        (message, cx.now + cx.config.timers.sip_t1)
     }
 }
