@@ -34,7 +34,7 @@ use bytes::Bytes;
 
 use self::blocks::BlockingReason;
 pub(crate) use self::outbox::CircuitOutput;
-use self::outbox::Next;
+use self::outbox::Entry;
 pub(crate) use self::saved::Saved;
 use self::state::State;
 pub use self::status::{CircuitStatus, CircuitUse};
@@ -204,12 +204,14 @@ impl Circuits {
     pub(crate) fn poll(&mut self) -> Option<CircuitOutput> {
         loop {
             match self.shared.outbox.pop()? {
-                Next::Output(output) => return Some(output),
-                Next::Vacated(Circuit { trunk, cic }) => {
+                Entry::Output(output) => return Some(output),
+                Entry::Vacated(Circuit { trunk, cic }) => {
                     if let Some(trunk) = self.trunks.get_mut(trunk.index()) {
                         trunk.pool.update(cic, |slot| slot.vacating = false);
                     }
                 }
+                // It is for a call that never started.
+                Entry::Unaddressed(..) => {}
             }
         }
     }

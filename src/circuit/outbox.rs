@@ -39,15 +39,10 @@ pub(crate) enum CircuitOutput {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Next {
+pub(super) enum Entry {
     Output(CircuitOutput),
     /// The call that lost this circuit has now been told.
     Vacated(Circuit),
-}
-
-#[derive(Clone, Debug)]
-enum Entry {
-    Ready(Next),
     /// For the call that an earlier `Incoming` is about to start.
     Unaddressed(Circuit, IsupEvent),
 }
@@ -57,7 +52,7 @@ pub(super) struct Outbox(VecDeque<Entry>);
 
 impl Outbox {
     pub fn push(&mut self, output: CircuitOutput) {
-        self.0.push_back(Entry::Ready(Next::Output(output)));
+        self.0.push_back(Entry::Output(output));
     }
 
     pub fn report(&mut self, trunk: TrunkId, cic: Option<Cic>, event: CircuitEvent) {
@@ -73,7 +68,7 @@ impl Outbox {
     }
 
     pub fn vacated(&mut self, circuit: Circuit) {
-        self.0.push_back(Entry::Ready(Next::Vacated(circuit)));
+        self.0.push_back(Entry::Vacated(circuit));
     }
 
     /// Addresses the events that have waited for their call's name.
@@ -82,18 +77,12 @@ impl Outbox {
             if let Entry::Unaddressed(on, event) = entry
                 && *on == circuit
             {
-                *entry =
-                    Entry::Ready(Next::Output(CircuitOutput::Event { call, event: event.clone() }));
+                *entry = Entry::Output(CircuitOutput::Event { call, event: event.clone() });
             }
         }
     }
 
-    /// An event that is still unaddressed is for a call that never started, and is dropped.
-    pub fn pop(&mut self) -> Option<Next> {
-        loop {
-            if let Entry::Ready(next) = self.0.pop_front()? {
-                return Some(next);
-            }
-        }
+    pub fn pop(&mut self) -> Option<Entry> {
+        self.0.pop_front()
     }
 }

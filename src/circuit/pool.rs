@@ -136,6 +136,15 @@ impl Pool {
         self.position(cic).is_some()
     }
 
+    /// The call that holds the circuit.
+    pub fn holder(&self, cic: Cic) -> Option<CallId> {
+        match self.slot(cic)?.state() {
+            State::Reserved(call) => Some(*call),
+            State::Seized(seizure) => seizure.call,
+            _ => None,
+        }
+    }
+
     pub fn all(&self) -> Vec<Cic> {
         self.slots.iter().map(|slot| slot.cic).collect()
     }
@@ -173,9 +182,7 @@ impl Pool {
         }
         Some(result)
     }
-}
 
-impl Pool {
     pub fn slots(&self) -> impl Iterator<Item = (Cic, &Slot)> {
         self.slots.iter().map(|slot| (slot.cic, slot))
     }

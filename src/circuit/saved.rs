@@ -166,11 +166,7 @@ impl Circuits {
 
     /// The call that has this circuit.
     pub(crate) fn holder(&self, circuit: Circuit) -> Option<CallId> {
-        match self.trunks.get(circuit.trunk.index())?.pool.slot(circuit.cic)?.state() {
-            State::Reserved(call) => Some(*call),
-            State::Seized(seizure) => seizure.call,
-            _ => None,
-        }
+        self.trunks.get(circuit.trunk.index())?.pool.holder(circuit.cic)
     }
 
     /// How many circuits wait for a call to give them up.

@@ -139,25 +139,16 @@ impl Supervisor<'_> {
         self.shared.outbox.report(self.id, Some(cic), event);
     }
 
-    /// The call that holds the circuit.
-    fn call(&self, cic: Cic) -> Option<CallId> {
-        match self.trunk.pool.slot(cic)?.state() {
-            State::Reserved(call) => Some(*call),
-            State::Seized(seizure) => seizure.call,
-            _ => None,
-        }
-    }
-
     /// The call that a message of the exchange's is for. An IAM is for one that has yet to begin.
     pub fn addressee(&self, message: &Message) -> Option<CallId> {
-        self.call(message.cic()).filter(|_| message.message_type() != MessageType::IAM)
+        self.trunk.pool.holder(message.cic()).filter(|_| message.message_type() != MessageType::IAM)
     }
 
     /// A message of ours, as the host wants it.
     pub fn amend(&self, mut message: Message) -> Message {
         if let Some(quirks) = self.quirks {
             let cic = message.cic();
-            quirks.amend_isup(self.circuit(cic), self.call(cic), &mut message);
+            quirks.amend_isup(self.circuit(cic), self.trunk.pool.holder(cic), &mut message);
             message.set_cic(cic);
         }
         message
