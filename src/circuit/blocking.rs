@@ -53,7 +53,7 @@ impl Supervisor<'_> {
         let is_in_doubt = |cic: &Cic| {
             reason == BlockingReason::Hardware
                 && !matches!(self.state(*cic), State::Resetting { .. })
-                && self.requests_for(*cic).iter().any(|key| key.order == RequestKind::Block(reason))
+                && self.awaits(*cic, RequestKind::Block(reason))
         };
         let in_doubt: Vec<Cic> = circuits.iter().copied().filter(is_in_doubt).collect();
         self.request(RequestKind::Unblock(reason), circuits);
@@ -73,23 +73,17 @@ impl Supervisor<'_> {
         self.request(RequestKind::Block(reason), &blocked);
     }
 
-    pub fn receive_blo(&mut self, cic: Cic) {
-        self.blocked_remotely(
-            BlockingReason::Maintenance,
-            &[cic],
-            cic,
-            Message::new(MessageType::BLA),
-        );
-    }
-
-    pub fn receive_ubl(&mut self, cic: Cic) {
-        self.unblocked_remotely(BlockingReason::Maintenance, cic);
-        self.signal(cic, MessageType::UBA);
-    }
-
-    fn unblocked_remotely(&mut self, reason: BlockingReason, cic: Cic) {
-        let lifted = if self.rules().has_hardware_state { reason.remote() } else { Blocks::REMOTE };
-        self.set_blocks(cic, lifted, false);
+    /// A BLO, a UBL or the acknowledgement of either.
+    pub fn receive_blocking(&mut self, cic: Cic, kind: MessageType) {
+        let reason = BlockingReason::Maintenance;
+        let key = |order| RequestKey { first: cic, range: 0, order };
+        let answer = |message_type| Message::new(message_type).with_cic(cic);
+        match kind {
+            MessageType::BLO => self.blocked_remotely(reason, &[cic], answer(MessageType::BLA)),
+            MessageType::UBL => self.unblocked_remotely(reason, &[cic], answer(MessageType::UBA)),
+            MessageType::BLA => self.acknowledged(kind, key(RequestKind::Block(reason)), &[cic]),
+            _ => self.acknowledged(kind, key(RequestKind::Unblock(reason)), &[cic]),
+        }
     }
 
     /// A CGB, a CGU or the acknowledgement of either.
@@ -109,21 +103,17 @@ impl Supervisor<'_> {
             .filter_map(|offset| Some((offset, first.checked_add(offset)?)))
             .filter(|(_, cic)| self.trunk.pool.has(*cic))
             .unzip();
-        let acknowledgement = |message_type| {
+        let answer = |message_type| {
             Message::new(message_type)
+                .with_cic(first)
                 .with(CircuitGroupSupervisionMessageType::new(reason.supervision()))
                 .with(group.with_status(offsets))
         };
         let key = |order| RequestKey { first, range, order };
         match message.message_type() {
-            MessageType::CGB => {
-                self.blocked_remotely(reason, &circuits, first, acknowledgement(MessageType::CGBA));
-            }
+            MessageType::CGB => self.blocked_remotely(reason, &circuits, answer(MessageType::CGBA)),
             MessageType::CGU => {
-                for cic in circuits {
-                    self.unblocked_remotely(reason, cic);
-                }
-                self.send(first, acknowledgement(MessageType::CGUA));
+                self.unblocked_remotely(reason, &circuits, answer(MessageType::CGUA))
             }
             kind @ MessageType::CGBA => {
                 self.acknowledged(kind, key(RequestKind::Block(reason)), &circuits)
@@ -132,35 +122,27 @@ impl Supervisor<'_> {
         }
     }
 
-    fn blocked_remotely(
-        &mut self,
-        reason: BlockingReason,
-        circuits: &[Cic],
-        first: Cic,
-        answer: Message,
-    ) {
+    fn unblocked_remotely(&mut self, reason: BlockingReason, circuits: &[Cic], answer: Message) {
+        let lifted = if self.rules().has_hardware_state { reason.remote() } else { Blocks::REMOTE };
+        for &cic in circuits {
+            self.set_blocks(cic, lifted, false);
+        }
+        self.send(answer.cic(), answer);
+    }
+
+    fn blocked_remotely(&mut self, reason: BlockingReason, circuits: &[Cic], answer: Message) {
         for &cic in circuits {
             self.set_blocks(cic, reason.remote(), true);
             if reason == BlockingReason::Hardware {
                 self.clear(cic);
             }
         }
-        self.send(first, answer);
+        self.send(answer.cic(), answer);
         for &cic in circuits {
             if self.state(cic).allows_repeat_attempt() {
                 self.withdraw_call(cic);
             }
         }
-    }
-
-    /// A BLA or a UBA.
-    pub fn receive_blocking_acknowledgement(
-        &mut self,
-        cic: Cic,
-        kind: MessageType,
-        order: RequestKind,
-    ) {
-        self.acknowledged(kind, RequestKey { first: cic, range: 0, order }, &[cic]);
     }
 
     /// Circuits that the acknowledgement leaves out are asked for again when the timer expires.
@@ -178,7 +160,7 @@ impl Supervisor<'_> {
         };
         strays.retain(|&cic| {
             self.blocks(cic).contains(reason.local()) != claims_blocked
-                && self.requests_for(cic).iter().all(|pending| pending.order != correction)
+                && !self.awaits(cic, correction)
         });
         self.request(correction, &strays);
     }

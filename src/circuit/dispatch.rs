@@ -3,7 +3,6 @@
 
 use bytes::Bytes;
 
-use super::pending::RequestKind;
 use super::state::{Phase, State};
 use super::supervisor::{Supervisor, cause, rel};
 use crate::event::CircuitEvent;
@@ -52,10 +51,7 @@ impl Supervisor<'_> {
             M::REL => self.receive_rel(message),
             M::RLC => self.receive_rlc(cic),
             M::RSC => self.receive_rsc(cic),
-            M::BLO => self.receive_blo(cic),
-            M::UBL => self.receive_ubl(cic),
-            M::BLA => self.receive_blocking_acknowledgement(cic, M::BLA, RequestKind::BLOCK),
-            M::UBA => self.receive_blocking_acknowledgement(cic, M::UBA, RequestKind::UNBLOCK),
+            kind @ (M::BLO | M::UBL | M::BLA | M::UBA) => self.receive_blocking(cic, kind),
             M::COT => self.receive_cot(message),
             M::CCR => self.receive_ccr(cic),
             M::LPA => self.receive_lpa(cic),

@@ -35,6 +35,7 @@ use bytes::Bytes;
 use self::blocks::BlockingReason;
 pub(crate) use self::outbox::CircuitOutput;
 use self::outbox::Entry;
+use self::pending::RequestKind;
 pub(crate) use self::saved::Saved;
 use self::state::State;
 pub use self::status::{CircuitStatus, CircuitUse};
@@ -170,7 +171,7 @@ impl Circuits {
                 Procedure::UnblockForHardware => {
                     supervisor.unblock(BlockingReason::Hardware, &circuits)
                 }
-                Procedure::Query => supervisor.query(&circuits),
+                Procedure::Query => supervisor.request(RequestKind::Query, &circuits),
                 Procedure::CheckContinuity => supervisor.check_idle(&circuits),
             }
         });

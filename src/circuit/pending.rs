@@ -19,9 +19,6 @@ pub(super) enum RequestKind {
 }
 
 impl RequestKind {
-    pub const BLOCK: Self = Self::Block(BlockingReason::Maintenance);
-    pub const UNBLOCK: Self = Self::Unblock(BlockingReason::Maintenance);
-
     pub(super) fn reason(self) -> Option<BlockingReason> {
         match self {
             Self::Block(reason) | Self::Unblock(reason) => Some(reason),

@@ -11,10 +11,6 @@ use crate::isup::{
 };
 
 impl Supervisor<'_> {
-    pub fn query(&mut self, circuits: &[Cic]) {
-        self.request(RequestKind::Query, circuits);
-    }
-
     pub fn receive_cqm(&mut self, cqm: &Message) {
         let Some(group) = self.group_of(cqm, |group| group.range() <= MAX_RANGE) else {
             return;

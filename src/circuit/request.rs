@@ -70,6 +70,11 @@ impl Supervisor<'_> {
             .collect()
     }
 
+    /// Whether `cic` waits for the acknowledgement of such a request.
+    pub fn awaits(&self, cic: Cic, order: RequestKind) -> bool {
+        self.requests_for(cic).iter().any(|key| key.order == order)
+    }
+
     /// Stops asking for `circuits`, and returns those of them that the request did not ask for.
     pub fn settle(&mut self, key: RequestKey, circuits: &[Cic]) -> Vec<Cic> {
         let Some(mut request) = self.take_request(key) else {

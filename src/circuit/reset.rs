@@ -54,7 +54,7 @@ impl Supervisor<'_> {
         };
         for &cic in &circuits {
             // The repetition of another reset would end a call that began now.
-            if self.requests_for(cic).iter().all(|key| key.order != RequestKind::Reset) {
+            if !self.awaits(cic, RequestKind::Reset) {
                 self.enter(cic, State::Idle);
             }
         }

@@ -39,7 +39,7 @@ impl Supervisor<'_> {
             others.retain(|other| *other != cic);
             self.request(key.order, &others);
         }
-        if self.requests_for(cic).iter().all(|key| key.order != RequestKind::Reset) {
+        if !self.awaits(cic, RequestKind::Reset) {
             self.evict(cic, State::Idle);
         }
     }
