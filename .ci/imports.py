@@ -23,9 +23,6 @@ ROOT = Path(__file__).resolve().parent.parent
 SOURCE = ROOT / "src"
 ARCHITECTURE = ROOT / "docs" / "architecture.md"
 
-# Top-level modules inside which a circle of files is reported, but is no failure.
-EXCEPTED = {"call", "gateway"}
-
 NOT_CODE = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\bb?r(#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'""",
     re.DOTALL,
@@ -173,7 +170,7 @@ class Crate:
         return graph
 
 
-def circles(graph: Graph) -> Iterator[tuple[set[str], str]]:
+def circles(graph: Graph) -> Iterator[str]:
     """Each set of nodes that all reach each other, with its edges as text."""
     reach: dict[str, set[str]] = {}
     for start in graph:
@@ -190,7 +187,7 @@ def circles(graph: Graph) -> Iterator[tuple[set[str], str]]:
                 for user in sorted(members)
                 for used in sorted(members & graph[user].keys())
             )
-            yield members, "a circle:" + "".join(edges)
+            yield "a circle:" + "".join(edges)
 
 
 def top(file: str) -> str:
@@ -230,12 +227,7 @@ def breaches(modules: Graph) -> Iterator[str]:
 def main() -> int:
     files = Crate().dependencies()
     modules = between_modules(files)
-    faults = [*breaches(modules), *(text for _, text in circles(modules))]
-    for members, text in circles(files):
-        if {top(file) for file in members} <= EXCEPTED:
-            print("excepted:", text)
-        else:
-            faults.append(text)
+    faults = [*breaches(modules), *circles(modules), *circles(files)]
     for fault in faults:
         print(fault, file=sys.stderr)
     count = sum(map(len, files.values()))

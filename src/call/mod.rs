@@ -25,35 +25,40 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod attempt;
 mod from_isup;
 mod from_sip;
 mod io;
-mod isup_body;
 mod offer_answer;
+mod outcome;
+mod phase;
 mod release;
-mod restore;
 mod service;
 mod session;
+mod sip_i;
 mod step;
 mod timer;
 
+use std::net::SocketAddr;
+
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::attempt::Attempt;
 use self::from_isup::FromIsup;
 use self::from_sip::FromSip;
 pub use self::io::{Action, Input, State};
-use self::release::{Outcome, Release};
+use self::outcome::Outcome;
+use self::phase::Phase;
 use self::service::{Service, Services};
-use self::step::{Shared, Step};
+use self::step::{Legs, Shared, Step};
 use self::timer::Timer;
-use crate::config::{Encapsulation, Settings};
-use crate::event::{CallFault, Origin};
-use crate::isup::{self, Cause, MessageType};
+use crate::config::{Config, Settings};
+use crate::event::Origin;
 use crate::map::{self, priority::Priority};
 pub use crate::model::leg::{Invite, IsupEvent, SipAction, SipEvent};
 use crate::model::number::Number;
-use crate::sip;
 use crate::support::time::Time;
+use crate::{isup, sip};
 
 /// One call between a SIP leg and a circuit.
 ///
@@ -64,15 +69,6 @@ pub struct Call {
     phase: Phase,
     shared: Shared,
     services: Services,
-}
-
-/// What set-up needs is boxed, so that an answered call no longer pays for it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-enum Phase {
-    FromSip(Box<FromSip>),
-    FromIsup(Box<FromIsup>),
-    Answered,
-    Ended,
 }
 
 impl Call {
@@ -86,7 +82,7 @@ impl Call {
         invite: sip::Message,
         actions: &mut Vec<Action>,
     ) -> Self {
-        let mut call = Self::new(Shared::new(Origin::Sip, now, token));
+        let mut call = Self::new(Origin::Sip, now, token);
         call.step(now, settings, actions, |phase, _, step| {
             *phase = Phase::FromSip(Box::new(FromSip::begin(step, invite)?));
             Ok(())
@@ -103,7 +99,7 @@ impl Call {
         actions: &mut Vec<Action>,
     ) -> Self {
         let iam = map::variant::from_trunk(iam, settings);
-        let mut call = Self::new(Shared::new(Origin::Isup, now, token));
+        let mut call = Self::new(Origin::Isup, now, token);
         call.step(now, settings, actions, |phase, services, step| {
             *phase = Phase::FromIsup(Box::new(FromIsup::begin(step, services, iam)?));
             Ok(())
@@ -111,8 +107,10 @@ impl Call {
         call
     }
 
-    fn new(shared: Shared) -> Self {
-        Self { phase: Phase::Ended, shared, services: Services::default() }
+    /// A call that stays ended unless its set-up can begin.
+    fn new(origin: Origin, now: Time, token: u64) -> Self {
+        let shared = Shared::new(now, token);
+        Self { phase: Phase::Ended(origin), shared, services: Services::default() }
     }
 
     /// Takes one input, and appends what must be done to `actions`. An ended call ignores it.
@@ -130,7 +128,7 @@ impl Call {
             }
             other => other,
         };
-        if !matches!(self.phase, Phase::Ended) {
+        if !matches!(self.phase, Phase::Ended(_)) {
             self.step(now, settings, actions, |phase, services, step| {
                 phase.handle(step, services, &input)
             });
@@ -144,12 +142,7 @@ impl Call {
 
     /// How far the call has come.
     pub fn state(&self) -> State {
-        match &self.phase {
-            Phase::FromSip(set_up) => set_up.state(),
-            Phase::FromIsup(set_up) => set_up.state(),
-            Phase::Answered => State::Answered,
-            Phase::Ended => State::Ended,
-        }
+        self.phase.state()
     }
 
     /// The called number, as far as it has come.
@@ -159,17 +152,17 @@ impl Call {
 
     /// The calling number that the network vouches for, withheld or not.
     pub fn calling(&self) -> Option<&Number> {
-        self.shared.calling.as_ref()
+        self.shared.calling.number.as_ref()
     }
 
     /// Whether the calling number must not be shown to the called party.
     pub fn calling_withheld(&self) -> bool {
-        self.shared.calling_withheld
+        self.shared.calling.is_withheld()
     }
 
     /// The side that the call came from.
     pub fn origin(&self) -> Origin {
-        self.shared.origin
+        self.phase.standing().origin
     }
 
     /// How much the call matters. For a call from ISUP, further digits may change it.
@@ -179,7 +172,7 @@ impl Call {
 
     /// Whether the call's ISUP messages go on in SIP bodies, so that unknown ones may be handed in.
     pub fn carries_isup(&self) -> bool {
-        self.shared.carries_isup
+        self.shared.bodies.are_in_use()
     }
 
     /// Runs one transition, and then what follows from any: media commands, or the release.
@@ -190,106 +183,48 @@ impl Call {
         actions: &mut Vec<Action>,
         transition: impl FnOnce(&mut Phase, &mut Services, &mut Step<'_>) -> Outcome,
     ) {
-        // A new configuration may have taken the peer's trust away.
-        self.shared.carries_isup &= settings.encapsulation() != Encapsulation::Off;
-        let mut step = Step { now, settings, call: &mut self.shared, actions };
+        self.shared.bodies.heed(settings);
+        let mut step = Step::new(now, settings, self.phase.standing(), &mut self.shared, actions);
         match transition(&mut self.phase, &mut self.services, &mut step) {
             Ok(()) => {
-                if step.is_answered() {
-                    self.phase = Phase::Answered;
-                    step.stop(Timer::NoAnswer);
-                }
+                self.phase.follow(&mut step);
                 self.services.after_step(&mut step);
+                sip_i::prepare_for_bye(&mut step, self.phase.legs());
                 step.update_media();
                 self.bound_set_up(now, settings.config);
             }
             Err(release) => {
-                release.carry_out(&mut step, &mut self.services);
-                self.phase = Phase::Ended;
+                release.carry_out(&mut step, &mut self.services, self.phase.legs());
+                self.phase = Phase::Ended(step.origin());
             }
         }
     }
 }
 
-impl Phase {
-    /// Handles what is the same in every phase, and leaves the rest to set-up and the services.
-    fn handle(&mut self, step: &mut Step<'_>, services: &mut Services, input: &Input) -> Outcome {
-        release::check(step, input)?;
-        offer_answer::handle(step, input)?;
-        match input {
-            Input::Timeout => {
-                while let Some(timer) = step.call.timers.pop_expired(step.now) {
-                    self.expire(step, services, timer)?;
-                }
-                Ok(())
-            }
-            Input::Isup(IsupEvent::Message(message)) => self.receive(step, services, message),
-            _ => {
-                if let Input::Sip(SipEvent::Request(request)) = input {
-                    services.on_request(step, request);
-                }
-                match self {
-                    Self::FromSip(set_up) => set_up.handle(step, services, input),
-                    Self::FromIsup(set_up) => set_up.handle(step, services, input),
-                    Self::Answered | Self::Ended => Ok(()),
-                }
-            }
-        }
+/// What only the gateway needs.
+impl Call {
+    /// Its try to reach the called party; `None` once that has answered.
+    pub(crate) fn attempt(&self) -> Option<&Attempt> {
+        self.phase.attempt()
     }
 
-    fn receive(
-        &mut self,
-        step: &mut Step<'_>,
-        services: &mut Services,
-        message: &isup::Message,
-    ) -> Outcome {
-        let by_set_up = match self {
-            Self::FromSip(set_up) => set_up.receive(step, services, message)?,
-            Self::FromIsup(set_up) => set_up.receive(step, services, message)?,
-            Self::Answered | Self::Ended => false,
-        };
-        if step.is_for_far_end(message.message_type()) {
-            if !by_set_up {
-                step.send_in_info(message);
-            }
-            return Ok(());
-        }
-        let by_service = services.on_isup(step, message)?;
-        // A CPG is welcome at any time after the ACM, even if it has no news for the SIP side.
-        let is_progress = message.message_type() == MessageType::CPG && step.call.address_complete;
-        if !(by_set_up || by_service || is_progress) {
-            step.report(CallFault::Ignored(message.message_type()));
-        }
-        Ok(())
+    pub(crate) fn legs(&self) -> Legs {
+        self.phase.legs()
     }
 
-    fn expire(&mut self, step: &mut Step<'_>, services: &mut Services, timer: Timer) -> Outcome {
-        let cause = match timer {
-            // Cause 28 gives the 484 of TP109004.
-            Timer::T7 | Timer::T35 | Timer::Tiw3 => Cause::INVALID_NUMBER_FORMAT,
-            Timer::T9 | Timer::NoAnswer => Cause::NO_ANSWER,
-            Timer::T2 | Timer::T6 | Timer::T33 | Timer::HostReply => {
-                Cause::RECOVERY_ON_TIMER_EXPIRY
-            }
-            Timer::Preconditions => {
-                let fault = CallFault::Timeout(timer.key());
-                return Err(Release::unmet_preconditions(fault));
-            }
-            Timer::Tiw1 | Timer::Tiw2 => {
-                return match self {
-                    Self::FromIsup(set_up) => set_up.expire(step, services, timer),
-                    _ => Ok(()),
-                };
-            }
-            Timer::RetrievalRetry => {
-                offer_answer::retry_retrieval(step);
-                return Ok(());
-            }
-            Timer::Tir1 | Timer::T39 => {
-                services.on_timer(step, timer);
-                return Ok(());
-            }
-        };
-        Err(Release::for_fault(cause, CallFault::Timeout(timer.key())))
+    /// Our end of its media.
+    pub(crate) fn endpoint(&self) -> Option<SocketAddr> {
+        self.shared.session.local()
+    }
+
+    pub(crate) fn timers_expire_by(&self, horizon: Time) -> bool {
+        self.shared.timers.all_expire_by(horizon)
+    }
+
+    /// Keeps a timer running until the answer, so that no state, however it arose, lasts for ever.
+    pub(crate) fn bound_set_up(&mut self, now: Time, config: &Config) {
+        if self.attempt().is_some() && self.next_deadline().is_none() {
+            self.shared.timers.start(Timer::NoAnswer, now + config.timers.no_answer);
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! Offers and answers after the first, in any phase (RFC 3264 section 8).
 
-use super::release::{Outcome, Release};
-use super::{Input, Step, Timer};
+use super::io::Input;
+use super::outcome::{Outcome, Release};
+use super::step::Step;
+use super::timer::Timer;
 use crate::event::{CallFault, Origin};
 use crate::model::leg::{SipAction, SipEvent};
 use crate::sdp;
@@ -39,7 +41,7 @@ pub(super) fn handle(step: &mut Step<'_>, input: &Input) -> Outcome {
         SipEvent::Answer(sdp) => {
             if let Err(fault) = session.accept_answer(sdp, step.settings) {
                 // Until our INVITE succeeds, another fork may still give a better answer.
-                if step.is_answered() || step.call.origin == Origin::Sip {
+                if step.is_answered() || step.origin() == Origin::Sip {
                     return Err(Release::bad_answer(fault));
                 }
                 step.report(fault);

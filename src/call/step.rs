@@ -3,90 +3,132 @@
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
+use super::io::Action;
 use super::session::{HoldReason, Session};
-use super::{Action, Timer};
+use super::sip_i::Bodies;
+use super::timer::Timer;
 use crate::config::{Options, Settings};
 use crate::event::{CallFault, Origin};
 use crate::isup::{
     self, EventIndicator, EventInformation, GenericNotificationIndicator, MessageType, Notification,
 };
-use crate::map;
 use crate::map::identity::Caller;
 use crate::map::priority::Priority;
+use crate::map::{self, party::Party};
 use crate::model::leg::SipAction;
 use crate::model::number::Number;
-use crate::sip::{self, Content, Method};
+use crate::sdp::Direction;
+use crate::sip::{self, Content, HeaderName, Method, Parameterized};
 use crate::support::time::{Running, Time};
 use crate::xml::{self, Pstn};
 
 /// What a call holds in every phase.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Shared {
-    pub origin: Origin,
     /// The host's random number for this call.
     pub token: u64,
     pub started: Time,
-    pub answered: Option<Time>,
+    /// The called subscriber, as the call's record names it.
     #[serde(with = "crate::model::number::unmasked")]
     pub called: Option<Number>,
-    #[serde(with = "crate::model::number::unmasked")]
-    pub calling: Option<Number>,
-    pub calling_withheld: bool,
+    /// The caller that the network vouches for.
+    pub calling: Party,
     pub priority: Priority,
-    /// Whether there is a SIP leg to end.
-    pub has_leg: bool,
-    /// Whether there is a circuit to give back.
-    pub has_circuit: bool,
-    /// Whether an ACM, a CON or an ANM has passed, so that a CPG may.
-    pub address_complete: bool,
-    /// Whether the peer has sent PSTN XML, or has said that it accepts it.
-    pub peer_reads_xml: bool,
-    /// Whether ISUP messages travel in SIP bodies, so that the far end runs the services.
-    pub carries_isup: bool,
-    /// Whether the exchange was last told that the SIP side holds the call.
-    pub is_remote_hold_told: bool,
+    pub bodies: Bodies,
     pub session: Session,
     pub timers: Running<Timer>,
+    /// Whether the peer has sent PSTN XML, or has said that it accepts it.
+    peer_reads_xml: bool,
+    /// Whether the exchange was last told that the SIP side holds the call.
+    is_remote_hold_told: bool,
 }
 
 impl Shared {
-    pub(super) fn new(origin: Origin, now: Time, token: u64) -> Self {
+    pub(super) fn new(now: Time, token: u64) -> Self {
         Self {
-            origin,
             token,
             started: now,
-            answered: None,
             called: None,
-            calling: None,
-            calling_withheld: false,
+            calling: Party::default(),
             priority: Priority::Ordinary,
-            has_leg: origin == Origin::Sip,
-            has_circuit: origin == Origin::Isup,
-            address_complete: false,
-            peer_reads_xml: false,
-            carries_isup: false,
-            is_remote_hold_told: false,
+            bodies: Bodies::default(),
             session: Session::new(token),
             timers: Running::default(),
+            peer_reads_xml: false,
+            is_remote_hold_told: false,
         }
     }
+}
+
+/// How far a call has come. It is derived from the phase, and never stored.
+#[derive(Clone, Copy)]
+pub(super) struct Standing {
+    pub origin: Origin,
+    pub answered: Option<Time>,
+    /// Whether an ACM, a CON or an ANM has passed, so that a CPG may.
+    pub is_address_complete: bool,
+}
+
+/// The legs that a call would have to end. They too are derived from the phase.
+#[derive(Clone, Copy)]
+pub(crate) struct Legs {
+    pub sip: bool,
+    pub isup: bool,
+}
+
+impl Legs {
+    pub(super) const BOTH: Self = Self { sip: true, isup: true };
 }
 
 /// One transition of a call: its shared state, its settings, and the list of what is to be done.
 pub(super) struct Step<'a> {
     pub now: Time,
     pub settings: &'a Settings<'a>,
+    standing: Standing,
     pub call: &'a mut Shared,
     pub actions: &'a mut Vec<Action>,
 }
 
 impl<'a> Step<'a> {
+    pub(super) fn new(
+        now: Time,
+        settings: &'a Settings<'a>,
+        standing: Standing,
+        call: &'a mut Shared,
+        actions: &'a mut Vec<Action>,
+    ) -> Self {
+        Self { now, settings, standing, call, actions }
+    }
+
     pub(super) fn options(&self) -> &'a Options {
         &self.settings.options
     }
 
+    pub(super) fn standing(&self) -> Standing {
+        self.standing
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        self.standing.origin
+    }
+
     pub(super) fn is_answered(&self) -> bool {
-        self.call.answered.is_some()
+        self.standing.answered.is_some()
+    }
+
+    pub(super) fn is_address_complete(&self) -> bool {
+        self.standing.is_address_complete
+    }
+
+    /// The exchange has sent an ACM, a CON or an ANM.
+    pub(super) fn note_address_complete(&mut self) {
+        self.standing.is_address_complete = true;
+    }
+
+    /// The called party has answered: the media go both ways, and set-up ends with this step.
+    pub(super) fn note_answer(&mut self) {
+        self.standing.answered = Some(self.now);
+        self.call.session.through = Direction::SendRecv;
     }
 
     pub(super) fn start(&mut self, timer: Timer) {
@@ -113,7 +155,7 @@ impl<'a> Step<'a> {
 
     /// Sends a message that another exchange has built.
     pub(super) fn pass_isup(&mut self, message: isup::Message) {
-        self.call.address_complete |=
+        self.standing.is_address_complete |=
             matches!(message.message_type(), MessageType::ACM | MessageType::CON);
         let translated = map::variant::to_trunk(message, self.settings);
         self.actions.extend(translated.map(Action::Isup));
@@ -140,7 +182,7 @@ impl<'a> Step<'a> {
 
     /// Holds the SIP side for the ISUP side, which cannot ask for that before the ACM.
     pub(super) fn hold(&mut self, reason: HoldReason) {
-        if self.call.address_complete && self.call.session.set_isup_hold(reason, true) {
+        if self.is_address_complete() && self.call.session.set_isup_hold(reason, true) {
             self.request_offer();
         }
     }
@@ -158,9 +200,15 @@ impl<'a> Step<'a> {
         self.start(Timer::HostReply);
     }
 
+    /// Asks for an RTP endpoint, which the host may take a while to give.
+    pub(super) fn reserve_media(&mut self) {
+        let reserve = self.call.session.reserve(self.settings);
+        self.actions.push(Action::Media(reserve));
+        self.start(Timer::HostReply);
+    }
+
     pub(super) fn note_caller(&mut self, caller: &Caller) {
-        self.call.calling.clone_from(&caller.asserted);
-        self.call.calling_withheld = caller.is_withheld();
+        self.call.calling = Party::new(caller.asserted.clone(), caller.presentation);
     }
 
     /// Asks the SIP leg for a turn to offer, unless a request is already open.
@@ -186,18 +234,19 @@ impl<'a> Step<'a> {
         document.inspect_err(|_| self.report(CallFault::BadXml)).ok()
     }
 
-    /// A message's PSTN XML; empty if it has none, or if the option is off. A response's ISUP stands
-    /// in for it, so that the media follow an announcement or a fallback that it tells of.
+    /// Notes whether the caller's INVITE accepts PSTN XML.
+    pub(super) fn note_accepted(&mut self, invite: &sip::Message) {
+        let mut accepted = invite.list(HeaderName::ACCEPT).map(Parameterized::parse);
+        self.call.peer_reads_xml = accepted.any(|media_type| media_type.is(Pstn::MEDIA_TYPE));
+    }
+
+    /// Forgets which bodies the peer reads, because another takes its place.
+    pub(super) fn forget_peer(&mut self) {
+        (self.call.peer_reads_xml, self.call.bodies) = (false, Bodies::default());
+    }
+
+    /// A message's PSTN XML; empty if it has none, or if the option is off.
     pub(super) fn read_pstn(&mut self, message: &sip::Message) -> Pstn {
-        if self.call.carries_isup && message.status().is_some() {
-            use MessageType as M;
-            let fits = |kind| matches!(kind, M::ACM | M::CPG | M::ANM | M::CON);
-            if let Some(Ok(backward)) =
-                map::encapsulation::from_message(message, fits, self.settings)
-            {
-                return map::progress::from_backward(&backward, self.settings);
-            }
-        }
         if !self.options().pstn_xml {
             return Pstn::default();
         }

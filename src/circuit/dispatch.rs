@@ -11,25 +11,18 @@ use crate::map::unrecognized::Node;
 use crate::model::id::CallId;
 
 impl Supervisor<'_> {
-    pub fn receive(
-        &mut self,
-        octets: Bytes,
-        most: usize,
-        goes_on: impl FnOnce(Option<CallId>) -> bool,
-    ) {
-        match Message::decode_within(octets, self.variant, most) {
-            Ok(message) => {
-                let message = self.show(message);
-                if self.rules().has_instructions && goes_on(self.addressee(&message)) {
-                    self.node = Node::Transit;
-                }
-                self.dispatch(message);
-            }
-            Err(error) => self.malformed(error),
-        }
+    pub fn read(&mut self, octets: Bytes, most: usize) -> Option<(Message, Option<CallId>)> {
+        let decoded = Message::decode_within(octets, self.variant, most);
+        let message = decoded.map_err(|error| self.malformed(error)).ok()?;
+        let message = self.show(message);
+        let addressee = self.addressee(&message);
+        Some((message, addressee))
     }
 
-    fn dispatch(&mut self, message: Message) {
+    pub fn receive(&mut self, message: Message, node: Node) {
+        if self.rules().has_instructions {
+            self.node = node;
+        }
         use MessageType as M;
         let cic = message.cic();
         match message.message_type() {

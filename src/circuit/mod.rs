@@ -71,19 +71,30 @@ impl Circuits {
         Self { trunks, shared: Shared::default(), changed: None }
     }
 
-    /// A message from the exchange, from its CIC on. `goes_on` tells whether its call's ISUP goes on
-    /// in SIP bodies, or for no call, whether a new one's may.
+    /// Decodes a message from the exchange, from its CIC on, and names the call that it is for.
+    /// One that cannot be read gets its answer here.
+    pub(crate) fn read(
+        &mut self,
+        now: Time,
+        config: &Config,
+        trunk: TrunkId,
+        octets: Bytes,
+    ) -> Option<(Message, Option<CallId>)> {
+        let mut read = None;
+        self.on(now, config, trunk, |it| read = it.read(octets, config.limits.isup_message_size));
+        read
+    }
+
+    /// Acts on a message that has been read. `node` is the gateway's place in its call.
     pub(crate) fn receive(
         &mut self,
         now: Time,
         config: &Config,
         trunk: TrunkId,
-        message: Bytes,
-        goes_on: impl FnOnce(Option<CallId>) -> bool,
+        message: Message,
+        node: Node,
     ) {
-        self.on(now, config, trunk, |supervisor| {
-            supervisor.receive(message, config.limits.isup_message_size, goes_on)
-        });
+        self.on(now, config, trunk, |supervisor| supervisor.receive(message, node));
     }
 
     /// Names the call that a [`CircuitOutput::Incoming`] has started.

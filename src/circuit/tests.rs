@@ -10,6 +10,12 @@ use crate::isup::{Cause, MessageType, ParameterCode, Variant};
 use crate::model::leg::IsupEvent;
 use crate::model::media::MediaCommand;
 
+fn receive(circuits: &mut Circuits, now: Time, config: &Config, octets: Bytes) {
+    if let Some((message, _)) = circuits.read(now, config, TRUNK, octets) {
+        circuits.receive(now, config, TRUNK, message, Node::End);
+    }
+}
+
 const TRUNK: TrunkId = TrunkId::FIRST;
 const CALL: CallId = CallId(1);
 /// An IAM on CIC 1 for the number 30, with no optional part.
@@ -184,9 +190,7 @@ impl Model {
         let circuit = Circuit::new(TRUNK, Cic::new(cic.into()));
         let octets = |count: usize| [&[cic, 0][..], MESSAGES[choice % count]].concat();
         match kind {
-            0..=7 => {
-                self.circuits.receive(now, config, TRUNK, octets(MESSAGES.len()).into(), |_| false)
-            }
+            0..=7 => receive(&mut self.circuits, now, config, octets(MESSAGES.len()).into()),
             8..=11 => {
                 let message = Message::decode(octets(CALL_MESSAGES).into(), Variant::Itu);
                 let message = message.unwrap_or(Message::new(MessageType::CPG));
@@ -290,7 +294,7 @@ impl Model {
                     0x17 => answer = vec![answer[0], 0, 0x29, 1, 2, answer[5], 0],
                     _ => continue,
                 }
-                self.circuits.receive(self.now, &self.config, TRUNK, answer.into(), |_| false);
+                receive(&mut self.circuits, self.now, &self.config, answer.into());
                 self.drain();
             }
             self.step(18, 0, 0);

@@ -101,6 +101,7 @@ impl Config {
 
     /// What applies to a call between `trunk` and `peer`; `None` for a side not yet chosen.
     pub fn settings(&self, trunk: Option<TrunkId>, peer: Option<PeerId>) -> Settings<'_> {
+        let (trunk_id, peer_id) = (trunk, peer);
         let trunk = trunk.and_then(|id| self.trunks.get(id.index()));
         let peer = peer.and_then(|id| self.peers.get(id.index()));
         let variant = trunk.map(|trunk| trunk.variant).unwrap_or_default();
@@ -112,7 +113,7 @@ impl Config {
             overrides.apply(&mut options);
         }
         variant::switch_off_lacking(variant, &mut options);
-        Settings { config: self, trunk, variant, peer, options }
+        Settings { config: self, trunk_id, peer_id, trunk, variant, peer, options }
     }
 }
 
@@ -120,6 +121,8 @@ impl Config {
 #[derive(Clone, Copy, Debug)]
 pub struct Settings<'a> {
     pub(crate) config: &'a Config,
+    pub(crate) trunk_id: Option<TrunkId>,
+    pub(crate) peer_id: Option<PeerId>,
     pub(crate) trunk: Option<&'a Trunk>,
     /// The trunk's variant; ITU while there is no trunk.
     pub(crate) variant: Variant,

@@ -5,13 +5,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Mgcf;
 use crate::config::Config;
-use crate::event::Limit;
-use crate::isup::{self, AutomaticCongestionLevel as Level};
-use crate::map::{self, priority};
-use crate::model::id::{Circuit, TrunkId};
-use crate::model::overload::Overload;
+use crate::isup::AutomaticCongestionLevel as Level;
+use crate::model::id::TrunkId;
 use crate::support::time::Time;
 
 /// What a call puts into the bucket, so that a millisecond drains a whole number.
@@ -39,6 +35,11 @@ impl Admission {
     fn level(&self, now: Time, config: &Config) -> u64 {
         let elapsed = now.as_millis().saturating_sub(self.latest_call.as_millis());
         self.level.saturating_sub(elapsed.saturating_mul(config.limits.calls_per_second as u64))
+    }
+
+    /// How many calls count against the rate.
+    pub(super) fn recent_calls(&self, now: Time, config: &Config) -> u64 {
+        self.level(now, config).div_ceil(A_CALL)
     }
 
     pub(super) fn note_call(&mut self, now: Time, config: &Config) {
@@ -70,44 +71,5 @@ impl Admission {
         let owed = congestion.owed.saturating_add(congestion.percent.into());
         congestion.owed = owed % 100;
         owed >= 100
-    }
-}
-
-impl Mgcf {
-    pub(super) fn overload(&self) -> Overload {
-        let limits = &self.config.limits;
-        let recent = self.admission.level(self.now, &self.config).div_ceil(A_CALL);
-        let loads = [
-            (Limit::Calls, self.calls.len(), limits.calls),
-            (Limit::CallsPerSecond, recent as usize, limits.calls_per_second),
-            (Limit::Transactions, self.ua.transactions(), limits.transactions),
-            (Limit::QueuedOutputs, self.outputs.len(), limits.queued_outputs),
-        ];
-        let mut overload = Overload::None;
-        for (limit, load, most) in loads.into_iter().filter(|(_, load, most)| load >= most) {
-            let headroom = most.saturating_mul(limits.priority_headroom.into()).div_ceil(100);
-            if load - most >= headroom {
-                return Overload::Full(limit);
-            }
-            if overload == Overload::None {
-                overload = Overload::PriorityOnly(limit);
-            }
-        }
-        overload
-    }
-
-    /// Whether an IAM may start a call. If not, its circuit is being released.
-    pub(super) fn admit_iam(&mut self, circuit: Circuit, iam: &isup::Message) -> bool {
-        let overload = self.overload();
-        let Some(limit) = overload.refuses(|| {
-            let settings = self.config.settings(Some(circuit.trunk), None);
-            priority::from_iam(&map::variant::from_trunk(iam.clone(), &settings), &settings)
-        }) else {
-            return true;
-        };
-        let level =
-            if matches!(overload, Overload::Full(_)) { Level::LEVEL_2 } else { Level::LEVEL_1 };
-        self.circuits.refuse(self.now, &self.config, circuit, limit, level);
-        false
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::reroute::Search;
+use super::search::Search;
 use crate::call::{Call, State};
 use crate::config::{Config, Settings};
 use crate::model::id::{CallId, Circuit, PeerId};

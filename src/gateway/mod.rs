@@ -6,10 +6,12 @@ mod clock;
 mod counters;
 mod io;
 mod observe;
+mod overload;
 mod peers;
 mod reconfigure;
 mod reroute;
 mod route;
+mod search;
 mod snapshot;
 mod stall;
 mod switch;
@@ -32,7 +34,7 @@ use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
 use crate::config::{Config, ConfigError, Endpoints};
 use crate::model::command::Command;
-use crate::model::id::{CallId, Circuit};
+use crate::model::id::{Circuit, Target};
 use crate::model::media::MediaReport;
 use crate::support::time::{Time, earliest};
 use crate::ua::UserAgent;
@@ -123,16 +125,7 @@ impl Mgcf {
             Input::Sip { from, transport, message } => {
                 self.ua.receive(self.now, &self.config, from, transport, message, self.overload());
             }
-            Input::Isup { trunk, message } => {
-                let goes_on = |call: Option<CallId>| {
-                    let entry = call.and_then(|call| self.calls.get(call));
-                    match entry.filter(|entry| entry.ends.leg.is_some()) {
-                        Some(entry) => entry.call.carries_isup(),
-                        None => call.is_none() && self.config.has_isup_peer(),
-                    }
-                };
-                self.circuits.receive(self.now, &self.config, trunk, message, goes_on)
-            }
+            Input::Isup { trunk, message } => self.take_isup(trunk, message),
             Input::Media(report) => self.take_report(report),
             Input::Command(command) => self.obey(command),
             Input::Timeout => {}
@@ -236,8 +229,8 @@ impl Mgcf {
             Command::SipUnreachable { to, transport } => {
                 self.ua.fail_transport(now, config, to, transport)
             }
-            Command::RouteToTrunk { call, trunk } => self.route_to_trunk(call, trunk),
-            Command::RouteToPeer { call, peer } => self.route_to_peer(call, peer),
+            Command::RouteToTrunk { call, trunk } => self.route_to(call, Target::Trunk(trunk)),
+            Command::RouteToPeer { call, peer } => self.route_to(call, Target::Peer(peer)),
             Command::Release { call, cause } => self.run(call, call::Input::Release(cause)),
             Command::ReleaseAll { cause } => {
                 while let Some(call) = self.calls.first() {

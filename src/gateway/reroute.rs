@@ -3,38 +3,13 @@
 
 use std::cmp::Reverse;
 
-use serde::{Deserialize, Serialize};
-
+use super::search::{Contact, Search};
 use super::{Mgcf, Output, peers};
 use crate::call::{Input, SipAction, SipEvent, State};
 use crate::config::Config;
 use crate::event::{CallFault, Event};
-use crate::model::id::{CallId, PeerId};
-use crate::sip::{self, Content, HeaderName, NameAddr, Scheme, Status, Uri, UriBuf};
-
-/// Where an INVITE goes.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Target {
-    peer: PeerId,
-    /// The Request-URI that a redirection gave.
-    uri: Option<UriBuf>,
-}
-
-/// The targets of a call whose first has failed.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Search {
-    /// Those that have had an INVITE. The last is the current one.
-    tried: Vec<Target>,
-    /// The Contacts that are still to be tried; `None` if the call was never redirected.
-    contacts: Option<Vec<Target>>,
-}
-
-impl Search {
-    /// The peers that a redirection has named.
-    pub(super) fn peers(&self) -> impl Iterator<Item = PeerId> {
-        self.contacts.iter().flatten().map(|target| target.peer)
-    }
-}
+use crate::model::id::{CallId, PeerId, Target};
+use crate::sip::{self, Content, HeaderName, NameAddr, Scheme, Status, Uri};
 
 /// Why the current target is given up.
 #[derive(Clone, Copy)]
@@ -78,7 +53,7 @@ impl Mgcf {
 
     /// Ends the call's leg and begins another, if there is a target for it.
     fn reroute(&mut self, call: CallId, cause: RerouteCause<'_>) -> bool {
-        let Some(Target { peer, uri }) = self.next_target(call, cause) else {
+        let Some(Contact { peer, uri }) = self.next_target(call, cause) else {
             return false;
         };
         self.calls.update(call, |entry| {
@@ -97,10 +72,13 @@ impl Mgcf {
         true
     }
 
-    fn next_target(&mut self, call: CallId, cause: RerouteCause<'_>) -> Option<Target> {
+    fn next_target(&mut self, call: CallId, cause: RerouteCause<'_>) -> Option<Contact> {
         let entry = self.calls.get(call)?;
-        let (peer, most) = (entry.ends.peer?, self.config.limits.reroutes);
-        let first = [Target { peer, uri: None }];
+        let (attempt, most) = (entry.call.attempt()?, self.config.limits.reroutes);
+        let Some(Target::Peer(peer)) = attempt.target else {
+            return None;
+        };
+        let first = [Contact { peer, uri: attempt.request_uri.clone() }];
         let tried = entry.search.as_ref().map_or(&first[..], |it| &it.tried);
         let known = entry.search.as_ref().and_then(|it| it.contacts.clone());
         let contacts = match (cause, entry.call.state()) {
@@ -118,7 +96,7 @@ impl Mgcf {
             None if self.config.host_routing => return None,
             None => {
                 let peers = self.peers_for(entry.call.called()?);
-                peers.map(|peer| Target { peer, uri: None }).collect()
+                peers.map(|peer| Contact { peer, uri: None }).collect()
             }
         };
         let untried = candidates.into_iter().filter(|it| !tried.contains(it));
@@ -133,13 +111,13 @@ impl Mgcf {
 }
 
 /// The Contacts of a redirection that are at configured peers, the most preferred first.
-fn contacts(response: &sip::Message, config: &Config) -> impl Iterator<Item = Target> + use<> {
+fn contacts(response: &sip::Message, config: &Config) -> impl Iterator<Item = Contact> + use<> {
     let mut contacts: Vec<_> = response.addresses(HeaderName::CONTACT).collect();
     contacts.sort_by_cached_key(|contact| Reverse(preference(*contact)));
     let targets = contacts.into_iter().filter_map(|contact| {
         let uri = contact.uri().without_headers();
         let peer = peer_at(uri, config)?;
-        Some(Target { peer, uri: Some(uri.into()) })
+        Some(Contact { peer, uri: Some(uri.into()) })
     });
     Vec::from_iter(targets).into_iter()
 }

@@ -2,13 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::calls::Ends;
 use super::{Mgcf, Output};
 use crate::call::{Input, State};
 use crate::circuit::Capacity;
 use crate::event::{Event, Origin};
 use crate::map::priority::Priority;
-use crate::model::id::{CallId, PeerId, TrunkId};
+use crate::model::id::{CallId, PeerId, Target, TrunkId};
 use crate::model::number::Number;
 
 /// The places of the routes whose prefix matches the most of `called`, in order. A route that
@@ -126,6 +125,14 @@ impl Mgcf {
         refusal
     }
 
+    /// Another circuit for the same attempt.
+    pub(super) fn seize_again(&mut self, call: CallId) -> Input {
+        match self.calls.get(call).and_then(|entry| entry.call.attempt()?.target) {
+            Some(Target::Trunk(trunk)) => self.seize(call, [trunk]),
+            _ => Input::NoCircuit,
+        }
+    }
+
     /// Gives the call a circuit of the first trunk that has one free.
     pub(super) fn seize(
         &mut self,
@@ -150,31 +157,21 @@ impl Mgcf {
         Input::Routed
     }
 
-    /// The ends of a call that waits for the host's route. A late or repeated answer finds none.
-    fn unrouted(&self, call: CallId) -> Option<Ends> {
-        self.calls
-            .get(call)
-            .filter(|entry| entry.call.state() == State::Routing)
-            .map(|entry| entry.ends)
-    }
-
-    pub(super) fn route_to_trunk(&mut self, call: CallId, trunk: TrunkId) {
-        if let Some(ends) = self.unrouted(call) {
-            let fits = ends.circuit.is_none() && trunk.index() < self.config.trunks.len();
-            let reply = if fits { self.seize_unless_shed(call, [trunk]) } else { Input::NoRoute };
-            self.run(call, reply);
-        }
-    }
-
-    pub(super) fn route_to_peer(&mut self, call: CallId, peer: PeerId) {
-        if let Some(ends) = self.unrouted(call) {
-            let fits = ends.peer.is_none() && peer.index() < self.config.peers.len();
-            let reply = match (fits, self.is_open(peer)) {
-                (true, true) => self.assign_peer(call, peer),
-                (true, false) => Input::NoPeer,
-                (false, _) => Input::NoRoute,
-            };
-            self.run(call, reply);
-        }
+    /// Takes the host's route. A late or repeated one finds no call that waits for it.
+    pub(super) fn route_to(&mut self, call: CallId, target: Target) {
+        let waiting = self.calls.get(call).filter(|entry| entry.call.state() == State::Routing);
+        let Some(origin) = waiting.map(|entry| entry.call.origin()) else {
+            return;
+        };
+        let reply = match (origin, target) {
+            (Origin::Sip, Target::Trunk(trunk)) if trunk.index() < self.config.trunks.len() => {
+                self.seize_unless_shed(call, [trunk])
+            }
+            (Origin::Isup, Target::Peer(peer)) if peer.index() < self.config.peers.len() => {
+                if self.is_open(peer) { self.assign_peer(call, peer) } else { Input::NoPeer }
+            }
+            _ => Input::NoRoute,
+        };
+        self.run(call, reply);
     }
 }

@@ -1,5 +1,6 @@
 //! Passes values between the user agent, the circuits and the calls, which never call each other.
 
+use bytes::Bytes;
 use rand_chacha::rand_core::Rng;
 
 use super::calls::Ends;
@@ -7,7 +8,8 @@ use super::{Mgcf, Output};
 use crate::call::{Action, Call, Input, SipAction, State};
 use crate::circuit::CircuitOutput;
 use crate::event::{CircuitEvent, Event};
-use crate::model::id::CallId;
+use crate::map::unrecognized::Node;
+use crate::model::id::{CallId, TrunkId};
 use crate::model::media::MediaCommand;
 use crate::ua::UaOutput;
 
@@ -23,6 +25,21 @@ impl Mgcf {
                 return;
             }
         }
+    }
+
+    /// Gives the circuits a message of the exchange's, and tells them whether its ISUP goes on in
+    /// SIP bodies. For a new call it may, until that has its peer.
+    pub(super) fn take_isup(&mut self, trunk: TrunkId, octets: Bytes) {
+        let Some((message, call)) = self.circuits.read(self.now, &self.config, trunk, octets)
+        else {
+            return;
+        };
+        let goes_on = match call.map(|call| self.calls.get(call)) {
+            Some(entry) => entry.is_some_and(|entry| entry.call.carries_isup()),
+            None => self.config.has_isup_peer(),
+        };
+        let node = if goes_on { Node::Transit } else { Node::End };
+        self.circuits.receive(self.now, &self.config, trunk, message, node);
     }
 
     fn take_from_ua(&mut self, output: UaOutput) {
@@ -134,7 +151,7 @@ impl Mgcf {
             Action::Media(command) => return self.command_media(call, *ends, command),
             Action::Route(called) => return self.route(call, called),
             Action::SeizeAnother => {
-                return Some(self.seize(call, ends.circuit.map(|circuit| circuit.trunk)));
+                return Some(self.seize_again(call));
             }
             Action::Fault(fault) => self.report(Event::Call { call, fault }),
             Action::Ended(mut record) => {

@@ -87,7 +87,8 @@ impl Bearer {
     pub fn from_capability(capability: &BearerCapability) -> Option<Self> {
         let is_one_circuit = capability.transfer_mode() == TransferMode::CIRCUIT
             && capability.transfer_rate() == TransferRate::KBIT_64;
-        super::right_of(&CAPABILITIES, capability.transfer_capability()).filter(|_| is_one_circuit)
+        crate::support::table::right_of(&CAPABILITIES, capability.transfer_capability())
+            .filter(|_| is_one_circuit)
     }
 
     /// The bearer for the codecs of an offer that we have too, in the offer's order.

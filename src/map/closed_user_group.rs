@@ -40,7 +40,8 @@ pub fn from_invite(invite: &sip::Message) -> Result<Option<Cug>, GroupError> {
 pub fn from_iam(iam: &isup::Message) -> Result<Option<Cug>, GroupError> {
     let indicators = iam.get::<OptionalForwardCallIndicators>();
     let indicators = indicators.map_err(|_| GroupError::Malformed)?;
-    let kind = indicators.and_then(|it| super::right_of(&KINDS, it.closed_user_group()));
+    let kind =
+        indicators.and_then(|it| crate::support::table::right_of(&KINDS, it.closed_user_group()));
     let code = iam.get::<ClosedUserGroupInterlockCode>();
     match (kind, code.map_err(|_| GroupError::Malformed)?) {
         (None, None) => Ok(None),

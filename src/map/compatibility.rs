@@ -44,7 +44,7 @@ pub(crate) fn add_instructions(message: &mut Message) {
             return;
         }
         let name = parameter.code.value();
-        if let Some(instruction) = super::right_of(&INSTRUCTIONS, parameter.code)
+        if let Some(instruction) = crate::support::table::right_of(&INSTRUCTIONS, parameter.code)
             && !octets.iter().step_by(2).any(|listed| *listed == name)
         {
             octets.extend([name, instruction]);

@@ -119,7 +119,7 @@ pub(crate) fn dialled(text: &str) -> Result<Digits, NumberError> {
     }
     let mut digits = Digits::new();
     for key in text.chars().filter(|c| !matches!(c, '-' | '.' | '(' | ')' | ' ')) {
-        match super::right_of(&KEYS, key).unwrap_or(key.to_ascii_uppercase()) {
+        match crate::support::table::right_of(&KEYS, key).unwrap_or(key.to_ascii_uppercase()) {
             Digits::ST => return Err(NumberError::NoNumber),
             signal => digits.push(signal)?,
         }

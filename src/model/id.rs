@@ -46,6 +46,13 @@ position! {
     PeerId
 }
 
+/// Where a route attempt leads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Target {
+    Trunk(TrunkId),
+    Peer(PeerId),
+}
+
 /// A circuit: its trunk and its identification code there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -114,7 +114,6 @@ pub(super) struct Dialog {
     pub(super) hop: Hop,
     pub(super) local_cseq: u32,
     pub(super) remote_cseq: Option<u32>,
-    #[serde(rename = "exchange")]
     pub(super) negotiation: Negotiation,
     pub(super) allows_update: bool,
     /// Whether an UPDATE of ours is pending. A second would be refused (RFC 3311 §5.2).

@@ -19,7 +19,6 @@ pub(crate) struct Saved<'a> {
     legs: Numbered<'a, LegId, Leg>,
     servers: Numbered<'a, ServerId, servers::Transaction>,
     clients: Numbered<'a, ClientId, clients::Transaction>,
-    #[serde(rename = "duties")]
     heartbeats: Rows<'a, (PeerId, Heartbeat), Time>,
 }
 

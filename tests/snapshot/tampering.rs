@@ -142,6 +142,7 @@ mod tests {
 
     #[test]
     fn contradictions_are_named() {
+        let ended = Value::Map(vec![("Ended".into(), "sip".into())]);
         let cases: [(_, Value, _); 9] = [
             ("circuit", Value::Nil, "a call and its circuit disagree"),
             ("leg", Value::Nil, "a call has lost its SIP leg"),
@@ -150,7 +151,7 @@ mod tests {
             ("taken", u64::MAX.into(), "a counter or the clock is out of range"),
             ("retry", "Held".into(), "a circuit would wait for ever"),
             ("t8", u64::MAX.into(), "a circuit would wait for ever"),
-            ("answered", Value::Nil, "a call contradicts itself"),
+            ("phase", ended, "a call has ended without a record"),
             ("layout", Value::Nil, "it names no trunks"),
         ];
         for (field, value, problem) in cases {
@@ -170,7 +171,7 @@ mod tests {
 
     #[test]
     fn counters_at_their_end_do_not_overflow() {
-        for (field, most) in [("attempts", 0xff_u32), ("retries", 0xff), ("local_cseq", u32::MAX)] {
+        for (field, most) in [("seizures", 0xff_u32), ("retries", 0xff), ("local_cseq", u32::MAX)] {
             let at_end =
                 with(field, |old| *old = old.as_u64().map_or(old.clone(), |_| most.into()));
             nothing_hangs(at_end.unwrap(), &ENDINGS);

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::Step;
-use crate::call::release::{Outcome, Release};
+use crate::call::outcome::{Outcome, Release};
+use crate::call::step::Step;
 use crate::config::Affected;
 use crate::event::CallFault;
 use crate::isup::{CalledPartyNumber, Cause, Digits, Message, NatureOfAddress, SubsequentNumber};
@@ -15,9 +15,6 @@ use crate::model::number::{Number, Scope};
 pub(super) struct Address {
     nature: NatureOfAddress,
     digits: Digits,
-    /// What the digits mean. The call's own number may since have become a ported subscriber's.
-    #[serde(with = "crate::model::number::unmasked")]
-    number: Option<Number>,
     /// How many of the digits the peer has had.
     sent: usize,
     /// What the caller's category gives the call, whatever the number.
@@ -33,7 +30,7 @@ fn malformed(fault: CallFault) -> Box<Release> {
 }
 
 /// The codec refuses a number parameter only for having too few octets or too many digits.
-fn unreadable() -> Box<Release> {
+pub(super) fn unreadable() -> Box<Release> {
     malformed(CallFault::NoNumber)
 }
 
@@ -43,7 +40,6 @@ impl Address {
         let mut address = Self {
             nature: called.nature(),
             digits: Digits::new(),
-            number: None,
             sent: 0,
             asserted_priority: iam.find().map(priority::from_category).unwrap_or_default(),
             is_routable: false,
@@ -69,8 +65,7 @@ impl Address {
         let is_emergency = dialled == Priority::Emergency;
         // A national number may only begin like an emergency number, so it waits for its end.
         let is_urgent = is_emergency && called.as_ref().map(Number::scope) == Some(Scope::Local);
-        step.call.called.clone_from(&called);
-        self.number = called;
+        step.call.called = called;
         self.is_routable = is_emergency || digits.len() >= plan.min_digits;
         self.is_complete =
             is_urgent || more.ends_with_st() || digits.len() >= plan.full_length(digits.as_str());
@@ -96,10 +91,5 @@ impl Address {
         if let Some(called) = iam.find::<CalledPartyNumber>().filter(|_| is_written) {
             iam.set(called.with_digits(digits));
         }
-    }
-
-    pub(super) fn number(&self) -> Outcome<Number> {
-        // One that is too long was refused when its digits came.
-        self.number.clone().ok_or_else(unreadable)
     }
 }

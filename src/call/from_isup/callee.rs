@@ -1,13 +1,15 @@
 //! A change of the called side before the answer: another peer, or another fork.
 
-use super::{EarlyMedia, FromIsup, Withheld};
-use crate::call::release::{Outcome, Release};
-use crate::call::service::Services;
-use crate::call::{Step, Timer};
-use crate::sip::UriBuf;
+use super::state::{Deferred, FromIsup, Stage};
+use crate::call::outcome::{Outcome, Release};
+use crate::call::service::{Service, Services};
+use crate::call::step::Step;
+use crate::call::timer::Timer;
+use crate::model::id::Target;
+use crate::sip::{self, Method, UriBuf};
 
 impl FromIsup {
-    /// Invites another peer. Nothing that the earlier one has said counts any longer.
+    /// Begins an attempt with another peer. Nothing that the earlier one has said counts any longer.
     pub(super) fn start_over(
         &mut self,
         step: &mut Step<'_>,
@@ -16,26 +18,46 @@ impl FromIsup {
     ) -> Outcome {
         // Further digits have no place in a URI that is not ours.
         self.address.is_complete |= redirection.is_some();
-        self.redirection = redirection;
-        (step.call.has_leg, step.call.peer_reads_xml) = (false, false);
-        step.call.carries_isup = false;
-        self.withheld = self.withheld.take().map(|_| Withheld::default());
+        self.attempt.target = step.settings.peer_id.map(Target::Peer);
+        self.attempt.request_uri = redirection;
+        // The old leg is gone, and there is none until the next INVITE.
+        self.stage = Stage::Routing;
+        step.forget_peer();
+        self.before_cot = self.before_cot.take().map(|_| Deferred::default());
         self.forget_dialogs(step);
         self.choose_preconditions(step);
         // Ti/w2 runs on, so that the caller's T7 is stopped in time however many peers fail.
         let acm_due = step.call.timers.expiry(Timer::Tiw2);
         self.invite_when_ready(step, services)?;
-        if let Some(due) = acm_due.filter(|_| !step.call.address_complete) {
+        if let Some(due) = acm_due.filter(|_| !step.is_address_complete()) {
             step.call.timers.start(Timer::Tiw2, due);
         }
         Ok(())
     }
 
     pub(super) fn forget_dialogs(&mut self, step: &mut Step<'_>) {
-        self.early_media = EarlyMedia::default();
+        self.forks.clear();
         step.call.session.forget_answer();
         if self.progress.is_alerted {
-            self.early_media.connect(step, true);
+            self.forks.connect(step, true);
+        }
+    }
+
+    /// Tells the services if `message` comes from another fork than the last that said who it is.
+    pub(super) fn note_callee(&mut self, services: &mut Services, message: &sip::Message) {
+        if self.forks.turn_to(message) {
+            services.on_other_callee();
+        }
+    }
+
+    /// The same for a request, of which only some can say that (RFC 4916).
+    pub(in crate::call) fn note_requester(
+        &mut self,
+        services: &mut Services,
+        request: &sip::Message,
+    ) {
+        if matches!(request.method(), Some(Method::Update | Method::Invite)) {
+            self.note_callee(services, request);
         }
     }
 
@@ -44,17 +66,15 @@ impl FromIsup {
         match tag {
             None => step.call.session.forget_answer(),
             // The only called party has refused our media (TS 186 001-1 IS_XX_U19).
-            Some(tag)
-                if !step.call.session.is_agreed() && !self.early_media.has_other_than(tag) =>
-            {
+            Some(tag) if !step.call.session.is_agreed() && !self.forks.has_other_than(tag) => {
                 return Err(Release::no_session(&step.call.session));
             }
             Some(_) => {}
         }
-        self.early_media.listen_to(tag);
+        self.forks.listen_to(tag);
         // An answer's own response follows, and decides what is heard.
-        if self.withheld.is_none() && tag.is_none_or(|tag| self.early_media.knows(tag)) {
-            self.early_media.connect(step, self.progress.is_alerted);
+        if self.before_cot.is_none() && tag.is_none_or(|tag| self.forks.knows(tag)) {
+            self.forks.connect(step, self.progress.is_alerted);
         }
         Ok(())
     }

@@ -1,36 +1,37 @@
 //! The INVITE for an IAM (group 301).
 
-use super::FromIsup;
-use crate::call::Step;
-use crate::call::release::{Outcome, Release};
+use super::address;
+use super::state::FromIsup;
+use crate::call::outcome::{Outcome, Release};
 use crate::call::service::{InviteDraft, Service, Services};
-use crate::config::Encapsulation;
+use crate::call::sip_i;
+use crate::call::step::Step;
 use crate::event::CallFault;
 use crate::isup::{Cause, HopCounter};
 use crate::map;
+use crate::map::unrecognized::Node;
 use crate::model::leg::{Invite, SipAction};
-use crate::sip::{HeaderName, NameAddrBuf};
+use crate::model::number::Number;
+use crate::sip::{HeaderName, NameAddrBuf, UriBuf};
 
 impl FromIsup {
     /// Sends an INVITE with all the digits so far.
     pub(super) fn invite(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
         let settings = step.settings;
         let max_forwards = self.max_forwards(step)?;
-        let called = self.address.number()?;
-        let caller = map::variant::add_to_caller(&self.iam, self.caller.to_sip(settings), settings);
-        let request_uri = map::number::to_request_uri(&called, settings);
-        let mut draft = InviteDraft {
-            called,
-            to: request_uri.clone(),
-            request_uri: map::variant::add_to_request_uri(&self.iam, request_uri, settings),
-            asserted: caller.asserted,
-            content: caller.content,
-        };
-        step.call.carries_isup = settings.encapsulation() != Encapsulation::Off;
-        if step.call.carries_isup {
+        let (called, request_uri, to) = self.addressee(step)?;
+        let caller = self.attempt.caller.to_sip(settings);
+        let caller = map::variant::add_to_caller(&self.iam, caller, settings);
+        let node = step.call.bodies.begin(settings);
+        if node == Node::Transit {
             self.address.write_to(&mut self.iam);
         }
+        let (asserted, content) = (caller.asserted, caller.content);
+        let mut draft = InviteDraft { node, called, request_uri, to, asserted, content };
         services.iam_to_invite(step, &self.iam, &mut draft)?;
+        if !sip_i::add_iam(step, &self.iam, &mut draft.content) {
+            sip_i::end_isup(step, &self.iam, &mut self.progress.is_confusion_sent)?;
+        }
 
         let mut content = draft.content;
         if let Some(asserted) = draft.asserted {
@@ -49,7 +50,7 @@ impl FromIsup {
         }
         step.write_pstn(&mut content, || map::progress::from_iam(&self.iam, settings));
         let invite = Invite {
-            request_uri: self.redirection.clone().unwrap_or(draft.request_uri),
+            request_uri: self.attempt.request_uri.clone().unwrap_or(draft.request_uri),
             to: NameAddrBuf::new(draft.to),
             from: caller.from,
             max_forwards,
@@ -57,9 +58,28 @@ impl FromIsup {
             content,
         };
         step.send_sip(SipAction::Invite(Box::new(invite)));
-        step.call.has_leg = true;
         self.address.note_sent();
         Ok(())
+    }
+
+    /// The attempt's called number. One that is too long was refused when its digits came.
+    pub(super) fn called(&self) -> Outcome<Number> {
+        self.attempt.called.clone().ok_or_else(address::unreadable)
+    }
+
+    /// The called subscriber, with its Request-URI and its To. A ported one's number is not the
+    /// one that the call was routed by.
+    fn addressee(&self, step: &mut Step<'_>) -> Outcome<(Number, UriBuf, UriBuf)> {
+        let (settings, called) = (step.settings, self.called()?);
+        if settings.options.number_portability
+            && let Some(subscriber) = map::portability::directory_number(&self.iam, settings)
+        {
+            let uri = map::number::to_request_uri(&subscriber, settings);
+            step.call.called = Some(subscriber.clone());
+            return Ok((subscriber, uri.clone(), uri));
+        }
+        let to = map::number::to_request_uri(&called, settings);
+        Ok((called, map::variant::add_to_request_uri(&self.iam, to.clone(), settings), to))
     }
 
     fn max_forwards(&self, step: &Step<'_>) -> Outcome<u8> {

@@ -2,69 +2,33 @@
 
 mod address;
 mod callee;
-mod early_media;
+mod forks;
 mod invite;
 mod overlap;
 mod progress;
-
-use serde::{Deserialize, Serialize};
+mod state;
 
 use self::address::Address;
-use self::early_media::EarlyMedia;
-use self::progress::Progress;
-use super::release::{Outcome, Release};
+use self::forks::Forks;
+pub(super) use self::state::FromIsup;
+use self::state::{Deferred, Progress, Stage, rings};
+use super::attempt::Attempt;
+use super::io::Input;
+use super::outcome::{Outcome, Release};
 use super::service::Services;
-use super::{Action, Input, State, Step, Timer};
+use super::step::Step;
+use super::timer::Timer;
 use crate::event::CallFault;
 use crate::isup::{
     self, CallingPartyCategory, Cause, ContinuityCheck, InformationRequestIndicators, MessageType,
     NatureOfConnectionIndicators,
 };
 use crate::map::{self, bearer::Bearer, identity::Caller};
+use crate::model::id::Target;
 use crate::model::leg::SipEvent;
 use crate::sdp::precondition::{StatusTable, Strength};
-use crate::sip::{self, Status, UriBuf};
+use crate::sip::{self, Status};
 use crate::xml::Pstn;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct FromIsup {
-    iam: isup::Message,
-    caller: Caller,
-    address: Address,
-    stage: Stage,
-    /// The responses that wait for the COT; `None` once it has come, or if none was announced.
-    withheld: Option<Withheld>,
-    progress: Progress,
-    early_media: EarlyMedia,
-    /// The Request-URI that a redirection gave.
-    redirection: Option<UriBuf>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-enum Stage {
-    Collecting,
-    AwaitingIdentity,
-    Routing,
-    Reserving,
-    AwaitingContinuity,
-    Inviting,
-    /// The peer has refused the number as too short.
-    AwaitingDigits,
-}
-
-/// No backward message may go before the COT (TP303024).
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Withheld {
-    /// The latest 180 and the latest other provisional response, in the order of their arrival.
-    provisionals: Vec<sip::Message>,
-    success: Option<sip::Message>,
-}
-
-impl Withheld {
-    fn alerts(&self) -> bool {
-        self.provisionals.iter().any(|response| response.status() == Some(Status::RINGING))
-    }
-}
 
 impl FromIsup {
     pub(super) fn begin(
@@ -89,33 +53,15 @@ impl FromIsup {
         );
         let mut set_up = Self {
             progress: Progress::new(&iam),
-            early_media: EarlyMedia::default(),
-            redirection: None,
+            attempt: Attempt::new(step.call.called.clone(), caller),
+            forks: Forks::default(),
             iam,
-            caller,
             address,
             stage: Stage::Collecting,
-            withheld: awaits_cot.then(Withheld::default),
+            before_cot: awaits_cot.then(Deferred::default),
         };
         set_up.take_digits(step, services)?;
         Ok(set_up)
-    }
-
-    pub(super) fn state(&self) -> State {
-        match self.stage {
-            Stage::Collecting | Stage::AwaitingIdentity | Stage::AwaitingDigits => {
-                State::Collecting
-            }
-            Stage::Routing => State::Routing,
-            Stage::Reserving | Stage::AwaitingContinuity => State::Preparing,
-            Stage::Inviting
-                if self.progress.is_alerted
-                    || self.withheld.as_ref().is_some_and(Withheld::alerts) =>
-            {
-                State::Alerting
-            }
-            Stage::Inviting => State::Proceeding,
-        }
     }
 
     pub(super) fn handle(
@@ -151,12 +97,15 @@ impl FromIsup {
         match message.message_type() {
             MessageType::SAM if !self.address.is_complete && !self.progress.is_alerted => {
                 self.address.extend(step, message)?;
+                self.attempt.called.clone_from(&step.call.called);
                 self.take_digits(step, services)?;
             }
             MessageType::INF if self.stage == Stage::AwaitingIdentity => {
                 self.take_identity(step, message)?
             }
-            MessageType::COT if self.withheld.is_some() => self.take_continuity(step, services)?,
+            MessageType::COT if self.before_cot.is_some() => {
+                self.take_continuity(step, services)?
+            }
             _ => return Ok(false),
         }
         Ok(true)
@@ -169,7 +118,7 @@ impl FromIsup {
         services: &mut Services,
         timer: Timer,
     ) -> Outcome {
-        self.progress.is_acm_due = true;
+        self.progress.make_acm_due();
         if timer == Timer::Tiw1 {
             self.address.is_complete = true;
             return self.take_digits(step, services);
@@ -189,7 +138,7 @@ impl FromIsup {
             Stage::Collecting => {
                 step.stop(Timer::T35);
                 step.stop(Timer::Tiw1);
-                if step.options().request_calling_number && self.caller.asserted.is_none() {
+                if step.options().request_calling_number && self.attempt.caller.asserted.is_none() {
                     let request =
                         InformationRequestIndicators::new().with_calling_party_address(true);
                     step.send_isup(isup::Message::new(MessageType::INR).with(request));
@@ -220,16 +169,16 @@ impl FromIsup {
         if let Some(category) = inf.find::<CallingPartyCategory>() {
             self.iam.set(category);
         }
-        self.caller = Caller::from_iam(&self.iam, step.settings);
-        step.note_caller(&self.caller);
+        self.attempt.caller = Caller::from_iam(&self.iam, step.settings);
+        step.note_caller(&self.attempt.caller);
         self.route(step)
     }
 
     fn route(&mut self, step: &mut Step<'_>) -> Outcome {
-        if step.options().require_calling_number && self.caller.asserted.is_none() {
+        if step.options().require_calling_number && self.attempt.caller.asserted.is_none() {
             return Err(Release::for_fault(Cause::CALL_REJECTED, CallFault::NoCallingNumber));
         }
-        let called = self.address.number()?;
+        let called = self.called()?;
         step.route(called);
         self.stage = Stage::Routing;
         Ok(())
@@ -237,30 +186,29 @@ impl FromIsup {
 
     /// The COT stands for our side's resources (TP301008).
     fn choose_preconditions(&self, step: &mut Step<'_>) {
-        let is_used = self.withheld.is_some() && step.options().preconditions;
+        let is_used = self.before_cot.is_some() && step.options().preconditions;
         let table = || StatusTable::segmented(Strength::Mandatory, Strength::None);
         step.call.session.heed_preconditions(is_used.then(table));
     }
 
     fn reserve(&mut self, step: &mut Step<'_>) {
+        self.attempt.target = step.settings.peer_id.map(Target::Peer);
         self.choose_preconditions(step);
-        let reserve = step.call.session.reserve(step.settings);
-        step.actions.push(Action::Media(reserve));
-        step.start(Timer::HostReply);
+        step.reserve_media();
         self.stage = Stage::Reserving;
     }
 
     /// Without preconditions, the INVITE waits for the COT (TP301006).
     fn invite_when_ready(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
         step.stop(Timer::Tiw3);
-        if self.withheld.is_some() && !step.call.session.preconditions.is_in_use() {
-            self.stage = Stage::AwaitingContinuity;
+        if self.before_cot.is_some() && !step.call.session.preconditions.is_in_use() {
+            self.stage = Stage::AwaitingContinuity { has_leg: self.has_leg() };
             return Ok(());
         }
         self.invite(step, services)?;
         self.stage = Stage::Inviting;
         step.start(Timer::NoAnswer);
-        if !step.call.address_complete {
+        if !step.is_address_complete() {
             step.start(Timer::Tiw2);
         }
         self.send_early_acm(step, services);
@@ -268,22 +216,24 @@ impl FromIsup {
     }
 
     fn send_early_acm(&mut self, step: &mut Step<'_>, services: &mut Services) {
-        self.progress.is_acm_due |= step.options().early_acm && self.address.is_complete;
+        if step.options().early_acm && self.address.is_complete {
+            self.progress.make_acm_due();
+        }
         self.send_due_acm(step, services);
     }
 
     fn take_continuity(&mut self, step: &mut Step<'_>, services: &mut Services) -> Outcome {
-        let withheld = self.withheld.take().unwrap_or_default();
+        let deferred = self.before_cot.take().unwrap_or_default();
         step.call.session.preconditions.set_local_ready();
-        if self.stage == Stage::AwaitingContinuity {
+        if let Stage::AwaitingContinuity { .. } = self.stage {
             return self.invite_when_ready(step, services);
         }
         confirm_preconditions(step);
-        for response in &withheld.provisionals {
+        for response in &deferred.provisionals {
             self.provisional(step, services, response);
             self.send_digits(step, services)?;
         }
-        match &withheld.success {
+        match &deferred.success {
             Some(response) => self.success(step, services, response)?,
             None => self.send_due_acm(step, services),
         }
@@ -296,17 +246,16 @@ impl FromIsup {
         services: &mut Services,
         event: &SipEvent,
     ) -> Outcome {
-        match (event, &mut self.withheld) {
+        match (event, &mut self.before_cot) {
             (SipEvent::Failure(status, response), _) => {
                 return self.failure(step, services, *status, response.as_ref());
             }
-            (SipEvent::Provisional(response), Some(withheld)) => {
-                let rings = |response: &sip::Message| response.status() == Some(Status::RINGING);
-                withheld.provisionals.retain(|kept| rings(kept) != rings(response));
-                withheld.provisionals.push(response.clone());
+            (SipEvent::Provisional(response), Some(deferred)) => {
+                deferred.provisionals.retain(|kept| rings(kept) != rings(response));
+                deferred.provisionals.push(response.clone());
             }
-            (SipEvent::Success(response), Some(withheld)) => {
-                withheld.success = Some(response.clone())
+            (SipEvent::Success(response), Some(deferred)) => {
+                deferred.success = Some(response.clone())
             }
             (SipEvent::Provisional(response), None) => {
                 self.provisional(step, services, response);
@@ -317,8 +266,8 @@ impl FromIsup {
             (SipEvent::Listening(tag), _) => self.listen(step, tag.as_deref())?,
             (SipEvent::Success(response), None) => self.success(step, services, response)?,
             (SipEvent::Request(request), None) => {
-                self.early_media.note(step, request, &Pstn::default());
-                self.early_media.connect(step, self.progress.is_alerted);
+                self.forks.note(step, request, &Pstn::default());
+                self.forks.connect(step, self.progress.is_alerted);
             }
             _ => {}
         }

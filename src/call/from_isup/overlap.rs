@@ -1,10 +1,11 @@
 //! Digits that come after our INVITE: in further INVITEs (RFC 3578), or in INFO within an early
 //! dialog (TS 24.229 7.12.1.2; TS 186 001-1 IS_SP_08A to IS_SP_08C).
 
-use super::{FromIsup, Stage};
-use crate::call::release::{Outcome, Release};
+use super::state::{FromIsup, Stage};
+use crate::call::outcome::{Outcome, Release};
 use crate::call::service::Services;
-use crate::call::{Step, Timer};
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::config::OverlapMethod;
 use crate::event::CallFault;
 use crate::map;
@@ -23,7 +24,7 @@ impl FromIsup {
             (Stage::AwaitingDigits, _) | (_, OverlapMethod::Invites) => {
                 self.invite_when_ready(step, services)
             }
-            (_, OverlapMethod::Info) if self.early_media.has_other_than("") => {
+            (_, OverlapMethod::Info) if self.forks.has_other_than("") => {
                 let keys: String = map::number::keys(unsent).collect();
                 let mut content = Content::new();
                 content.part(
@@ -33,7 +34,7 @@ impl FromIsup {
                 );
                 step.send_sip(SipAction::Request { method: Method::Info, from: None, content });
                 self.address.note_sent();
-                if !step.call.address_complete {
+                if !step.is_address_complete() {
                     step.start(Timer::Tiw2);
                 }
                 Ok(())

@@ -1,56 +1,31 @@
 //! Responses as ACM, CPG, ANM and CON, and what the caller hears meanwhile (groups 303 to 306).
 
-use serde::{Deserialize, Serialize};
-
-use super::{FromIsup, Stage};
-use crate::call::release::{Outcome, Release};
+use super::state::{Acm, FromIsup, Stage};
+use crate::call::outcome::{Outcome, Release};
 use crate::call::service::{BackwardDraft, Service, Services};
-use crate::call::{Step, Timer};
+use crate::call::sip_i::Reply;
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::isup::{
     self, CalledPartyStatus, EventIndicator, EventInformation, MessageType,
-    OptionalBackwardCallIndicators, TransmissionMediumRequirement, TransmissionMediumUsed,
-    UserServiceInformation,
+    OptionalBackwardCallIndicators, TransmissionMediumUsed, UserServiceInformation,
 };
 use crate::map::{self, bearer::Bearer};
-use crate::sdp::Direction;
 use crate::sip::{self, Status};
 use crate::xml::Pstn;
-
-/// What the exchange has been told of the called side.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Progress {
-    pub is_alerted: bool,
-    /// Whether in-band information was available at the latest response.
-    is_in_band: bool,
-    /// Whether an ACM is to go without waiting for the peer.
-    pub is_acm_due: bool,
-    /// Whether the IAM said "64 kbit/s preferred", and no fallback has been reported.
-    may_fall_back: bool,
-}
-
-impl Progress {
-    pub(super) fn new(iam: &isup::Message) -> Self {
-        Self {
-            is_alerted: false,
-            is_in_band: false,
-            is_acm_due: false,
-            may_fall_back: iam.find() == Some(TransmissionMediumRequirement::PREFERRED_64K),
-        }
-    }
-}
 
 impl FromIsup {
     /// Sends the ACM that a timer or the `early_acm` option has made due.
     pub(super) fn send_due_acm(&mut self, step: &mut Step<'_>, services: &mut Services) {
-        let may_go = self.stage == Stage::Inviting && self.withheld.is_none();
-        if self.progress.is_acm_due && may_go && !step.call.address_complete {
+        let may_go = self.stage == Stage::Inviting && self.before_cot.is_none();
+        if self.progress.acm == Acm::Due && may_go {
             let acm = with_indicators(
                 step,
                 MessageType::ACM,
                 CalledPartyStatus::NO_INDICATION,
                 &Pstn::default(),
             );
-            send(step, services, None, acm, true);
+            self.send(step, services, None, acm, true);
         }
     }
 
@@ -60,13 +35,14 @@ impl FromIsup {
         services: &mut Services,
         response: &sip::Message,
     ) {
-        let xml = step.read_pstn(response);
+        let reply = Reply::read(step, response);
+        let xml = reply.pstn(step);
         let (was_alerted, was_in_band) = (self.progress.is_alerted, self.progress.is_in_band);
         let alerts = response.status() == Some(Status::RINGING);
         self.progress.is_alerted |= alerts;
-        self.early_media.note(step, response, &xml);
-        self.early_media.connect(step, self.progress.is_alerted);
-        let is_in_band = self.early_media.is_authorized();
+        self.forks.note(step, response, &xml);
+        self.forks.connect(step, self.progress.is_alerted);
+        let is_in_band = self.forks.is_authorized();
         self.progress.is_in_band = is_in_band;
 
         let status = if alerts {
@@ -74,7 +50,7 @@ impl FromIsup {
         } else {
             CalledPartyStatus::NO_INDICATION
         };
-        let mut message = if !step.call.address_complete {
+        let mut message = if !step.is_address_complete() {
             with_indicators(step, MessageType::ACM, status, &xml)
         } else {
             let cpg = if map::progress::reaches_isdn(&xml) {
@@ -93,7 +69,7 @@ impl FromIsup {
         }
         self.add_xml(step, &xml, &mut message);
         let is_news = (alerts && !was_alerted) || (is_in_band && !was_in_band) || !xml.is_empty();
-        send(step, services, Some(response), message, is_news);
+        self.send(step, services, Some(reply), message, is_news);
     }
 
     pub(super) fn success(
@@ -107,31 +83,55 @@ impl FromIsup {
         }
         step.stop(Timer::Tiw2);
         step.stop(Timer::NoAnswer);
-        step.call.answered = Some(step.now);
+        step.note_answer();
         step.call.session.ringing = false;
-        step.call.session.through = Direction::SendRecv;
 
-        let mut xml = step.read_pstn(response);
+        let reply = Reply::read(step, response);
+        let mut xml = reply.pstn(step);
         // A called side that names no bearer has fallen back (TP305006). One that was sent no XML
         // can only tell by its codec, or by an ISUP body, which says so if it has.
         let was_asked = step.options().pstn_xml && step.options().send_xml;
-        let has_isup =
-            step.call.carries_isup && response.part(map::encapsulation::MEDIA_TYPE).is_some();
         let is_wide = step.call.session.codec().is_some_and(|it| Bearer::Wideband.accepts(it));
-        let stays_wide = has_isup || (is_wide && !was_asked);
+        let stays_wide = reply.has_isup(step) || (is_wide && !was_asked);
         if self.progress.may_fall_back && xml.bearer_capabilities.is_empty() && !stays_wide {
             let narrow = || Bearer::after_fallback(&self.iam).capability(step.options().law);
             let usi = self.iam.find::<UserServiceInformation>();
             xml.bearer_capabilities.push(usi.map_or_else(narrow, |usi| usi.0));
         }
-        let mut message = if step.call.address_complete {
+        let mut message = if step.is_address_complete() {
             isup::Message::new(MessageType::ANM)
         } else {
             with_indicators(step, MessageType::CON, CalledPartyStatus::NO_INDICATION, &xml)
         };
         self.add_xml(step, &xml, &mut message);
-        send(step, services, Some(response), message, true);
+        self.send(step, services, Some(reply), message, true);
         Ok(())
+    }
+
+    /// Shows a backward message to the services, and sends it if it has news after that.
+    fn send(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        reply: Option<Reply<'_>>,
+        message: isup::Message,
+        is_news: bool,
+    ) {
+        let is_from_exchange = reply.as_ref().is_some_and(|reply| reply.has_isup(step));
+        let mut draft = BackwardDraft { message, is_sent: is_news, is_from_exchange };
+        services.response_to_backward(step, reply.as_ref().map(|it| it.response), &mut draft);
+        if let Some(reply) = reply {
+            self.note_callee(services, reply.response);
+            services.complete_backward(step, reply.response, &mut draft);
+            reply.pass_on(step, &mut draft);
+        }
+        if draft.is_sent {
+            step.stop(Timer::Tiw2);
+            step.send_isup(draft.message);
+        }
+        if step.is_address_complete() {
+            self.progress.acm = Acm::Sent;
+        }
     }
 
     /// Passes the XML on, and reports a fallback that it shows (TP303032, TP305005).
@@ -161,20 +161,4 @@ fn with_indicators(
         bearer,
         step.settings,
     ))
-}
-
-/// Shows a backward message to the services, and sends it if it has news after that.
-fn send(
-    step: &mut Step<'_>,
-    services: &mut Services,
-    response: Option<&sip::Message>,
-    message: isup::Message,
-    is_news: bool,
-) {
-    let mut draft = BackwardDraft { message, is_sent: is_news };
-    services.response_to_backward(step, response, &mut draft);
-    if draft.is_sent {
-        step.stop(Timer::Tiw2);
-        step.send_isup(draft.message);
-    }
 }

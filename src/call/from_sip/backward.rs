@@ -1,107 +1,67 @@
 //! ACM, CPG, ANM and CON as responses to the caller (groups 104 to 107), and INR.
 
-use super::{FromSip, Stage};
-use crate::call::release::Outcome;
+use super::incoming::Incoming;
+use super::outgoing::{Outgoing, Stage, Told};
+use crate::call::attempt::Attempt;
 use crate::call::service::{ResponseDraft, Service, Services};
-use crate::call::{Step, Timer};
+use crate::call::sip_i;
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::isup::{
     AddressResponse, CallingPartyNumber, InformationIndicators, InformationRequestIndicators,
     Message, MessageType,
 };
 use crate::map::{self, bearer::Bearer};
-use crate::sdp::Direction;
 use crate::sip::{Content, HeaderName, Status};
 
-impl FromSip {
+impl Outgoing {
     /// Takes a message from the exchange. Tells whether set-up had a use for it.
-    pub(in crate::call) fn receive(
+    pub(super) fn receive(
         &mut self,
         step: &mut Step<'_>,
         services: &mut Services,
+        incoming: &mut Incoming,
+        attempt: &Attempt,
         message: &Message,
-    ) -> Outcome<bool> {
-        match (message.message_type(), self.stage) {
-            (MessageType::ACM, Stage::AwaitingAcm) => {
-                step.stop(Timer::T7);
-                step.start(Timer::T9);
-                step.call.address_complete = true;
-                self.progress(step, services, message, (false, false));
+    ) -> bool {
+        let (cot, told) = match self.stage {
+            Stage::AwaitingAcm { cot } => (cot, None),
+            Stage::AwaitingAnswer { cot, told } => (cot, Some(told)),
+            _ => return false,
+        };
+        match (message.message_type(), told) {
+            (MessageType::ACM, None) | (MessageType::CPG, Some(_)) => {
+                if told.is_none() {
+                    step.stop(Timer::T7);
+                    step.start(Timer::T9);
+                    step.note_address_complete();
+                }
+                let told = progress(step, services, incoming, message, told.unwrap_or_default());
+                self.stage = Stage::AwaitingAnswer { cot, told };
             }
-            (MessageType::CPG, Stage::AwaitingAnswer { alerted, audible }) => {
-                self.progress(step, services, message, (alerted, audible));
-            }
-            (
-                MessageType::ANM | MessageType::CON,
-                Stage::AwaitingAcm | Stage::AwaitingAnswer { .. },
-            ) => {
-                self.answer(step, services, message);
-            }
-            (MessageType::INR, Stage::AwaitingAcm | Stage::AwaitingAnswer { .. }) => {
-                step.send_isup(self.information(message.find().unwrap_or_default()));
+            (MessageType::ANM | MessageType::CON, _) => answer(step, services, incoming, message),
+            (MessageType::INR, _) => {
+                step.send_isup(self.information(attempt, message.find().unwrap_or_default()));
             }
             // There may be no dialog for an INFO yet, and an IDR cannot wait for one.
-            (kind, Stage::AwaitingAcm) if step.is_for_far_end(kind) => {
+            (kind, None) if sip_i::is_for_far_end(step, kind) => {
                 let mut content = Content::new();
-                if step.write_isup(message, &mut content) {
-                    self.respond(step, services, Status::SESSION_PROGRESS, content);
+                if sip_i::write(step, message, &mut content) {
+                    incoming.respond(step, services, Status::SESSION_PROGRESS, content);
                 }
             }
-            _ => return Ok(false),
+            _ => return false,
         }
-        Ok(true)
-    }
-
-    fn progress(
-        &mut self,
-        step: &mut Step<'_>,
-        services: &mut Services,
-        message: &Message,
-        (was_alerted, was_audible): (bool, bool),
-    ) {
-        let alerts = map::progress::alerts(message);
-        let is_audible = step.options().early_media && map::progress::is_audible(message);
-        let mut response = draft(step, message, alerts.then_some(Status::RINGING));
-        if !alerts && ((is_audible && !was_audible) || !response.content.is_empty()) {
-            response.status = Some(Status::SESSION_PROGRESS);
-        }
-        services.backward_to_response(step, message, &mut response);
-        let is_repeat = alerts && was_alerted && !is_audible && response.content.is_empty();
-        if let Some(status) = response.status.filter(|_| !is_repeat) {
-            // The far exchange plays the ringing tone, so a 180 authorizes early media too.
-            if (alerts || is_audible || was_audible) && self.gates_early_media(step) {
-                response.content.header(HeaderName::P_EARLY_MEDIA, "sendonly");
-            }
-            self.respond(step, services, status, response.content);
-        }
-        // After a 180 the caller may play its own tone, so an announcement needs a 183 again.
-        let audible = !alerts && (was_audible || is_audible);
-        self.stage = Stage::AwaitingAnswer { alerted: was_alerted || alerts, audible };
-    }
-
-    /// Whether the caller's network passes early media only once authorized (RFC 5009).
-    fn gates_early_media(&self, step: &Step<'_>) -> bool {
-        step.options().early_media && self.invite.header(HeaderName::P_EARLY_MEDIA).is_some()
-    }
-
-    fn answer(&mut self, step: &mut Step<'_>, services: &mut Services, message: &Message) {
-        for timer in [Timer::T7, Timer::T9, Timer::Preconditions] {
-            step.stop(timer);
-        }
-        step.call.address_complete = true;
-        step.call.answered = Some(step.now);
-        step.call.session.through = Direction::SendRecv;
-        let mut response = draft(step, message, Some(Status::OK));
-        services.backward_to_response(step, message, &mut response);
-        self.respond(step, services, Status::OK, response.content);
+        true
     }
 
     /// The INF for an INR (Q.764 2.1.6, unverified).
-    fn information(&self, request: InformationRequestIndicators) -> Message {
+    fn information(&self, attempt: &Attempt, request: InformationRequestIndicators) -> Message {
         let mut inf = Message::new(MessageType::INF);
         let mut indicators = InformationIndicators::new();
         if request.calling_party_category() {
             indicators = indicators.with_calling_party_category(true);
-            inf.push(self.caller.category);
+            inf.push(attempt.caller.category);
         }
         if request.calling_party_address() {
             let calling = self.iam.find::<CallingPartyNumber>().filter(|n| !n.digits().is_empty());
@@ -117,6 +77,48 @@ impl FromSip {
     }
 }
 
+fn progress(
+    step: &mut Step<'_>,
+    services: &mut Services,
+    incoming: &mut Incoming,
+    message: &Message,
+    Told { alerted: was_alerted, audible: was_audible }: Told,
+) -> Told {
+    let alerts = map::progress::alerts(message);
+    let is_audible = step.options().early_media && map::progress::is_audible(message);
+    let mut response = draft(step, message, alerts.then_some(Status::RINGING));
+    if !alerts && ((is_audible && !was_audible) || !response.content.is_empty()) {
+        response.status = Some(Status::SESSION_PROGRESS);
+    }
+    complete(step, services, message, &mut response);
+    let is_repeat = alerts && was_alerted && !is_audible && response.content.is_empty();
+    if let Some(status) = response.status.filter(|_| !is_repeat) {
+        // The far exchange plays the ringing tone, so a 180 authorizes early media too.
+        if (alerts || is_audible || was_audible) && incoming.gates_early_media(step) {
+            response.content.header(HeaderName::P_EARLY_MEDIA, "sendonly");
+        }
+        incoming.respond(step, services, status, response.content);
+    }
+    // After a 180 the caller may play its own tone, so an announcement needs a 183 again.
+    Told { alerted: was_alerted || alerts, audible: !alerts && (was_audible || is_audible) }
+}
+
+fn answer(
+    step: &mut Step<'_>,
+    services: &mut Services,
+    incoming: &mut Incoming,
+    message: &Message,
+) {
+    for timer in [Timer::T7, Timer::T9, Timer::Preconditions] {
+        step.stop(timer);
+    }
+    step.note_address_complete();
+    step.note_answer();
+    let mut response = draft(step, message, Some(Status::OK));
+    complete(step, services, message, &mut response);
+    incoming.respond(step, services, Status::OK, response.content);
+}
+
 /// A response with the message's PSTN XML. If the message reports a fallback, the media follow.
 fn draft(step: &mut Step<'_>, message: &Message, status: Option<Status>) -> ResponseDraft {
     if step.call.session.bearer() == Bearer::Preferred
@@ -127,4 +129,16 @@ fn draft(step: &mut Step<'_>, message: &Message, status: Option<Status>) -> Resp
     let mut content = Content::new();
     step.write_pstn(&mut content, || map::progress::from_backward(message, step.settings));
     ResponseDraft { status, content }
+}
+
+/// Shows the response to the services, and then adds the message itself for a SIP-I peer.
+fn complete(
+    step: &mut Step<'_>,
+    services: &mut Services,
+    message: &Message,
+    response: &mut ResponseDraft,
+) {
+    services.backward_to_response(step, message, response);
+    services.complete_response(step, message, response);
+    sip_i::add_backward(step, message, response);
 }

@@ -2,26 +2,26 @@
 
 use smallvec::SmallVec;
 
+use super::incoming::Incoming;
+use crate::call::attempt::Attempt;
 use crate::call::offer_answer::refusal;
-use crate::call::release::{Outcome, Release};
+use crate::call::outcome::{Outcome, Release};
 use crate::call::service::{Service, Services};
 use crate::call::session::common_codecs;
-use crate::call::{Step, Timer};
-use crate::config::Settings;
+use crate::call::sip_i;
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::event::CallFault;
 use crate::isup::{
     self, CalledPartyNumber, Cause, ContinuityCheck, Digits, MessageType,
     NatureOfConnectionIndicators,
 };
 use crate::map::bearer::Bearer;
-use crate::map::encapsulation::merge;
-use crate::map::identity::Caller;
 use crate::map::{self, number::NumberError};
 use crate::model::number::Number;
 use crate::sdp::precondition::StatusTable;
 use crate::sdp::{self, Encoding};
-use crate::sip::{self, HeaderName, Parameterized, Status};
-use crate::xml::Pstn;
+use crate::sip::{self, HeaderName, Status};
 
 /// The number in the Request-URI, if the numbering plan allows its length (TP109001).
 pub(super) fn called_number(step: &Step<'_>, invite: &sip::Message) -> Result<Number, CallFault> {
@@ -34,25 +34,21 @@ pub(super) fn called_number(step: &Step<'_>, invite: &sip::Message) -> Result<Nu
 pub(super) fn build(
     step: &mut Step<'_>,
     services: &mut Services,
-    invite: &sip::Message,
-    caller: &Caller,
+    incoming: &mut Incoming,
+    attempt: &Attempt,
 ) -> Outcome<isup::Message> {
-    let settings = step.settings;
+    let (settings, invite, caller) = (step.settings, &incoming.invite, &attempt.caller);
     let mut iam = isup::Message::new(MessageType::IAM);
-    if let Some(called) = &step.call.called {
+    if let Some(called) = &attempt.called {
         let (nature, digits) = map::number::called_to_isup(called, settings);
         iam.push(CalledPartyNumber::new(nature, digits).with_inn_not_allowed(true));
     }
-    let template = step.read_isup(invite, |kind| kind == MessageType::IAM);
-    // A restriction holds even if its IAM is in another variant than the trunk's, and goes unused.
-    let is_restricted = template.is_none() && step.call.calling_withheld && !caller.is_withheld();
-    let caller = if is_restricted { &caller.restricted() } else { caller };
+    let template = sip_i::read_iam(step, invite, incoming.body.take());
     caller.add_to_iam(&mut iam, settings);
     add_hop_counter(step, invite, &mut iam)?;
     heed_preconditions(step, invite)?;
 
-    let mut accepted = invite.list(HeaderName::ACCEPT).map(Parameterized::parse);
-    step.call.peer_reads_xml = accepted.any(|media_type| media_type.is(Pstn::MEDIA_TYPE));
+    step.note_accepted(invite);
     let xml = step.read_pstn(invite);
     let offer = read_offer(invite).map_err(refuse_media)?;
     let codecs = match &offer {
@@ -71,15 +67,7 @@ pub(super) fn build(
     }
     map::variant::add_to_iam(invite, &mut iam, settings);
     services.invite_to_iam(step, invite, &mut iam)?;
-    let Some(template) = template else {
-        if step.call.carries_isup {
-            map::variant::add_instructions(&mut iam, settings);
-            step.note_caller(caller);
-        }
-        return Ok(iam);
-    };
-    let iam = merge::iam(template, &iam, invite, stated.is_some(), settings);
-    step.note_caller(&Caller::from_iam(&iam, &Settings { trunk: None, ..*settings }));
+    sip_i::merge_iam(step, template, stated.is_some(), invite, caller, &mut iam);
     Ok(iam)
 }
 
@@ -91,11 +79,7 @@ pub(super) fn send(step: &mut Step<'_>, iam: &isup::Message, check: ContinuityCh
     if step.options().end_of_pulsing && !step.options().overlap_from_sip {
         append_digits(&mut iam, Digits::ST.encode_utf8(&mut [0]))?;
     }
-    if step.call.carries_isup {
-        step.pass_isup(iam);
-    } else {
-        step.send_isup(iam);
-    }
+    sip_i::send_iam(step, iam);
     step.start(Timer::T7);
     Ok(())
 }

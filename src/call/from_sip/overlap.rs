@@ -1,40 +1,31 @@
 //! Digits that follow the first INVITE, in further INVITEs (RFC 3578) or in INFO
 //! (TS 24.229 7.12.1.2).
 
-use super::{FromSip, Stage, iam};
-use crate::call::release::{Outcome, Release};
-use crate::call::service::Services;
-use crate::call::{Step, Timer};
+use super::incoming::Incoming;
+use super::outgoing::Stage;
+use super::{FromSip, iam};
+use crate::call::outcome::{Outcome, Release};
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::event::CallFault;
 use crate::isup::{self, Digits, MessageType, SubsequentNumber};
 use crate::map;
 use crate::model::leg::SipAction;
 use crate::model::number::Number;
-use crate::sip::{self, Content, HeaderName, Status};
+use crate::sip::{self, Status};
 
 /// The name that the body had before it was registered.
 const OLD_SESSION_INFO: &str = "application/x-session-info";
 
+fn takes_digits(step: &Step<'_>) -> bool {
+    step.options().overlap_from_sip && !step.is_address_complete()
+}
+
 impl FromSip {
-    fn takes_digits(&self, step: &Step<'_>) -> bool {
-        step.options().overlap_from_sip && !matches!(self.stage, Stage::AwaitingAnswer { .. })
-    }
-
-    /// Opens the early dialog that a caller needs to send digits in INFO.
-    pub(super) fn invite_digits(&mut self, step: &mut Step<'_>, services: &mut Services) {
-        let headers = [HeaderName::SUPPORTED, HeaderName::REQUIRE];
-        if self.takes_digits(step)
-            && self.description.is_none()
-            && headers.into_iter().any(|header| self.invite.has_token(header, "100rel"))
-        {
-            self.respond(step, services, Status::SESSION_PROGRESS, Content::new());
-        }
-    }
-
     /// An INVITE whose number goes on from that of the pending one takes its place.
     pub(super) fn further_invite(&mut self, step: &mut Step<'_>, invite: &sip::Message) -> Outcome {
-        let called = iam::called_number(step, invite).ok().filter(|_| self.takes_digits(step));
-        let more = called.as_ref().zip(step.call.called.as_ref()).and_then(|(new, old)| {
+        let called = iam::called_number(step, invite).ok().filter(|_| takes_digits(step));
+        let more = called.as_ref().zip(self.attempt.called.as_ref()).and_then(|(new, old)| {
             let more = new.digits().as_str().strip_prefix(old.digits().as_str())?;
             Digits::parse(more).ok().filter(|more| !more.is_empty() && new.scope() == old.scope())
         });
@@ -44,9 +35,8 @@ impl FromSip {
             return Ok(());
         };
         step.send_sip(SipAction::Supersede);
-        self.invite = invite.clone();
-        self.description = None;
-        if self.attempts > 0
+        self.incoming = Incoming::new(invite.clone(), None);
+        if self.outgoing.is_some()
             && let Some(offer) = iam::read_offer(invite).map_err(iam::refuse_media)?
         {
             step.call.session.accept(&offer, step.settings).map_err(iam::refuse_media)?;
@@ -65,7 +55,7 @@ impl FromSip {
             let is_digits = name.trim().eq_ignore_ascii_case("SubsequentDigit");
             map::number::dialled(value.trim()).ok().filter(|_| is_digits)
         });
-        match more.filter(|_| self.takes_digits(step)) {
+        match more.filter(|_| takes_digits(step)) {
             Some(more) => self.add_digits(step, more),
             None => {
                 step.report(CallFault::UnexpectedDigits);
@@ -75,15 +65,19 @@ impl FromSip {
     }
 
     fn add_digits(&mut self, step: &mut Step<'_>, more: Digits) -> Outcome {
-        let Some(called) = &mut step.call.called else {
+        let Some(called) = &mut self.attempt.called else {
             return Ok(());
         };
         let mut digits = *called.digits();
         digits.extend(&more).map_err(|_| Release::bad_number(CallFault::NumberTooLong))?;
         *called = Number::new(called.scope(), digits);
+        step.call.called = Some(called.clone());
         map::number::check_length(called, step.settings).map_err(Release::bad_number)?;
-        iam::append_digits(&mut self.iam, more.as_str())?;
-        if self.stage == Stage::AwaitingAcm {
+        let Some(outgoing) = &mut self.outgoing else {
+            return Ok(());
+        };
+        iam::append_digits(&mut outgoing.iam, more.as_str())?;
+        if let Stage::AwaitingAcm { .. } = outgoing.stage {
             step.send_isup(isup::Message::new(MessageType::SAM).with(SubsequentNumber::new(more)));
             step.start(Timer::T7);
         }

@@ -5,9 +5,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::Step;
-use crate::call::release::Outcome;
+use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
 use crate::event::Origin;
 use crate::isup::{self, CauseIndicators, CcnrPossibleIndicator, Ccss};
 use crate::map::call_completion::{self as rules, Mode};
@@ -58,8 +58,8 @@ impl Service for CallCompletion {
             let mode = Mode::Busy;
             invite.request_uri = rules::mark_recall(invite.request_uri.clone(), mode);
             // No Privacy value covers Call-Info's URI as `id` covers the asserted identity.
-            if let Some(caller) = step.call.calling.as_ref().filter(|_| !step.call.calling_withheld)
-            {
+            let calling = &step.call.calling;
+            if let Some(caller) = calling.number.as_ref().filter(|_| !calling.is_withheld()) {
                 rules::add_call_info(caller, mode, &mut invite.content, step.settings);
             }
         }
@@ -80,7 +80,7 @@ impl Service for CallCompletion {
     }
 
     fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {
-        let is_refusal = step.call.origin == Origin::Sip && !step.is_answered();
+        let is_refusal = step.origin() == Origin::Sip && !step.is_answered();
         if is_refusal && rel.find().is_some_and(|it| map::cause::is_ccbs_possible(&it)) {
             offer(step, Mode::Busy, ending);
         }

@@ -3,8 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BackwardDraft, ResponseDraft, Service};
-use crate::call::Step;
+use super::hooks::{BackwardDraft, ResponseDraft, Service};
+use crate::call::step::Step;
 use crate::isup::{self, GenericNotificationIndicator, Notification};
 use crate::sip::{self, HeaderName, Status};
 

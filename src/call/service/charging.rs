@@ -4,9 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{InviteDraft, Service};
-use crate::call::Step;
-use crate::call::release::Outcome;
+use super::hooks::{InviteDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
 use crate::isup;
 use crate::sip::{self, Content, HeaderName, Param, Params, TokenOrQuoted};
 

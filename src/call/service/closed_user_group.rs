@@ -5,16 +5,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{InviteDraft, Service};
-use crate::call::Step;
-use crate::call::release::{Outcome, Release};
+use super::hooks::{InviteDraft, Service};
+use crate::call::outcome::{Outcome, Release};
+use crate::call::step::Step;
 use crate::event::{CallFault, SupplementaryService};
 use crate::isup::{self, Cause};
 use crate::map::closed_user_group as rules;
+use crate::map::unrecognized::Node;
 use crate::sip::{self, Status};
 use crate::xml::{Cug, CugCommunication};
 
-const NAME: SupplementaryService = SupplementaryService::ClosedUserGroup;
+const SERVICE: SupplementaryService = SupplementaryService::ClosedUserGroup;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ClosedUserGroup;
@@ -42,7 +43,7 @@ impl Service for ClosedUserGroup {
         iam: &isup::Message,
         invite: &mut InviteDraft,
     ) -> Outcome {
-        if step.call.carries_isup {
+        if invite.node == Node::Transit {
             return Ok(());
         }
         match rules::from_iam(iam).map_err(|_| faulty())? {
@@ -74,10 +75,10 @@ fn is_confined(group: Cug) -> bool {
 
 /// TP516006, TP608002.
 fn unavailable() -> Box<Release> {
-    Release::for_fault(Cause::FACILITY_REJECTED, CallFault::ServiceUnavailable(NAME))
+    Release::for_fault(Cause::FACILITY_REJECTED, CallFault::ServiceUnavailable(SERVICE))
 }
 
 /// Q.785.2 ISS_I_7_22 and ISS_I_7_23.
 fn faulty() -> Box<Release> {
-    Release::for_fault(Cause::PROTOCOL_ERROR, CallFault::BadServiceData(NAME))
+    Release::for_fault(Cause::PROTOCOL_ERROR, CallFault::BadServiceData(SERVICE))
 }

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use siphasher::sip::SipHasher13;
 use smallvec::SmallVec;
 
-use super::{BackwardDraft, Service};
-use crate::call::Step;
-use crate::call::release::Outcome;
+use super::hooks::{BackwardDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
 use crate::event::Origin;
 use crate::isup::{self, Notification};
 use crate::map::conference::Presence;
@@ -130,7 +130,7 @@ impl ConferenceEvents {
 
     fn take_document(&mut self, step: &mut Step<'_>, notify: &sip::Message) {
         let document = step.read_xml(notify, ConferenceInfo::MEDIA_TYPE, ConferenceInfo::parse);
-        let Some(document) = document.filter(|_| step.call.address_complete) else {
+        let Some(document) = document.filter(|_| step.is_address_complete()) else {
             return;
         };
         let latest = self.roster.as_ref().and_then(|roster| roster.version);
@@ -232,9 +232,9 @@ impl News {
 /// Whether this is the party on our circuit. Our Contact is the same in every call, so it decides
 /// only where the document gives no number.
 fn is_served(step: &Step<'_>, notify: &sip::Message, user: &User, endpoint: &Endpoint) -> bool {
-    let served = match step.call.origin {
+    let served = match step.origin() {
         Origin::Sip => &step.call.called,
-        Origin::Isup => &step.call.calling,
+        Origin::Isup => &step.call.calling.number,
     };
     let number = |entity: &Option<Identity>| {
         map::number::from_uri(Uri::parse(entity.as_ref()?.as_str())?, step.settings).ok()

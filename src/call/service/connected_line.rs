@@ -3,16 +3,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::release::Outcome;
-use crate::call::{Step, Timer};
+use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::isup::{
     self, OptionalForwardCallIndicators, Presentation, RedirectionNumberRestriction,
 };
 use crate::map::connected::Connected;
-use crate::map::{encapsulation, identity, number};
+use crate::map::{identity, number};
 use crate::model::leg::SipAction;
-use crate::sip::{self, Content, HeaderName, Method, NameAddr, NameAddrBuf, Privacy};
+use crate::sip::{self, Content, HeaderName, Method, NameAddrBuf, Privacy};
 
 const FROM_CHANGE: &str = "from-change";
 
@@ -33,20 +34,11 @@ pub(super) enum ConnectedLine {
 /// What the latest SIP callee has said of itself.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Callee {
-    /// Its dialog's tag. What another fork said does not describe it.
-    tag: String,
     identity: Connected,
     may_change_from: bool,
 }
 
 impl Callee {
-    fn turn_to(&mut self, address: Option<NameAddr<'_>>) {
-        let tag = address.and_then(NameAddr::tag).unwrap_or_default();
-        if tag != self.tag {
-            *self = Self { tag: tag.into(), ..Self::default() };
-        }
-    }
-
     fn note_request(&mut self, step: &Step<'_>, request: &sip::Message) {
         let from = request.from().and_then(|from| identity::global(from.uri(), step.settings));
         if from != step.call.called {
@@ -113,7 +105,7 @@ impl Service for ConnectedLine {
         Ok(())
     }
 
-    fn backward_to_response(
+    fn complete_response(
         &mut self,
         step: &mut Step<'_>,
         backward: &isup::Message,
@@ -155,30 +147,37 @@ impl Service for ConnectedLine {
         Ok(())
     }
 
-    fn response_to_backward(
+    fn complete_backward(
         &mut self,
         step: &mut Step<'_>,
-        response: Option<&sip::Message>,
+        response: &sip::Message,
         backward: &mut BackwardDraft,
     ) {
-        let (Self::Requested(callee), Some(response)) = (&mut *self, response) else {
+        let Self::Requested(callee) = self else {
             return;
         };
-        callee.turn_to(response.to());
         callee.identity.note_response(response, step.settings);
         callee.may_change_from |= response.has_token(HeaderName::SUPPORTED, FROM_CHANGE);
         if !step.is_answered() {
             return;
         }
         let callee = std::mem::take(&mut **callee);
-        let has_isup = step.call.carries_isup && response.part(encapsulation::MEDIA_TYPE).is_some();
-        if !has_isup && callee.may_change_from && callee.identity.claimed.number.is_none() {
+        if !backward.is_from_exchange
+            && callee.may_change_from
+            && callee.identity.claimed.number.is_none()
+        {
             backward.is_sent = false;
             step.start(Timer::Tir1);
             *self = Self::Holding(Box::new((callee, backward.message.clone())));
         } else {
             callee.complete(step, &mut backward.message);
             *self = Self::Idle;
+        }
+    }
+
+    fn on_other_callee(&mut self) {
+        if let Self::Requested(callee) = self {
+            **callee = Callee::default();
         }
     }
 
@@ -191,10 +190,7 @@ impl Service for ConnectedLine {
             return;
         }
         match self {
-            Self::Requested(callee) => {
-                callee.turn_to(request.from());
-                callee.note_request(step, request);
-            }
+            Self::Requested(callee) => callee.note_request(step, request),
             Self::Holding(held) => {
                 held.0.note_request(step, request);
                 self.send_held_answer(step);

@@ -3,9 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::Step;
-use crate::call::release::Outcome;
+use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
 use crate::isup::{
     self, CallDiversionInformation, MessageType, NotificationSubscription, Presentation,
     RedirectionNumber, RedirectionNumberRestriction,

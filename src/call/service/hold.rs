@@ -1,13 +1,19 @@
-//! Hold and retrieve, by either side (groups 502 and 602).
+//! Hold and retrieve by either side (HOLD; groups 502 and 602), and the services of the ISUP side
+//! that hold or retrieve with it: CONF, 3PTY and ECT (groups 504, 505, 512, 604, 605 and 611).
 
 use serde::{Deserialize, Serialize};
 
-use super::Service;
-use crate::call::Step;
-use crate::call::release::Outcome;
+use super::hooks::Service;
+use crate::call::outcome::Outcome;
 use crate::call::session::HoldReason;
+use crate::call::step::Step;
 use crate::event::Origin;
 use crate::isup::{self, GenericNotificationIndicator, MessageType, Notification};
+
+/// A held party that is transferred to a ringing one must hear the tone (unverified). The call
+/// transfer number is not mapped: the SIP party learns nothing of its new partner.
+const TRANSFERS: [Notification; 2] =
+    [Notification::CALL_TRANSFER_ACTIVE, Notification::CALL_TRANSFER_ALERTING];
 
 /// What the exchange knows of the SIP party.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,16 +28,27 @@ pub(super) enum Hold {
 
 impl Service for Hold {
     fn on_isup(&mut self, step: &mut Step<'_>, message: &isup::Message) -> Outcome<bool> {
-        if step.options().hold && message.message_type() == MessageType::CPG {
-            for indicator in message.all::<GenericNotificationIndicator>() {
-                match indicator.notification() {
+        let (kind, options) = (message.message_type(), step.options());
+        let told = || message.all().map(|it: GenericNotificationIndicator| it.notification());
+        // Of what one message says, a hold outranks a conference, and a transfer a hold.
+        if kind == MessageType::CPG {
+            told().for_each(|notification| follow_conference(step, notification));
+            for notification in told().filter(|_| options.hold) {
+                match notification {
                     Notification::REMOTE_HOLD => step.hold(HoldReason::USER),
                     Notification::REMOTE_RETRIEVAL => step.resume(HoldReason::USER),
                     _ => {}
                 }
             }
         }
-        Ok(false)
+        let is_transferred = matches!(kind, MessageType::CPG | MessageType::FAC)
+            && options.call_transfer
+            && step.is_address_complete()
+            && told().any(|notification| TRANSFERS.contains(&notification));
+        if is_transferred {
+            step.resume(HoldReason::USER);
+        }
+        Ok(is_transferred)
     }
 
     fn after_step(&mut self, step: &mut Step<'_>) {
@@ -39,8 +56,8 @@ impl Service for Hold {
         // No CPG may go before the ACM (TP502003). A called party that only sends before it has
         // answered is playing an announcement.
         let may_report = step.options().hold
-            && step.call.address_complete
-            && (step.call.origin == Origin::Sip || step.is_answered());
+            && step.is_address_complete()
+            && (step.origin() == Origin::Sip || step.is_answered());
         match (*self, session.peer_holds()) {
             (Self::Opening, _) if session.peer_receives() => *self = Self::Active,
             (Self::Active, true) if may_report => {
@@ -57,5 +74,21 @@ impl Service for Hold {
             }
             _ => {}
         }
+    }
+}
+
+/// Only the notifications that change what the SIP party hears are mapped (TP504004).
+fn follow_conference(step: &mut Step<'_>, notification: Notification) {
+    let options = step.options();
+    match notification {
+        Notification::ISOLATED if options.conference => step.hold(HoldReason::ISOLATED),
+        Notification::REATTACHED | Notification::CONFERENCE_DISCONNECTED if options.conference => {
+            step.resume(HoldReason::ISOLATED);
+        }
+        // No retrieval is sent to a held party that joins (TP505001).
+        Notification::CONFERENCE_ESTABLISHED if options.three_party => {
+            step.resume(HoldReason::USER)
+        }
+        _ => {}
     }
 }

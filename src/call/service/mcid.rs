@@ -2,16 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Service;
-use crate::call::release::Outcome;
-use crate::call::{Step, Timer};
+use super::hooks::Service;
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{self, McidResponseIndicators, MessageType};
 use crate::map;
 use crate::sip::{self, Content, Method};
 use crate::xml::{self, McidResponse};
 
-const NAME: SupplementaryService = SupplementaryService::MaliciousCallIdentification;
+const SERVICE: SupplementaryService = SupplementaryService::MaliciousCallIdentification;
 
 /// Its state is whether T39 runs: an IDR of ours then waits for its IRS.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -19,7 +20,7 @@ pub(super) struct Mcid;
 
 impl Service for Mcid {
     fn on_isup(&mut self, step: &mut Step<'_>, message: &isup::Message) -> Outcome<bool> {
-        match (message.message_type(), step.call.origin) {
+        match (message.message_type(), step.origin()) {
             // The IAM has told all that we know (TP507001).
             (MessageType::IDR, Origin::Sip) if step.options().malicious_call_identification => {
                 let not_included = McidResponseIndicators::new();
@@ -45,9 +46,9 @@ impl Service for Mcid {
         // The response names even a withheld caller.
         let may_ask = step.options().malicious_call_identification
             && step.settings.trusts_peer()
-            && step.call.origin == Origin::Isup;
+            && step.origin() == Origin::Isup;
         if !may_ask {
-            step.report(CallFault::ServiceUnavailable(NAME));
+            step.report(CallFault::ServiceUnavailable(SERVICE));
         } else if !step.call.timers.is_running(Timer::T39) {
             step.send_isup(map::mcid::to_idr(asked));
             step.start(Timer::T39);

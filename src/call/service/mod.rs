@@ -7,12 +7,11 @@ mod call_completion;
 mod call_waiting;
 mod charging;
 mod closed_user_group;
-mod conference;
 mod conference_events;
 mod connected_line;
 mod diversion;
-mod encapsulation;
 mod hold;
+mod hooks;
 mod mcid;
 mod portability;
 mod subaddress;
@@ -22,116 +21,12 @@ mod user_to_user;
 
 use serde::{Deserialize, Serialize};
 
-use super::release::Outcome;
-use super::{Step, Timer};
+pub(super) use self::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use super::outcome::Outcome;
+use super::step::Step;
+use super::timer::Timer;
 use crate::isup;
-use crate::model::number::Number;
-use crate::sip::{self, Content, Status, UriBuf};
-
-/// The INVITE that an IAM is becoming.
-pub(super) struct InviteDraft {
-    pub called: Number,
-    pub request_uri: UriBuf,
-    pub to: UriBuf,
-    /// The URI for P-Asserted-Identity, if this peer may have it.
-    pub asserted: Option<UriBuf>,
-    pub content: Content,
-}
-
-/// The response that an ACM, a CPG, an ANM or a CON is becoming.
-pub(super) struct ResponseDraft {
-    /// `None` while the message has no news for the caller.
-    pub status: Option<Status>,
-    pub content: Content,
-}
-
-/// The ACM, CPG, ANM or CON that a response or a timer is becoming.
-pub(super) struct BackwardDraft {
-    pub message: isup::Message,
-    /// Whether it will be sent. It starts as `false` for a response that has no news.
-    pub is_sent: bool,
-}
-
-/// The points at which a service can take part in a call.
-#[expect(unused_variables, reason = "the names document the hooks")]
-pub(super) trait Service {
-    /// A call from SIP is being set up. The IAM has its numbers, without the end-of-pulsing digit.
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
-        Ok(())
-    }
-
-    /// The exchange reports the progress of a call from SIP, or its answer.
-    fn backward_to_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-    }
-
-    /// A response from 101 to 299 to the caller's `invite` is about to be sent, for whatever reason.
-    fn before_response(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        response: &mut Content,
-    ) {
-    }
-
-    /// A call from ISUP is being set up. This comes again for each further INVITE.
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
-        Ok(())
-    }
-
-    /// The peer reports the progress of a call from ISUP, or its answer. An ACM that a timer
-    /// sends has no response.
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        backward: &mut BackwardDraft,
-    ) {
-    }
-
-    /// The exchange's REL is becoming a final response, a CANCEL or a BYE.
-    fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {}
-
-    /// The peer's failure response, CANCEL or BYE is becoming a REL.
-    fn ending_to_rel(
-        &mut self,
-        step: &mut Step<'_>,
-        ending: &sip::Message,
-        rel: &mut isup::Message,
-    ) {
-    }
-
-    /// We are about to send a REL, for whatever reason.
-    fn before_rel(&mut self, step: &mut Step<'_>) {}
-
-    /// Any ISUP message but IAM and REL came, in any phase. Tells whether the service used it.
-    fn on_isup(&mut self, step: &mut Step<'_>, message: &isup::Message) -> Outcome<bool> {
-        Ok(false)
-    }
-
-    /// An INFO, a NOTIFY, an UPDATE or a re-INVITE came, in any phase.
-    fn on_request(&mut self, step: &mut Step<'_>, request: &sip::Message) {}
-
-    /// A timer that only services start has expired.
-    fn on_timer(&mut self, step: &mut Step<'_>, timer: Timer) {}
-
-    /// Something has happened, and the call goes on. The session may have changed.
-    fn after_step(&mut self, step: &mut Step<'_>) {}
-}
+use crate::sip::{self, Content};
 
 fn is_stateless<T>(_: &T) -> bool {
     size_of::<T>() == 0
@@ -157,6 +52,10 @@ macro_rules! services {
                 $(self.$module.backward_to_response(step, backward, response);)*
             }
 
+            fn complete_response(&mut self, step: &mut Step<'_>, backward: &isup::Message, response: &mut ResponseDraft) {
+                $(self.$module.complete_response(step, backward, response);)*
+            }
+
             fn before_response(&mut self, step: &mut Step<'_>, invite: &sip::Message, response: &mut Content) {
                 $(self.$module.before_response(step, invite, response);)*
             }
@@ -168,6 +67,14 @@ macro_rules! services {
 
             fn response_to_backward(&mut self, step: &mut Step<'_>, response: Option<&sip::Message>, backward: &mut BackwardDraft) {
                 $(self.$module.response_to_backward(step, response, backward);)*
+            }
+
+            fn complete_backward(&mut self, step: &mut Step<'_>, response: &sip::Message, backward: &mut BackwardDraft) {
+                $(self.$module.complete_backward(step, response, backward);)*
+            }
+
+            fn on_other_callee(&mut self) {
+                $(self.$module.on_other_callee();)*
             }
 
             fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {
@@ -201,13 +108,13 @@ macro_rules! services {
     };
 }
 
+// The order decides where headers, parameters and actions stand, and who has had a turn when one
+// refuses the call. What a call that goes on says does not depend on it.
 services! {
-    // First, because it may replace the called number and its URIs.
     portability::NumberPortability,
     call_completion::CallCompletion,
     call_waiting::CallWaiting,
     closed_user_group::ClosedUserGroup,
-    conference::Conference,
     conference_events::ConferenceEvents,
     hold::Hold,
     mcid::Mcid,
@@ -217,8 +124,5 @@ services! {
     subaddress::Subaddressing,
     diversion::Diversion,
     charging::Charging,
-    // After those, because it may hold back the answer that the others have completed.
     connected_line::ConnectedLine,
-    // Last, because it lays a template over all that the others have mapped.
-    encapsulation::IsupBodies,
 }

@@ -3,11 +3,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{InviteDraft, Service};
-use crate::call::Step;
-use crate::call::release::Outcome;
-use crate::map::number;
-use crate::map::portability::{self, Portability};
+use super::hooks::{InviteDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
+use crate::map::portability::Portability;
 use crate::{isup, sip};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -39,17 +38,8 @@ impl Service for NumberPortability {
         invite: &mut InviteDraft,
     ) -> Outcome {
         let settings = step.settings;
-        if !step.options().number_portability {
-            return Ok(());
-        }
-        if let Some(subscriber) = portability::directory_number(iam, settings) {
-            invite.request_uri = number::to_request_uri(&subscriber, settings);
-            invite.to = invite.request_uri.clone();
-            invite.called = subscriber.clone();
-            step.call.called = Some(subscriber);
-        }
         let found = Portability::from_iam(iam);
-        if found.is_queried && settings.trusts_peer() {
+        if step.options().number_portability && found.is_queried && settings.trusts_peer() {
             invite.request_uri = found.add_to_uri(invite.request_uri.clone(), settings);
         }
         Ok(())

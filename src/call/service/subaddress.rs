@@ -3,9 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{InviteDraft, Service};
-use crate::call::Step;
-use crate::call::release::Outcome;
+use super::hooks::{InviteDraft, Service};
+use crate::call::outcome::Outcome;
+use crate::call::step::Step;
 use crate::map::{progress, subaddress};
 use crate::q931::{CalledSubaddress, CallingSubaddress};
 use crate::{isup, sip};

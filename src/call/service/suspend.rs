@@ -4,10 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Service;
-use crate::call::release::Outcome;
+use super::hooks::Service;
+use crate::call::outcome::Outcome;
 use crate::call::session::HoldReason;
-use crate::call::{Step, Timer};
+use crate::call::step::Step;
+use crate::call::timer::Timer;
 use crate::isup::{self, MessageType, SuspendResumeIndicators};
 
 /// Its state is which of T2 and T6 run. Either releases the call when it expires.

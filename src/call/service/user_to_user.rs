@@ -3,18 +3,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BackwardDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::Step;
-use crate::call::release::{Outcome, Release};
+use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use crate::call::outcome::{Outcome, Release};
+use crate::call::step::Step;
 use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{
     self, Cause, CauseIndicators, FacilityIndicator, Location, MessageType, ParameterCode,
     UserToUserIndicators, UserToUserInformation, UserToUserService,
 };
+use crate::map::unrecognized::Node;
 use crate::map::user_to_user::{self as rules, UserDataError};
 use crate::sip::{self, Content, Method, Status};
 
-const NAME: SupplementaryService = SupplementaryService::UserToUser;
+const SERVICE: SupplementaryService = SupplementaryService::UserToUser;
 
 /// Cause 29 names the parameter that asked (TP610003).
 const DIAGNOSTIC: [u8; 1] = [ParameterCode::USER_TO_USER_INDICATORS.value()];
@@ -53,7 +54,7 @@ impl Service for UserToUser {
         iam: &isup::Message,
         invite: &mut InviteDraft,
     ) -> Outcome {
-        if step.call.carries_isup {
+        if invite.node == Node::Transit {
             // The far end answers every request. The header is for a phone that SIP-T may reach.
             self.response = None;
             pass_to_sip(step, iam, &mut invite.content);
@@ -62,7 +63,7 @@ impl Service for UserToUser {
         let request = iam.find::<UserToUserIndicators>().filter(|it| !it.response());
         if let Some(request) = request.filter(|_| step.options().refuse_explicit_user_to_user) {
             if rules::is_essential(request) {
-                let fault = CallFault::ServiceUnavailable(NAME);
+                let fault = CallFault::ServiceUnavailable(SERVICE);
                 let release = Release::for_fault(Cause::FACILITY_REJECTED, fault);
                 return Err(release.with_diagnostics(&DIAGNOSTIC));
             }
@@ -83,7 +84,7 @@ impl Service for UserToUser {
         response: Option<&sip::Message>,
         backward: &mut BackwardDraft,
     ) {
-        if let Some(indicators) = self.response.filter(|_| !step.call.address_complete) {
+        if let Some(indicators) = self.response.filter(|_| !step.is_address_complete()) {
             backward.message.push(indicators);
         }
         if let Some(response) = response {
@@ -93,7 +94,7 @@ impl Service for UserToUser {
 
     fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {
         // A CANCEL goes only one hop, and may carry no user data (RFC 7434 section 7).
-        if step.is_answered() || step.call.origin == Origin::Sip {
+        if step.is_answered() || step.origin() == Origin::Sip {
             pass_to_sip(step, rel, ending);
         }
     }
@@ -150,5 +151,5 @@ fn pass_to_sip(step: &mut Step<'_>, from: &isup::Message, to: &mut Content) -> b
 
 /// Faulty data is discarded, and the call goes on (RFC 7434 section 6).
 fn unless_faulty<T>(step: &mut Step<'_>, result: Result<T, UserDataError>) -> Option<T> {
-    result.inspect_err(|_| step.report(CallFault::BadServiceData(NAME))).ok()
+    result.inspect_err(|_| step.report(CallFault::BadServiceData(SERVICE))).ok()
 }

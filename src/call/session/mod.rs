@@ -2,6 +2,7 @@
 
 mod agreement;
 mod describe;
+mod descriptions;
 mod path;
 
 use std::net::SocketAddr;
@@ -10,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use self::agreement::Agreement;
 pub(super) use self::agreement::common_codecs;
-use self::describe::Descriptions;
+use self::descriptions::Descriptions;
 use self::path::Path;
 use crate::config::{Law, Settings};
 use crate::event::CallFault;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Agreement;
+use super::agreement::Agreement;
 use crate::model::media::MediaCommand;
 use crate::sdp::{Direction, Encoding};
 

@@ -15,15 +15,23 @@ use bytes::{Buf, BufMut};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::SnapshotFault;
+use super::error::SnapshotFault;
+use super::upgrade::{self, DEEPEST, VERSION};
 use crate::support::table::Extent;
 
 const MAGIC: &[u8] = b"MGCF";
-const VERSION: u16 = 1;
 const HEADER: usize = 27;
 
-/// Well above the nesting of our state, and well below what would exhaust the stack.
-const DEEPEST: usize = 64;
+/// The snapshots that a gateway has given.
+#[derive(Default)]
+pub(in crate::gateway) struct Chain {
+    pub(super) latest: Link,
+    /// How far the two generators had come. A call or a transaction that began and ended since
+    /// has left no other trace.
+    pub(super) drawn: [u64; 2],
+    /// Whether the next may be an increment.
+    pub is_open: bool,
+}
 
 /// What ties an increment to the snapshot before it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -56,6 +64,7 @@ pub(super) struct Envelope<'a> {
     pub link: Link,
     /// What an increment follows; `None` for a full snapshot.
     pub follows: Option<Link>,
+    version: u16,
     body: &'a [u8],
 }
 
@@ -80,15 +89,21 @@ impl<'a> Envelope<'a> {
             return Err(SnapshotFault::Newer { version });
         }
         let previous = Link { sequence: sequence.wrapping_sub(1), checksum: previous };
-        Ok(Self { link, follows: is_increment.then_some(previous), body })
+        Ok(Self { link, follows: is_increment.then_some(previous), version, body })
     }
 
-    /// The decoder's own error is dropped, because it may quote a number.
+    /// The body, in today's shape whatever its version.
     pub(super) fn read<T: DeserializeOwned>(&self) -> Result<T, SnapshotFault> {
-        let mut decoder = rmp_serde::Deserializer::new(self.body);
-        decoder.set_max_depth(DEEPEST);
-        T::deserialize(&mut decoder).map_err(|_| SnapshotFault::Malformed {
-            offset: HEADER + self.body.len() - decoder.get_ref().len(),
+        let body = upgrade::from(self.version, self.body);
+        body.and_then(|body| decode(&body)).map_err(|unread| SnapshotFault::Malformed {
+            offset: HEADER + self.body.len().saturating_sub(unread),
         })
     }
+}
+
+/// The error tells how many octets were left. The decoder's own is dropped: it may quote a number.
+fn decode<T: DeserializeOwned>(body: &[u8]) -> Result<T, usize> {
+    let mut decoder = rmp_serde::Deserializer::new(body);
+    decoder.set_max_depth(DEEPEST);
+    T::deserialize(&mut decoder).map_err(|_| decoder.get_ref().len())
 }

@@ -57,7 +57,7 @@ pub enum SnapshotFault {
     #[error("is malformed near octet {offset}")]
     #[non_exhaustive]
     Malformed {
-        /// How far it could be read.
+        /// How far it could be read; only roughly, if an earlier release wrote it.
         offset: usize,
     },
 }

@@ -5,27 +5,23 @@
 //!
 //! # When state changes
 //!
-//! Every release must open the snapshots of all earlier ones. The names of the fields and variants
-//! of every type that a [`Body`] reaches are therefore part of the format.
+//! Every release must open the snapshots of all earlier ones, but the types need not remember
+//! them: [`upgrade`] brings an old body into today's shape before it is read.
 //!
-//! - A new field needs `#[serde(default)]`, with a default that is right for a call that began
-//!   before the field existed. An `Option` has one already. A tuple cannot grow.
-//! - A renamed field or variant needs `#[serde(alias = "old")]`. A field whose type or meaning
-//!   changes gets a new name, and is filled from the old one. A variant is never removed.
+//! - Change the types as the code needs, and add a step to [`upgrade`] that gives an old call the
+//!   same meaning in the new shape. The test of the stored schema says when one is missing.
 //! - A [`Number`](crate::Number) needs `#[serde(with = "crate::model::number::unmasked")]`.
 //! - A new collection is a [`Table`](crate::support::table::Table), saved and loaded beside the others. A
 //!   new index is rebuilt in its owner's `resume`.
 //! - What the code takes for granted of the new state, its owner's `check` must verify.
 //!   The `snapshot` fuzz target finds what is missing.
-//! - In the first such change after a release, raise `VERSION` in `envelope.rs`: an older release
-//!   must refuse what it would misread. Before the next release, store fixtures of that version
-//!   beside the old ones, which never change (`tests/snapshot/fixtures.rs` says how).
 
 mod envelope;
 mod error;
 #[cfg(test)]
 #[path = "../../../tests/snapshot/schema/mod.rs"]
 mod schema;
+mod upgrade;
 
 use std::time::Duration;
 
@@ -33,13 +29,15 @@ use rand_chacha::ChaCha12Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 
-use self::envelope::{Envelope, Link};
+pub(super) use self::envelope::Chain;
+use self::envelope::Envelope;
 pub use self::error::{RestoreError, SnapshotFault};
 use super::admission::Admission;
 use super::clock::Clock;
 use super::peers::Health;
 use super::reconfigure::Topology;
 use super::{Mgcf, calls};
+use crate::call::State;
 use crate::config::Config;
 use crate::model::id::PeerId;
 use crate::support::table::{Extent, Rows, Soundness, ensure, ensure_room};
@@ -49,17 +47,6 @@ use crate::{circuit, ua};
 /// No restored timer may run for longer than this or the longest configured one, which leaves
 /// room for a configuration whose timers have been shortened since.
 const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
-
-/// The snapshots that a gateway has given.
-#[derive(Default)]
-pub(super) struct Chain {
-    latest: Link,
-    /// How far the two generators had come. A call or a transaction that began and ended since
-    /// has left no other trace.
-    drawn: [u64; 2],
-    /// Whether the next may be an increment.
-    pub is_open: bool,
-}
 
 #[derive(Serialize, Deserialize)]
 struct Body<'a> {
@@ -243,12 +230,14 @@ impl Mgcf {
         let (mut circuits, mut legs) = (0, 0);
         for (id, entry) in self.calls.iter() {
             let (call, ends) = (&entry.call, entry.ends);
-            call.check(horizon)?;
+            ensure(call.state() != State::Ended, "a call has ended without a record")?;
+            ensure(call.timers_expire_by(horizon), "a call would wait for ever")?;
             let has_circuit = ends.circuit.and_then(|it| self.circuits.holder(it)) == Some(id);
-            ensure(has_circuit == call.has_circuit(), "a call and its circuit disagree")?;
+            ensure(has_circuit == call.legs().isup, "a call and its circuit disagree")?;
             let user = ends.leg.and_then(|leg| self.ua.user(leg));
             let has_leg = user.is_some() && user == ends.peer.map(|peer| (id, peer));
-            ensure(has_leg || !call.has_leg(), "a call has lost its SIP leg")?;
+            ensure(has_leg || !call.legs().sip, "a call has lost its SIP leg")?;
+            ensure(!has_leg || call.legs().sip, "a SIP leg has lost its call")?;
             circuits += usize::from(has_circuit);
             legs += usize::from(has_leg);
         }

@@ -106,6 +106,18 @@ pub(crate) fn iam(
     merge.message
 }
 
+/// The template with the calling numbers alone merged, which is all that routing needs.
+pub(super) fn caller(
+    template: Message,
+    mapped: &Message,
+    invite: &sip::Message,
+    settings: &Settings<'_>,
+) -> Message {
+    let mut merge = Merge { message: template, mapped, sip: invite, settings };
+    merge.party::<CallingPartyNumber>(NumberQualifier::ADDITIONAL_CALLING);
+    merge.message
+}
+
 /// The ACM, CPG, ANM or CON for `response`. It has the type of `mapped`, which is what the
 /// exchange can take now: an ACM that follows one of our own becomes a CPG.
 pub(crate) fn backward(

@@ -97,58 +97,76 @@ pub(crate) fn rlc(settings: &Settings<'_>) -> Part {
     Part::from_static(variant.descriptor().content_type, Some(OPTIONAL), Bytes::from_static(octets))
 }
 
-/// The ISUP message in a SIP message, if it has one. Its type must be one that `fits`.
-pub(crate) fn from_message(
-    message: &sip::Message,
-    fits: impl Fn(MessageType) -> bool,
-    settings: &Settings<'_>,
-) -> Option<Result<Message, BodyFault>> {
-    Some(from_part(isup_part(message)?, fits, settings))
+/// The ISUP part of a SIP message, decoded in the variant that it names.
+#[derive(Clone, Debug)]
+pub(crate) struct Body {
+    variant: Variant,
+    decoded: Result<Message, BodyFault>,
 }
 
-/// The caller that an INVITE's headers, `stated`, and its IAM make together; `None` without a
-/// readable IAM. The trunk is not yet chosen, so the IAM is read in its own variant.
-pub(crate) fn caller(
-    invite: &sip::Message,
-    stated: &Caller,
-    settings: &Settings<'_>,
-) -> Option<Caller> {
-    let part = isup_part(invite)?;
-    let settings = Settings { trunk: None, variant: stated_variant(&part), ..*settings };
-    let template = from_part(part, |kind| kind == MessageType::IAM, &settings).ok()?;
-    let mut mapped = Message::new(MessageType::IAM);
-    stated.add_to_iam(&mut mapped, &settings);
-    Some(Caller::from_iam(&merge::iam(template, &mapped, invite, true, &settings), &settings))
+impl Body {
+    pub(crate) fn find(message: &sip::Message, settings: &Settings<'_>) -> Option<Self> {
+        let part = message.parts().ok()?.into_iter().find(|part| part.is(MEDIA_TYPE))?;
+        let stated = stated_variant(&part);
+        let variant =
+            if is_named_alike(stated, settings.variant) { settings.variant } else { stated };
+        Some(Self { variant, decoded: decode(part, &Settings { variant, ..*settings }) })
+    }
+
+    pub(crate) fn variant(&self) -> Variant {
+        self.variant
+    }
+
+    /// Its message, if the call can use it. Its type must be one that `fits`.
+    pub(crate) fn message(
+        &self,
+        fits: impl Fn(MessageType) -> bool,
+        settings: &Settings<'_>,
+    ) -> Result<&Message, BodyFault> {
+        let has_cause = |rel: &Message| rel.find::<CauseIndicators>().is_some();
+        match &self.decoded {
+            _ if settings.encapsulation() == Encapsulation::Off => Err(BodyFault::NotConfigured),
+            _ if !is_named_alike(self.variant, settings.variant) => Err(BodyFault::OtherVariant),
+            Err(fault) => Err(*fault),
+            Ok(message) if !fits(message.message_type()) => Err(BodyFault::WrongType),
+            Ok(rel) if rel.message_type() == MessageType::REL && !has_cause(rel) => {
+                Err(BodyFault::Malformed)
+            }
+            Ok(message) => Ok(message),
+        }
+    }
+
+    /// The caller that an INVITE's headers, `stated`, and this IAM make together; `None` if it is
+    /// no readable IAM. The trunk is not yet chosen, so any variant will do.
+    pub(crate) fn caller(
+        &self,
+        invite: &sip::Message,
+        stated: &Caller,
+        settings: &Settings<'_>,
+    ) -> Option<Caller> {
+        let settings = Settings { trunk: None, variant: self.variant, ..*settings };
+        let template = self.message(|kind| kind == MessageType::IAM, &settings).ok()?;
+        let mut mapped = Message::new(MessageType::IAM);
+        stated.add_to_iam(&mut mapped, &settings);
+        let merged = merge::caller(template.clone(), &mapped, invite, &settings);
+        Some(Caller::from_iam(&merged, &settings))
+    }
 }
 
-fn isup_part(message: &sip::Message) -> Option<Part> {
-    message.parts().ok()?.into_iter().find(|part| part.is(MEDIA_TYPE))
+/// A national variant may go by the name of the one that it builds on.
+fn is_named_alike(one: Variant, other: Variant) -> bool {
+    one.descriptor().content_type == other.descriptor().content_type
 }
 
-fn from_part(
-    part: Part,
-    fits: impl Fn(MessageType) -> bool,
-    settings: &Settings<'_>,
-) -> Result<Message, BodyFault> {
+fn decode(part: Part, settings: &Settings<'_>) -> Result<Message, BodyFault> {
     if settings.encapsulation() == Encapsulation::Off {
         return Err(BodyFault::NotConfigured);
-    }
-    // A national variant may go by the name of the one that it builds on.
-    let name = |variant: Variant| variant.descriptor().content_type;
-    if name(stated_variant(&part)) != name(settings.variant) {
-        return Err(BodyFault::OtherVariant);
     }
     if part.body().len() > settings.config.limits.isup_message_size {
         return Err(BodyFault::Malformed);
     }
     let decoded = Message::decode_without_cic(part.into_body(), settings.variant);
     let mut message = variant::from_trunk(decoded.map_err(|_| BodyFault::Malformed)?, settings);
-    if !fits(message.message_type()) {
-        return Err(BodyFault::WrongType);
-    }
-    if message.message_type() == MessageType::REL && message.find::<CauseIndicators>().is_none() {
-        return Err(BodyFault::Malformed);
-    }
     leave_circuit(&mut message);
     Ok(message)
 }

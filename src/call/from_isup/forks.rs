@@ -1,10 +1,10 @@
-//! Whether the called side plays something before it answers (RFC 3960, RFC 5009).
+//! The early dialogs of our INVITE, and whether they play something (RFC 3960, RFC 5009).
 //!
 //! Each early dialog speaks for itself, and the caller hears the one whose SDP is in force.
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::Step;
+use crate::call::step::Step;
 use crate::map;
 use crate::sdp::{self, Direction};
 use crate::sip::{self, HeaderName, Status};
@@ -22,11 +22,13 @@ enum Indication {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct EarlyMedia {
+pub(super) struct Forks {
     /// The early dialogs by their remote tags. The last has spoken last.
     dialogs: Vec<(Box<str>, Indication)>,
     /// The dialog whose SDP is in force.
     heard: Option<Box<str>>,
+    /// The dialog that last said who it is.
+    callee: Box<str>,
 }
 
 fn remote_tag(message: &sip::Message) -> &str {
@@ -46,7 +48,7 @@ fn stated(message: &sip::Message) -> Option<Indication> {
     })
 }
 
-impl EarlyMedia {
+impl Forks {
     /// Takes a provisional response, or a request in an early dialog.
     pub(super) fn note(&mut self, step: &Step<'_>, message: &sip::Message, xml: &Pstn) {
         let (tag, status) = (remote_tag(message), message.status());
@@ -74,6 +76,21 @@ impl EarlyMedia {
             self.dialogs.remove(0);
         }
         self.dialogs.push((tag, stated.unwrap_or(guessed)));
+    }
+
+    /// Takes the sender of `message` for the called party. Tells whether another was so far.
+    pub(super) fn turn_to(&mut self, message: &sip::Message) -> bool {
+        let tag = remote_tag(message);
+        let is_other = *self.callee != *tag;
+        if is_other {
+            self.callee = tag.into();
+        }
+        is_other
+    }
+
+    /// The dialogs have ended. A peer may use the callee's tag again, and its restriction then holds.
+    pub(super) fn clear(&mut self) {
+        (self.dialogs, self.heard) = (Vec::new(), None);
     }
 
     pub(super) fn listen_to(&mut self, tag: Option<&str>) {

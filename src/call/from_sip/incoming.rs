@@ -1,0 +1,72 @@
+//! The caller's INVITE, and our responses to it.
+
+use bytes::Bytes;
+use serde::{Deserialize, Serialize};
+
+use crate::call::service::{Service, Services};
+use crate::call::step::Step;
+use crate::map::bearer::Laws;
+use crate::map::encapsulation::Body;
+use crate::model::leg::SipAction;
+use crate::sip::{self, Content, HeaderName, Status};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Incoming {
+    pub invite: sip::Message,
+    /// Its ISUP body, from its first reading until the IAM is built. A restore reads it again.
+    #[serde(skip)]
+    pub body: Option<Body>,
+    /// The SDP of our responses, which is the same in all (RFC 6337 3.1.1).
+    description: Option<Bytes>,
+}
+
+impl Incoming {
+    pub(super) fn new(invite: sip::Message, body: Option<Body>) -> Self {
+        Self { invite, body, description: None }
+    }
+
+    pub(super) fn has_response(&self) -> bool {
+        self.description.is_some()
+    }
+
+    /// Whether the caller's network passes early media only once authorized (RFC 5009).
+    pub(super) fn gates_early_media(&self, step: &Step<'_>) -> bool {
+        step.options().early_media && self.invite.header(HeaderName::P_EARLY_MEDIA).is_some()
+    }
+
+    /// Opens the early dialog that a caller needs to send digits in INFO.
+    pub(super) fn invite_digits(&mut self, step: &mut Step<'_>, services: &mut Services) {
+        let headers = [HeaderName::SUPPORTED, HeaderName::REQUIRE];
+        if step.options().overlap_from_sip
+            && !self.has_response()
+            && headers.into_iter().any(|header| self.invite.has_token(header, "100rel"))
+        {
+            self.respond(step, services, Status::SESSION_PROGRESS, Content::new());
+        }
+    }
+
+    pub(super) fn respond(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        status: Status,
+        mut content: Content,
+    ) {
+        services.before_response(step, &self.invite, &mut content);
+        let session = &mut step.call.session;
+        if !session.is_agreed() {
+            // An offer goes only once, perhaps in a later response, and must be true then.
+            self.description = None;
+        }
+        let sdp = self.description.get_or_insert_with(|| {
+            if session.is_agreed() {
+                session.write_answer()
+            } else {
+                // A caller that made no offer may have either law, and cannot be asked again.
+                session.write_offer_of(Laws::Both, step.settings)
+            }
+        });
+        let sdp = sdp.clone();
+        step.send_sip(SipAction::Respond { status, sdp, content });
+    }
+}

@@ -1,0 +1,193 @@
+//! The call's way out on a circuit: from its seizure, past preconditions and continuity, to the IAM.
+
+use serde::{Deserialize, Serialize};
+
+use super::iam;
+use super::incoming::Incoming;
+use crate::call::io::{Action, Input, State};
+use crate::call::outcome::{Outcome, Release};
+use crate::call::service::Services;
+use crate::call::step::Step;
+use crate::call::timer::Timer;
+use crate::config::Continuity;
+use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
+use crate::model::leg::IsupEvent;
+use crate::model::media::MediaCommand;
+use crate::sdp::Direction;
+use crate::sip::{Content, HeaderName, Status};
+
+/// How many circuits a call tries before it counts as congestion.
+const MOST_SEIZURES: u8 = 4;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Outgoing {
+    /// It is kept for a repeat attempt, and for INR.
+    pub iam: isup::Message,
+    pub stage: Stage,
+    seizures: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Stage {
+    /// It has lost its circuit, and waits for another.
+    Reseizing,
+    Reserving,
+    AwaitingPreconditions,
+    AwaitingAcm {
+        cot: Cot,
+    },
+    AwaitingAnswer {
+        cot: Cot,
+        told: Told,
+    },
+}
+
+/// What the caller has been told of the called side.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Told {
+    pub alerted: bool,
+    /// Whether it is to listen to an announcement.
+    pub audible: bool,
+}
+
+/// What the COT that our IAM announced still waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Cot {
+    NotOwed,
+    Check,
+    Preconditions,
+}
+
+impl Stage {
+    /// `None` until the IAM is out.
+    fn cot(&mut self) -> Option<&mut Cot> {
+        match self {
+            Self::AwaitingAcm { cot } | Self::AwaitingAnswer { cot, .. } => Some(cot),
+            _ => None,
+        }
+    }
+}
+
+impl Outgoing {
+    /// Begins on the attempt's first circuit.
+    pub(super) fn begin(step: &mut Step<'_>, iam: isup::Message) -> Self {
+        step.reserve_media();
+        Self { iam, stage: Stage::Reserving, seizures: 1 }
+    }
+
+    pub(super) fn state(&self) -> State {
+        match self.stage {
+            Stage::Reseizing => State::Routing,
+            Stage::Reserving | Stage::AwaitingPreconditions => State::Preparing,
+            Stage::AwaitingAnswer { told, .. } if told.alerted => State::Alerting,
+            Stage::AwaitingAcm { .. } | Stage::AwaitingAnswer { .. } => State::Proceeding,
+        }
+    }
+
+    pub(super) fn is_address_complete(&self) -> bool {
+        matches!(self.stage, Stage::AwaitingAnswer { .. })
+    }
+
+    pub(super) fn handle(&mut self, step: &mut Step<'_>, input: &Input) -> Outcome {
+        match (input, self.stage) {
+            (Input::Routed, Stage::Reseizing) => {
+                step.reserve_media();
+                (self.stage, self.seizures) = (Stage::Reserving, self.seizures.saturating_add(1));
+            }
+            (Input::MediaReserved(local), Stage::Reserving) => {
+                step.stop(Timer::HostReply);
+                if step.call.session.reserved(*local) {
+                    step.request_offer();
+                }
+                self.stage = Stage::AwaitingPreconditions;
+            }
+            (Input::Isup(IsupEvent::Withdrawn), _) => self.try_again(step)?,
+            (Input::Isup(IsupEvent::ContinuityPassed), _) => {
+                if let Some(cot @ Cot::Check) = self.stage.cot() {
+                    *cot = Cot::Preconditions;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The automatic repeat attempt, which the caller does not see (Q.764 2.8.1, unverified).
+    fn try_again(&mut self, step: &mut Step<'_>) -> Outcome {
+        if self.seizures >= MOST_SEIZURES {
+            return Err(Release::no_circuit().with_circuit(false));
+        }
+        if step.call.session.release() {
+            step.actions.push(Action::Media(MediaCommand::Release));
+        }
+        step.call.session.through = Direction::Inactive;
+        step.actions.push(Action::SeizeAnother);
+        step.stop(Timer::T7);
+        step.start(Timer::HostReply);
+        self.stage = Stage::Reseizing;
+        Ok(())
+    }
+
+    /// Sends what was waiting for the preconditions: the IAM, or its COT (TP101004, TP101007).
+    pub(super) fn advance(
+        &mut self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        incoming: &mut Incoming,
+    ) -> Outcome {
+        if matches!(self.stage, Stage::Reseizing | Stage::Reserving) {
+            return Ok(());
+        }
+        let is_met = self.check_preconditions(step, services, incoming);
+        if self.stage == Stage::AwaitingPreconditions {
+            let (check, cot) = match step.options().continuity {
+                Continuity::Check => (ContinuityCheck::REQUIRED, Cot::Check),
+                _ if is_met => (ContinuityCheck::NOT_REQUIRED, Cot::NotOwed),
+                Continuity::Announce => (ContinuityCheck::PREVIOUS_CIRCUIT, Cot::Preconditions),
+                Continuity::Off => return Ok(()),
+            };
+            iam::send(step, &self.iam, check)?;
+            self.stage = Stage::AwaitingAcm { cot };
+            incoming.invite_digits(step, services);
+        }
+        if let Some(cot @ Cot::Preconditions) = self.stage.cot().filter(|_| is_met) {
+            step.send_isup(
+                isup::Message::new(MessageType::COT).with(ContinuityIndicators::new(true)),
+            );
+            *cot = Cot::NotOwed;
+        }
+        if let Some(Cot::NotOwed) = self.stage.cot() {
+            step.call.session.through = Direction::SendOnly;
+        }
+        Ok(())
+    }
+
+    /// Tells whether the caller's preconditions are met, and asks it to meet them if not.
+    fn check_preconditions(
+        &self,
+        step: &mut Step<'_>,
+        services: &mut Services,
+        incoming: &mut Incoming,
+    ) -> bool {
+        let is_met = step.call.session.preconditions.is_remote_met();
+        if is_met {
+            step.stop(Timer::Preconditions);
+        } else if !incoming.has_response() {
+            // This first answer calls neither side ready (TP101004).
+            let mut content = Content::new();
+            content.header(HeaderName::REQUIRE, "precondition");
+            incoming.respond(step, services, Status::SESSION_PROGRESS, content);
+            step.start(Timer::Preconditions);
+        } else if self.stage == Stage::AwaitingPreconditions
+            && !step.call.timers.is_running(Timer::Preconditions)
+        {
+            // They were met once and are open again, and now a repeat attempt waits for them.
+            step.start(Timer::Preconditions);
+        }
+        step.call.session.preconditions.set_local_ready();
+        if incoming.has_response() && step.call.session.preconditions.is_confirmation_due() {
+            step.request_offer();
+        }
+        is_met
+    }
+}

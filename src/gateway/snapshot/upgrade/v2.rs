@@ -1,0 +1,127 @@
+//! From version 1, which 0.1.0 wrote, to version 2.
+
+use rmpv::Value;
+
+use super::edit::{Edit, map};
+use super::step::Step;
+
+pub(super) const STEPS: &[Step] = &[
+    Step::Rows("calls.rows", attempt),
+    Step::Rows("calls.rows", |entry| forks(entry.at("call")?)),
+    Step::Rows("calls.rows", |entry| bodies(entry.at("call")?)),
+    Step::Rows("calls.rows", |entry| phase(entry.at("call")?)),
+    Step::Rows("ua.legs.rows", |leg| {
+        leg.at("dialogs")?.items()?.iter_mut().try_for_each(|it| it.rename("exchange", "negotiation"))
+    }),
+    Step::Rename("ua.duties", "heartbeats"),
+];
+
+/// The presentation indicator (Q.763 3.10).
+const RESTRICTED: u8 = 1;
+
+/// Set-up's target and numbers become its attempt, and the caller's number a party.
+fn attempt(entry: &mut Value) -> Option<()> {
+    let trunk = entry.at("ends.circuit.trunk").map(|id| map([("Trunk", id.clone())]));
+    let peer =
+        entry.at("ends.peer").filter(|id| !id.is_nil()).map(|id| map([("Peer", id.clone())]));
+    let shared = entry.at("call.shared")?;
+    let (called, is_withheld) =
+        (shared.at("called")?.clone(), shared.take_flag("calling_withheld")?);
+    let calling =
+        [("number", shared.take("calling")?), ("presentation", u8::from(is_withheld).into())];
+    shared.put("calling", map(calling))?;
+
+    let phase = entry.at("call.phase")?;
+    let (set_up, target, called, uri) = if let Some(set_up) = phase.at("FromSip") {
+        // The restriction in an ISUP body used to be inferred when the IAM was built.
+        let caller = set_up.at("caller")?;
+        if is_withheld && caller.at("presentation")?.as_u64() == Some(0) {
+            caller.put("presentation", RESTRICTED.into())?;
+            if let Some(claimed) = caller.at("claimed")?.items() {
+                *claimed.get_mut(1)? = RESTRICTED.into();
+            }
+        }
+        (set_up, trunk, called, Value::Nil)
+    } else if let Some(set_up) = phase.at("FromIsup") {
+        let (called, uri) = (set_up.at("address")?.take("number")?, set_up.take("redirection")?);
+        (set_up, peer, called, uri)
+    } else {
+        return Some(());
+    };
+    let (target, caller) = (target.unwrap_or(Value::Nil), set_up.take("caller")?);
+    let fields = [("target", target), ("called", called), ("caller", caller), ("request_uri", uri)];
+    set_up.put("attempt", map(fields))
+}
+
+/// The tag of the fork that has said who it is moves from the service to set-up.
+fn forks(call: &mut Value) -> Option<()> {
+    let service = call.at("services.connected_line")?;
+    if let Some(held) = service.at("Holding") {
+        held.items()?.first_mut()?.take("tag")?;
+    }
+    let tag = service.at("Requested").and_then(|callee| callee.take("tag"));
+    if let Some(set_up) = call.at("phase.FromIsup") {
+        set_up.rename("early_media", "forks")?;
+        set_up.at("forks")?.put("callee", tag.unwrap_or("".into()))?;
+    }
+    Some(())
+}
+
+/// SIP-I is no longer a service.
+fn bodies(call: &mut Value) -> Option<()> {
+    let mut service = call.at("services")?.take("encapsulation")?;
+    let is_confusion_sent = service.take("is_confusion_sent")?;
+    if let Some(progress) = call.at("phase.FromIsup.progress") {
+        progress.put("is_confusion_sent", is_confusion_sent)?;
+    }
+    let shared = call.at("shared")?;
+    let are_in_use = shared.take_flag("carries_isup")?;
+    shared.put("bodies", if are_in_use { map([("InUse", service)]) } else { "Unused".into() })
+}
+
+/// What flags said of how far a call has come, its phase now says.
+fn phase(call: &mut Value) -> Option<()> {
+    let shared = call.at("shared")?;
+    let (origin, at) = (shared.take("origin")?, shared.take("answered")?);
+    let (has_leg, is_complete) = (shared.take("has_leg")?, shared.take_flag("address_complete")?);
+    shared.take("has_circuit")?;
+    let phase = call.at("phase")?;
+    if let Some(set_up) = phase.at("FromSip") {
+        return from_sip(set_up);
+    }
+    if let Some(set_up) = phase.at("FromIsup") {
+        return from_isup(set_up, has_leg, is_complete);
+    }
+    let fields = [("origin", origin), ("at", at), ("is_address_complete", is_complete.into())];
+    (phase.as_str()? == "Answered").then(|| *phase = map([("Answered", map(fields))]))
+}
+
+fn from_sip(set_up: &mut Value) -> Option<()> {
+    let incoming =
+        [("invite", set_up.take("invite")?), ("description", set_up.take("description")?)];
+    set_up.put("incoming", map(incoming))?;
+    let (mut stage, cot) = (set_up.take("stage")?, set_up.take("cot")?);
+    match stage.as_str() {
+        Some("Routing") => stage = "Reseizing".into(),
+        Some("AwaitingAcm") => stage = map([("AwaitingAcm", map([("cot", cot)]))]),
+        Some(_) => {}
+        None => {
+            let told = stage.take("AwaitingAnswer")?;
+            stage.put("AwaitingAnswer", map([("cot", cot), ("told", told)]))?;
+        }
+    }
+    let (iam, seizures) = (set_up.take("iam")?, set_up.take("attempts")?);
+    let is_routed = seizures.as_u64()? > 0;
+    let outgoing = map([("iam", iam), ("stage", stage), ("seizures", seizures)]);
+    set_up.put("outgoing", if is_routed { outgoing } else { Value::Nil })
+}
+
+fn from_isup(set_up: &mut Value, has_leg: Value, is_address_complete: bool) -> Option<()> {
+    if set_up.at("stage")?.as_str()? == "AwaitingContinuity" {
+        set_up.put("stage", map([("AwaitingContinuity", map([("has_leg", has_leg)]))]))?;
+    }
+    set_up.rename("withheld", "before_cot")?;
+    let progress = set_up.at("progress")?;
+    let unsent = if progress.take_flag("is_acm_due")? { "Due" } else { "AwaitsPeer" };
+    progress.put("acm", if is_address_complete { "Sent" } else { unsent }.into())
+}
