@@ -2,7 +2,7 @@
 
 use super::state::{Deferred, FromIsup, Stage};
 use crate::call::outcome::{Outcome, Release};
-use crate::call::service::{Service, Services};
+use crate::call::service::Services;
 use crate::call::step::Step;
 use crate::call::timer::Timer;
 use crate::model::id::Target;
@@ -46,7 +46,7 @@ impl FromIsup {
     /// Tells the services if `message` comes from another fork than the last that said who it is.
     pub(super) fn note_callee(&mut self, services: &mut Services, message: &sip::Message) {
         if self.forks.turn_to(message) {
-            services.on_other_callee();
+            services.forget_callee();
         }
     }
 

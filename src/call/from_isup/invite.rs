@@ -27,8 +27,9 @@ impl FromIsup {
             self.address.write_to(&mut self.iam);
         }
         let (asserted, content) = (caller.asserted, caller.content);
-        let mut draft = InviteDraft { node, called, request_uri, to, asserted, content };
-        services.iam_to_invite(step, &self.iam, &mut draft)?;
+        let mut draft =
+            InviteDraft { iam: &self.iam, node, called, request_uri, to, asserted, content };
+        services.iam_to_invite(step, &mut draft)?;
         if !sip_i::add_iam(step, &self.iam, &mut draft.content) {
             sip_i::end_isup(step, &self.iam, &mut self.progress.is_confusion_sent)?;
         }

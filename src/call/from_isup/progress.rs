@@ -118,11 +118,11 @@ impl FromIsup {
         is_news: bool,
     ) {
         let is_from_exchange = reply.as_ref().is_some_and(|reply| reply.has_isup(step));
-        let mut draft = BackwardDraft { message, is_sent: is_news, is_from_exchange };
-        services.response_to_backward(step, reply.as_ref().map(|it| it.response), &mut draft);
+        let response = reply.as_ref().map(|reply| reply.response);
+        response.inspect(|response| self.note_callee(services, response));
+        let mut draft = BackwardDraft { response, message, is_sent: is_news, is_from_exchange };
+        services.response_to_backward(step, &mut draft);
         if let Some(reply) = reply {
-            self.note_callee(services, reply.response);
-            services.complete_backward(step, reply.response, &mut draft);
             reply.pass_on(step, &mut draft);
         }
         if draft.is_sent {

@@ -90,7 +90,8 @@ fn progress(
     if !alerts && ((is_audible && !was_audible) || !response.content.is_empty()) {
         response.status = Some(Status::SESSION_PROGRESS);
     }
-    complete(step, services, message, &mut response);
+    services.backward_to_response(step, &mut response);
+    sip_i::add_backward(step, &mut response);
     let is_repeat = alerts && was_alerted && !is_audible && response.content.is_empty();
     if let Some(status) = response.status.filter(|_| !is_repeat) {
         // The far exchange plays the ringing tone, so a 180 authorizes early media too.
@@ -115,12 +116,17 @@ fn answer(
     step.note_address_complete();
     step.note_answer();
     let mut response = draft(step, message, Some(Status::OK));
-    complete(step, services, message, &mut response);
+    services.backward_to_response(step, &mut response);
+    sip_i::add_backward(step, &mut response);
     incoming.respond(step, services, Status::OK, response.content);
 }
 
 /// A response with the message's PSTN XML. If the message reports a fallback, the media follow.
-fn draft(step: &mut Step<'_>, message: &Message, status: Option<Status>) -> ResponseDraft {
+fn draft<'a>(
+    step: &mut Step<'_>,
+    message: &'a Message,
+    status: Option<Status>,
+) -> ResponseDraft<'a> {
     if step.call.session.bearer() == Bearer::Preferred
         && let Some(bearer) = map::progress::fallen_back(message)
     {
@@ -128,17 +134,5 @@ fn draft(step: &mut Step<'_>, message: &Message, status: Option<Status>) -> Resp
     }
     let mut content = Content::new();
     step.write_pstn(&mut content, || map::progress::from_backward(message, step.settings));
-    ResponseDraft { status, content }
-}
-
-/// Shows the response to the services, and then adds the message itself for a SIP-I peer.
-fn complete(
-    step: &mut Step<'_>,
-    services: &mut Services,
-    message: &Message,
-    response: &mut ResponseDraft,
-) {
-    services.backward_to_response(step, message, response);
-    services.complete_response(step, message, response);
-    sip_i::add_backward(step, message, response);
+    ResponseDraft { backward: message, status, content }
 }

@@ -33,13 +33,8 @@ impl Service for CallCompletion {
         Ok(())
     }
 
-    fn backward_to_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-        if let Some(indicator) = backward.find::<CcnrPossibleIndicator>() {
+    fn backward_to_response(&mut self, step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {
+        if let Some(indicator) = response.backward.find::<CcnrPossibleIndicator>() {
             self.is_ccnr_possible = indicator.possible();
         }
         if self.is_ccnr_possible && response.status == Some(Status::RINGING) {
@@ -47,13 +42,8 @@ impl Service for CallCompletion {
         }
     }
 
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
-        if applies(step) && iam.find().is_some_and(|ccss: Ccss| ccss.ccss_call()) {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
+        if applies(step) && invite.iam.find().is_some_and(|ccss: Ccss| ccss.ccss_call()) {
             // The parameter does not say which of the two services recalls.
             let mode = Mode::Busy;
             invite.request_uri = rules::mark_recall(invite.request_uri.clone(), mode);
@@ -66,13 +56,8 @@ impl Service for CallCompletion {
         Ok(())
     }
 
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        backward: &mut BackwardDraft,
-    ) {
-        let ringing = response.filter(|it| it.status() == Some(Status::RINGING));
+    fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {
+        let ringing = backward.response.filter(|it| it.status() == Some(Status::RINGING));
         if applies(step) && ringing.and_then(rules::mode) == Some(Mode::NoReply) {
             backward.message.push(CcnrPossibleIndicator::new(true));
             backward.is_sent |= !std::mem::replace(&mut self.is_ccnr_possible, true);

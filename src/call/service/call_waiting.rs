@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::hooks::{BackwardDraft, ResponseDraft, Service};
 use crate::call::step::Step;
-use crate::isup::{self, GenericNotificationIndicator, Notification};
+use crate::isup::{GenericNotificationIndicator, Notification};
 use crate::sip::{self, HeaderName, Status};
 
 const URN: &str = "urn:alert:service:call-waiting";
@@ -14,13 +14,8 @@ const URN: &str = "urn:alert:service:call-waiting";
 pub(super) struct CallWaiting;
 
 impl Service for CallWaiting {
-    fn backward_to_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-        let mut notifications = backward.all::<GenericNotificationIndicator>();
+    fn backward_to_response(&mut self, step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {
+        let mut notifications = response.backward.all::<GenericNotificationIndicator>();
         if step.options().call_waiting
             && response.status == Some(Status::RINGING)
             && notifications.any(|it| it.notification() == Notification::CALL_IS_WAITING)
@@ -29,18 +24,13 @@ impl Service for CallWaiting {
         }
     }
 
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        backward: &mut BackwardDraft,
-    ) {
+    fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {
         let is_waiting = |response: &sip::Message| {
             let mut alerts = response.addresses(HeaderName::ALERT_INFO);
             response.status() == Some(Status::RINGING)
                 && alerts.any(|alert| alert.uri().as_str().eq_ignore_ascii_case(URN))
         };
-        if step.options().call_waiting && response.is_some_and(is_waiting) {
+        if step.options().call_waiting && backward.response.is_some_and(is_waiting) {
             let waiting = GenericNotificationIndicator::new(Notification::CALL_IS_WAITING);
             backward.message.push(waiting);
             backward.is_sent = true;

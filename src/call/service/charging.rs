@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::hooks::{InviteDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
-use crate::isup;
 use crate::sip::{self, Content, HeaderName, Param, Params, TokenOrQuoted};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -18,12 +17,7 @@ fn is_on(step: &Step<'_>) -> bool {
 }
 
 impl Service for Charging {
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        _: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         if is_on(step) {
             let host = Some(step.settings.config.domain.as_str());
             let vector = ("icid-value=", step.call.token, Param("orig-ioi", host));

@@ -37,16 +37,11 @@ impl Service for ClosedUserGroup {
         Ok(())
     }
 
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         if invite.node == Node::Transit {
             return Ok(());
         }
-        match rules::from_iam(iam).map_err(|_| faulty())? {
+        match rules::from_iam(invite.iam).map_err(|_| faulty())? {
             Some(group) if applies(step) && step.options().send_xml => {
                 // A peer that cannot read the group must refuse a call that is confined to it.
                 let disposition = if is_confined(group) {

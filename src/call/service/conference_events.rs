@@ -62,13 +62,10 @@ impl Service for ConferenceEvents {
         Ok(())
     }
 
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        _: &mut BackwardDraft,
-    ) {
-        if let Some(answer) = response.filter(|it| it.status().is_some_and(Status::is_success)) {
+    fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {
+        if let Some(answer) =
+            backward.response.filter(|it| it.status().is_some_and(Status::is_success))
+        {
             self.subscribe_to_focus(step, answer);
         }
     }

@@ -66,6 +66,68 @@ impl Callee {
 }
 
 impl ConnectedLine {
+    /// Adds the identity to the response that all other services have added to.
+    pub(super) fn complete_response(
+        &mut self,
+        step: &mut Step<'_>,
+        response: &mut ResponseDraft<'_>,
+    ) {
+        if !step.options().connected_line || !step.is_answered() {
+            return;
+        }
+        let content = &mut response.content;
+        let mut connected = Connected::from_answer(response.backward, step.settings);
+        if content.get(HeaderName::PRIVACY).is_some() {
+            // A diversion hides whoever answers.
+            connected.withhold();
+        } else if connected.asserted.is_withheld() {
+            content.header(HeaderName::PRIVACY, Privacy::ID);
+        }
+        if let Some(uri) = connected.asserted_uri(step.settings) {
+            content.header(HeaderName::P_ASSERTED_IDENTITY, NameAddrBuf::new(uri));
+        }
+        if let Self::MayChangeFrom = std::mem::take(self)
+            && let Some(update) = update(step, &connected)
+        {
+            content.header(HeaderName::SUPPORTED, FROM_CHANGE);
+            *self = Self::Announcing(Box::new(update));
+        }
+    }
+
+    /// Adds the identity to an answer that is otherwise complete, or holds that back for it.
+    pub(super) fn complete_backward(
+        &mut self,
+        step: &mut Step<'_>,
+        backward: &mut BackwardDraft<'_>,
+    ) {
+        let (Self::Requested(callee), Some(response)) = (&mut *self, backward.response) else {
+            return;
+        };
+        callee.identity.note_response(response, step.settings);
+        callee.may_change_from |= response.has_token(HeaderName::SUPPORTED, FROM_CHANGE);
+        if !step.is_answered() {
+            return;
+        }
+        let callee = std::mem::take(&mut **callee);
+        if !backward.is_from_exchange
+            && callee.may_change_from
+            && callee.identity.claimed.number.is_none()
+        {
+            backward.is_sent = false;
+            step.start(Timer::Tir1);
+            *self = Self::Holding(Box::new((callee, backward.message.clone())));
+        } else {
+            callee.complete(step, &mut backward.message);
+            *self = Self::Idle;
+        }
+    }
+
+    pub(super) fn forget_callee(&mut self) {
+        if let Self::Requested(callee) = self {
+            **callee = Callee::default();
+        }
+    }
+
     fn send_held_answer(&mut self, step: &mut Step<'_>) {
         if let Self::Holding(held) = std::mem::take(self) {
             let (callee, mut answer) = *held;
@@ -105,80 +167,13 @@ impl Service for ConnectedLine {
         Ok(())
     }
 
-    fn complete_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-        if !step.options().connected_line || !step.is_answered() {
-            return;
-        }
-        let content = &mut response.content;
-        let mut connected = Connected::from_answer(backward, step.settings);
-        if content.get(HeaderName::PRIVACY).is_some() {
-            // A diversion hides whoever answers.
-            connected.withhold();
-        } else if connected.asserted.is_withheld() {
-            content.header(HeaderName::PRIVACY, Privacy::ID);
-        }
-        if let Some(uri) = connected.asserted_uri(step.settings) {
-            content.header(HeaderName::P_ASSERTED_IDENTITY, NameAddrBuf::new(uri));
-        }
-        if let Self::MayChangeFrom = std::mem::take(self)
-            && let Some(update) = update(step, &connected)
-        {
-            content.header(HeaderName::SUPPORTED, FROM_CHANGE);
-            *self = Self::Announcing(Box::new(update));
-        }
-    }
-
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
-        let indicators = iam.find::<OptionalForwardCallIndicators>().unwrap_or_default();
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
+        let indicators = invite.iam.find::<OptionalForwardCallIndicators>().unwrap_or_default();
         if step.options().connected_line && indicators.connected_line_identity_request() {
             invite.content.header(HeaderName::SUPPORTED, FROM_CHANGE);
             *self = Self::Requested(Box::default());
         }
         Ok(())
-    }
-
-    fn complete_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: &sip::Message,
-        backward: &mut BackwardDraft,
-    ) {
-        let Self::Requested(callee) = self else {
-            return;
-        };
-        callee.identity.note_response(response, step.settings);
-        callee.may_change_from |= response.has_token(HeaderName::SUPPORTED, FROM_CHANGE);
-        if !step.is_answered() {
-            return;
-        }
-        let callee = std::mem::take(&mut **callee);
-        if !backward.is_from_exchange
-            && callee.may_change_from
-            && callee.identity.claimed.number.is_none()
-        {
-            backward.is_sent = false;
-            step.start(Timer::Tir1);
-            *self = Self::Holding(Box::new((callee, backward.message.clone())));
-        } else {
-            callee.complete(step, &mut backward.message);
-            *self = Self::Idle;
-        }
-    }
-
-    fn on_other_callee(&mut self) {
-        if let Self::Requested(callee) = self {
-            **callee = Callee::default();
-        }
     }
 
     fn before_rel(&mut self, step: &mut Step<'_>) {

@@ -51,52 +51,37 @@ impl Service for Diversion {
         Ok(())
     }
 
-    fn backward_to_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
+    fn backward_to_response(&mut self, step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {
         if !step.options().diversion {
             return;
         }
-        let notice = backward.find::<CallDiversionInformation>();
+        let notice = response.backward.find::<CallDiversionInformation>();
         if let Some(notice) = notice {
             let diverted = self.in_isup.get_or_insert_with(|| Box::new(Diverted::new(step)));
-            diverted.divert(step, notice, backward);
+            diverted.divert(step, notice, response.backward);
         }
         if let Some(diverted) = &mut self.in_isup {
-            diverted.note_restriction(step, backward);
+            diverted.note_restriction(step, response.backward);
             diverted.tell_caller(step, notice.is_some(), response);
         }
     }
 
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         if !step.options().diversion {
             return Ok(());
         }
         if step.settings.trusts_peer() {
             invite.content.header(HeaderName::SUPPORTED, "histinfo");
         }
-        if let Some(history) = History::from_iam(iam, &invite.called, step.settings) {
+        if let Some(history) = History::from_iam(invite.iam, &invite.called, step.settings) {
             history.add_to_sip(&mut invite.content, step.settings);
             self.reported_forward = u8::try_from(history.diversions().len()).unwrap_or(u8::MAX);
         }
         Ok(())
     }
 
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        backward: &mut BackwardDraft,
-    ) {
-        let Some(response) = response.filter(|_| step.options().diversion) else {
+    fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {
+        let Some(response) = backward.response.filter(|_| step.options().diversion) else {
             return;
         };
         let stated = History::from_sip(response, step.settings)
@@ -204,7 +189,7 @@ impl Diverted {
         }
     }
 
-    fn tell_caller(&mut self, step: &Step<'_>, is_notice: bool, response: &mut ResponseDraft) {
+    fn tell_caller(&mut self, step: &Step<'_>, is_notice: bool, response: &mut ResponseDraft<'_>) {
         let is_reached = matches!(response.status, Some(Status::RINGING | Status::OK));
         // Silence allows the number once the target rings (TP509012). The answer may still
         // restrict it, so an untrusted peer waits for that.

@@ -9,7 +9,8 @@ use crate::model::number::Number;
 use crate::sip::{self, Content, Status, UriBuf};
 
 /// The INVITE that an IAM is becoming.
-pub(in crate::call) struct InviteDraft {
+pub(in crate::call) struct InviteDraft<'a> {
+    pub iam: &'a isup::Message,
     /// Whether ISUP ends here, so that the services must answer for the far end.
     pub node: Node,
     /// The called subscriber.
@@ -22,14 +23,17 @@ pub(in crate::call) struct InviteDraft {
 }
 
 /// The response that an ACM, a CPG, an ANM or a CON is becoming.
-pub(in crate::call) struct ResponseDraft {
+pub(in crate::call) struct ResponseDraft<'a> {
+    pub backward: &'a isup::Message,
     /// `None` while the message has no news for the caller.
     pub status: Option<Status>,
     pub content: Content,
 }
 
 /// The ACM, CPG, ANM or CON that a response or a timer is becoming.
-pub(in crate::call) struct BackwardDraft {
+pub(in crate::call) struct BackwardDraft<'a> {
+    /// `None` for an ACM that a timer sends.
+    pub response: Option<&'a sip::Message>,
     pub message: isup::Message,
     /// Whether it will be sent. It starts as `false` for a response that has no news.
     pub is_sent: bool,
@@ -37,8 +41,7 @@ pub(in crate::call) struct BackwardDraft {
     pub is_from_exchange: bool,
 }
 
-/// The changes that services make in one hook must commute. What needs the others' results goes
-/// into the `complete_` hook that follows, which belongs to the connected line identity alone.
+/// The changes that services make in one hook must commute, so that their order does not matter.
 #[expect(unused_variables, reason = "the names document the hooks")]
 pub(in crate::call) trait Service {
     /// A call from SIP is being set up. The IAM has its numbers, without the end-of-pulsing digit.
@@ -52,22 +55,7 @@ pub(in crate::call) trait Service {
     }
 
     /// The exchange reports the progress of a call from SIP, or its answer.
-    fn backward_to_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-    }
-
-    /// The same response, once all services have added to it.
-    fn complete_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-    }
+    fn backward_to_response(&mut self, step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {}
 
     /// A response from 101 to 299 to the caller's `invite` is about to be sent, for whatever reason.
     fn before_response(
@@ -79,36 +67,12 @@ pub(in crate::call) trait Service {
     }
 
     /// A call from ISUP is being set up. This comes again for each further INVITE.
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         Ok(())
     }
 
-    /// The peer reports the progress of a call from ISUP, or its answer. An ACM that a timer
-    /// sends has no response.
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        backward: &mut BackwardDraft,
-    ) {
-    }
-
-    /// The same message, once all services have added to it.
-    fn complete_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: &sip::Message,
-        backward: &mut BackwardDraft,
-    ) {
-    }
-
-    /// Another fork of our INVITE is about to say who it is. What the last one said no longer holds.
-    fn on_other_callee(&mut self) {}
+    /// The peer reports the progress of a call from ISUP, or its answer.
+    fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {}
 
     /// The exchange's REL is becoming a final response, a CANCEL or a BYE.
     fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {}

@@ -32,7 +32,8 @@ fn is_stateless<T>(_: &T) -> bool {
     size_of::<T>() == 0
 }
 
-/// Declares [`Services`], which passes each hook to every service in turn.
+/// Declares [`Services`], which passes each hook to every service in turn. The connected line
+/// identity then completes a backward message, since a diversion may have withheld it.
 macro_rules! services {
     ($($module:ident::$service:ident,)*) => {
         /// The state of all services in one call.
@@ -48,33 +49,23 @@ macro_rules! services {
                 Ok(())
             }
 
-            fn backward_to_response(&mut self, step: &mut Step<'_>, backward: &isup::Message, response: &mut ResponseDraft) {
-                $(self.$module.backward_to_response(step, backward, response);)*
-            }
-
-            fn complete_response(&mut self, step: &mut Step<'_>, backward: &isup::Message, response: &mut ResponseDraft) {
-                $(self.$module.complete_response(step, backward, response);)*
+            fn backward_to_response(&mut self, step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {
+                $(self.$module.backward_to_response(step, response);)*
+                self.connected_line.complete_response(step, response);
             }
 
             fn before_response(&mut self, step: &mut Step<'_>, invite: &sip::Message, response: &mut Content) {
                 $(self.$module.before_response(step, invite, response);)*
             }
 
-            fn iam_to_invite(&mut self, step: &mut Step<'_>, iam: &isup::Message, invite: &mut InviteDraft) -> Outcome {
-                $(self.$module.iam_to_invite(step, iam, invite)?;)*
+            fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
+                $(self.$module.iam_to_invite(step, invite)?;)*
                 Ok(())
             }
 
-            fn response_to_backward(&mut self, step: &mut Step<'_>, response: Option<&sip::Message>, backward: &mut BackwardDraft) {
-                $(self.$module.response_to_backward(step, response, backward);)*
-            }
-
-            fn complete_backward(&mut self, step: &mut Step<'_>, response: &sip::Message, backward: &mut BackwardDraft) {
-                $(self.$module.complete_backward(step, response, backward);)*
-            }
-
-            fn on_other_callee(&mut self) {
-                $(self.$module.on_other_callee();)*
+            fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {
+                $(self.$module.response_to_backward(step, backward);)*
+                self.connected_line.complete_backward(step, backward);
             }
 
             fn rel_to_ending(&mut self, step: &mut Step<'_>, rel: &isup::Message, ending: &mut Content) {
@@ -125,4 +116,11 @@ services! {
     diversion::Diversion,
     charging::Charging,
     connected_line::ConnectedLine,
+}
+
+impl Services {
+    /// Another fork of our INVITE is about to say who it is.
+    pub(super) fn forget_callee(&mut self) {
+        self.connected_line.forget_callee();
+    }
 }

@@ -31,14 +31,9 @@ impl Service for NumberPortability {
         Ok(())
     }
 
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         let settings = step.settings;
-        let found = Portability::from_iam(iam);
+        let found = Portability::from_iam(invite.iam);
         if step.options().number_portability && found.is_queried && settings.trusts_peer() {
             invite.request_uri = found.add_to_uri(invite.request_uri.clone(), settings);
         }

@@ -32,16 +32,11 @@ impl Service for Subaddressing {
         Ok(())
     }
 
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         if !step.options().subaddress {
             return Ok(());
         }
-        let elements = progress::access_transport(iam);
+        let elements = progress::access_transport(invite.iam);
         if let Some(CallingSubaddress(calling)) = elements.get() {
             invite.asserted =
                 invite.asserted.take().map(|uri| subaddress::add_to_uri(uri, &calling));

@@ -37,30 +37,20 @@ impl Service for UserToUser {
         Ok(())
     }
 
-    fn backward_to_response(
-        &mut self,
-        step: &mut Step<'_>,
-        backward: &isup::Message,
-        response: &mut ResponseDraft,
-    ) {
-        if pass_to_sip(step, backward, &mut response.content) {
+    fn backward_to_response(&mut self, step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {
+        if pass_to_sip(step, response.backward, &mut response.content) {
             response.status.get_or_insert(Status::SESSION_PROGRESS);
         }
     }
 
-    fn iam_to_invite(
-        &mut self,
-        step: &mut Step<'_>,
-        iam: &isup::Message,
-        invite: &mut InviteDraft,
-    ) -> Outcome {
+    fn iam_to_invite(&mut self, step: &mut Step<'_>, invite: &mut InviteDraft<'_>) -> Outcome {
         if invite.node == Node::Transit {
             // The far end answers every request. The header is for a phone that SIP-T may reach.
             self.response = None;
-            pass_to_sip(step, iam, &mut invite.content);
+            pass_to_sip(step, invite.iam, &mut invite.content);
             return Ok(());
         }
-        let request = iam.find::<UserToUserIndicators>().filter(|it| !it.response());
+        let request = invite.iam.find::<UserToUserIndicators>().filter(|it| !it.response());
         if let Some(request) = request.filter(|_| step.options().refuse_explicit_user_to_user) {
             if rules::is_essential(request) {
                 let fault = CallFault::ServiceUnavailable(SERVICE);
@@ -69,25 +59,20 @@ impl Service for UserToUser {
             }
             self.response = rules::refusal(request);
         }
-        let is_implicit = iam.contains(ParameterCode::USER_TO_USER_INFORMATION)
+        let is_implicit = invite.iam.contains(ParameterCode::USER_TO_USER_INFORMATION)
             && request.is_none_or(|it| it.service1() == UserToUserService::NO_INFORMATION);
-        if is_implicit && !pass_to_sip(step, iam, &mut invite.content) {
+        if is_implicit && !pass_to_sip(step, invite.iam, &mut invite.content) {
             let response = self.response.unwrap_or_default().with_response(true);
             self.response = Some(response.with_network_discard(true));
         }
         Ok(())
     }
 
-    fn response_to_backward(
-        &mut self,
-        step: &mut Step<'_>,
-        response: Option<&sip::Message>,
-        backward: &mut BackwardDraft,
-    ) {
+    fn response_to_backward(&mut self, step: &mut Step<'_>, backward: &mut BackwardDraft<'_>) {
         if let Some(indicators) = self.response.filter(|_| !step.is_address_complete()) {
             backward.message.push(indicators);
         }
-        if let Some(response) = response {
+        if let Some(response) = backward.response {
             backward.is_sent |= pass_to_isup(step, response, &mut backward.message);
         }
     }

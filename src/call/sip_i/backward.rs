@@ -6,19 +6,15 @@ use crate::call::service::{BackwardDraft, ResponseDraft};
 use crate::call::step::{Legs, Step};
 use crate::call::timer::Timer;
 use crate::config::Encapsulation;
-use crate::isup::{Message, MessageType};
+use crate::isup::MessageType;
 use crate::map;
 use crate::map::encapsulation::{Body, merge};
 use crate::sip::{self, Status};
 use crate::xml::Pstn;
 
 /// Adds the exchange's message to the response, which it makes worth sending.
-pub(in crate::call) fn add_backward(
-    step: &mut Step<'_>,
-    backward: &Message,
-    response: &mut ResponseDraft,
-) {
-    if body::write(step, backward, &mut response.content) {
+pub(in crate::call) fn add_backward(step: &mut Step<'_>, response: &mut ResponseDraft<'_>) {
+    if body::write(step, response.backward, &mut response.content) {
         response.status.get_or_insert(Status::SESSION_PROGRESS);
     }
 }
@@ -52,7 +48,7 @@ impl<'a> Reply<'a> {
     }
 
     /// Passes its ISUP to the exchange: in the place of the `mapped` message if it is of that kind.
-    pub(in crate::call) fn pass_on(self, step: &mut Step<'_>, mapped: &mut BackwardDraft) {
+    pub(in crate::call) fn pass_on(self, step: &mut Step<'_>, mapped: &mut BackwardDraft<'_>) {
         let (is_answer, settings) = (step.is_answered(), step.settings);
         let passes = mid_call::passes_to_exchange(step);
         let fits = |kind| match kind {

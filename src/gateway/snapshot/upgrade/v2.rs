@@ -11,7 +11,10 @@ pub(super) const STEPS: &[Step] = &[
     Step::Rows("calls.rows", |entry| bodies(entry.at("call")?)),
     Step::Rows("calls.rows", |entry| phase(entry.at("call")?)),
     Step::Rows("ua.legs.rows", |leg| {
-        leg.at("dialogs")?.items()?.iter_mut().try_for_each(|it| it.rename("exchange", "negotiation"))
+        leg.at("dialogs")?
+            .items()?
+            .iter_mut()
+            .try_for_each(|it| it.rename("exchange", "negotiation"))
     }),
     Step::Rename("ua.duties", "heartbeats"),
 ];
