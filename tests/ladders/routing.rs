@@ -256,6 +256,23 @@ fn contacts_are_tried_in_the_order_of_q() {
 }
 
 #[test]
+fn a_callee_that_keeps_its_tag_through_a_redirection_keeps_its_restriction() {
+    let settings = format!("{FOLLOWS}\noptions.connected_line = false");
+    let mut t = peers(&settings, "options.connected_line = true");
+    let identity = ("P-Asserted-Identity", "<tel:+4930222333>");
+    t.dial_from_isup(iam().with(ofci::CONNECTED_LINE_REQUESTED));
+    t.fork("same").send(response(180).with([identity, ("Privacy", "id")]));
+    t.expect(ACM);
+    t.refuse(moved("<sip:1@c.example>"));
+    t.expect_invite_at(1, C);
+    t.fork("same").send(response(200).with(identity));
+    t.expect(ACK);
+    t.expect(ANM).has(connected(NATIONAL, "30222333").restricted());
+    t.clear_from_isup();
+    t.finish();
+}
+
+#[test]
 fn no_redirection_leads_beyond_the_configured_peers() {
     for (status, contact) in [
         (302, "<sip:1@127.0.0.9:5070>"),
