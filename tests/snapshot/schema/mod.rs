@@ -38,8 +38,10 @@ fn the_schema_is_as_listed() {
     let added = new.difference(&old).map(|line| format!("+ {line}\n"));
     let changes: String = removed.chain(added).collect();
     let remedy = match is_frozen {
-        true => "That version is released: add a step to src/gateway/snapshot/upgrade.rs",
-        false => "Make the last step in src/gateway/snapshot/upgrade.rs give this form",
+        true => {
+            "That version is released: begin a new list of steps in src/gateway/snapshot/upgrade"
+        }
+        false => "Make the last step in src/gateway/snapshot/upgrade give this form",
     };
     assert!(
         changes.is_empty(),
