@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{line::Lines, name::named};
-use crate::support::search::{has_octet, split};
+use super::line::Lines;
+use crate::support::search::{has_octet, named, split};
 
 /// An encoding that the gateway can negotiate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]

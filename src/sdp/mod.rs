@@ -15,7 +15,6 @@
 mod direction;
 mod format;
 mod line;
-mod name;
 pub mod precondition;
 mod read;
 mod session;

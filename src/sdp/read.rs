@@ -10,9 +10,9 @@ use smallvec::SmallVec;
 
 use super::{
     Bandwidth, Connection, Direction, Error, Format, MediaKind, Protocol, Session, Stream,
-    name::named, precondition::Precondition,
+    precondition::Precondition,
 };
-use crate::support::search;
+use crate::support::search::{self, named};
 
 /// RTP has seven bits for the payload type.
 const PAYLOAD_TYPES: usize = 128;

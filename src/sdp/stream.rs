@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Direction, Encoding, Format, T38,
-    name::named,
     precondition::{Attribute, Precondition, Strength},
 };
+use crate::support::search::named;
 
 /// One media description, with the session-level values that apply to it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

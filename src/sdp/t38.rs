@@ -3,7 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{line::Lines, name::named};
+use super::line::Lines;
+use crate::support::search::named;
 
 /// The T.38 attributes of a stream. The default has none.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

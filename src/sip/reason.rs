@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::syntax::decimal;
 use super::{HeaderValue, Parameterized, Status, ValueWriter};
+use crate::support::search::named;
 
 /// The list that a [`Reason`] takes its cause from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -58,7 +59,7 @@ impl Reason {
     pub fn parse(text: &str) -> Option<Self> {
         let reason = Parameterized::parse(text);
         let protocols = [ReasonProtocol::Q850, ReasonProtocol::Sip, ReasonProtocol::Preemption];
-        let protocol = protocols.into_iter().find(|protocol| reason.is(protocol.as_str()))?;
+        let protocol = named(&protocols, |known| known.as_str(), reason.value())?;
         Some(Self::new(protocol, decimal(&reason.param("cause")?)?))
     }
 

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::support::search::named;
+
 /// How a message travels.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -21,9 +23,7 @@ pub enum Transport {
 impl Transport {
     /// The transport that a Via or a `transport` parameter names, in any case.
     pub fn from_name(name: &str) -> Option<Self> {
-        [Self::Udp, Self::Tcp]
-            .into_iter()
-            .find(|transport| name.eq_ignore_ascii_case(transport.as_str()))
+        named(&[Self::Udp, Self::Tcp], |known| known.as_str(), name)
     }
 
     /// The name in a Via: `UDP` or `TCP`.

@@ -76,6 +76,11 @@ pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = &str> {
     })
 }
 
+/// Finds the value whose name is `word`, in any case.
+pub(crate) fn named<T: Clone>(values: &[T], name: impl Fn(&T) -> &str, word: &str) -> Option<T> {
+    values.iter().find(|value| name(value).eq_ignore_ascii_case(word)).cloned()
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -11,7 +11,8 @@ use nom::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Direction, line::Lines, name::named};
+use super::{Direction, line::Lines};
+use crate::support::search::named;
 
 pub use table::StatusTable;
 
