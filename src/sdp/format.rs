@@ -9,22 +9,18 @@ use crate::support::search::{has_octet, named, split};
 
 /// An encoding that the gateway can negotiate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
 #[non_exhaustive]
 pub enum Encoding {
     /// G.711 A-law.
-    #[serde(rename = "PCMA")]
     Pcma,
     /// G.711 µ-law.
-    #[serde(rename = "PCMU")]
     Pcmu,
     /// G.722.
-    #[serde(rename = "G722")]
     G722,
     /// A transparent 64 kbit/s channel (RFC 4040).
-    #[serde(rename = "CLEARMODE")]
     Clearmode,
     /// AMR (RFC 4867).
-    #[serde(rename = "AMR")]
     Amr,
     /// Wideband AMR (RFC 4867).
     #[serde(rename = "AMR-WB")]

@@ -40,12 +40,9 @@ pub(super) fn session(body: &[u8]) -> Result<Session, Error> {
     let mut lines = SmallVec::new();
     split_lines(text.trim_end_matches('\0'), &mut lines)?;
     let mut sections = lines.chunk_by(|_, next| next.kind != b'm');
-    let Some([Line { kind: b'v', value, .. }, head @ ..]) = sections.next() else {
+    let Some([Line { kind: b'v', value: "0", .. }, head @ ..]) = sections.next() else {
         return Err(Error::Version);
     };
-    if *value != "0" {
-        return Err(Error::Version);
-    }
     let count = sections.clone().count();
     if count > Session::MAX_STREAMS {
         return Err(Error::TooManyStreams { count });

@@ -40,16 +40,14 @@ impl Stream {
     /// Whether the session must wait for a precondition of an unknown type, so that the offer is
     /// refused with 580 (RFC 3312 section 9). Those of a rejected stream don't count (section 8.1).
     pub fn has_unknown_mandatory_precondition(&self) -> bool {
-        let mut preconditions = self.preconditions.iter();
-        !self.is_rejected() && preconditions.any(|p| p.is_mandatory() && !p.is_qos())
+        !self.is_rejected() && self.preconditions.iter().any(Precondition::is_unknown_and_mandatory)
     }
 
     /// What stands for this offered stream in the body of that 580: port 0, and the preconditions
     /// at fault with the strength `unknown` (RFC 3312 sections 8 and 9).
     #[must_use]
     pub fn refused_for_unknown_preconditions(&self) -> Self {
-        let offered = self.preconditions.iter();
-        let unknown = offered.filter(|p| p.is_mandatory() && !p.is_qos());
+        let unknown = self.preconditions.iter().filter(|p| p.is_unknown_and_mandatory());
         let refuse = |offered: &Precondition| Precondition {
             attribute: Attribute::Desired(Strength::Unknown),
             precondition_type: offered.precondition_type.clone(),
@@ -127,8 +125,7 @@ impl Stream {
 
     /// The most preferred format that has this encoding.
     pub fn format(&self, encoding: Encoding) -> Option<&Format> {
-        let mut formats = self.formats.iter();
-        formats.find(|format| format.encoding() == Some(encoding))
+        self.formats.iter().find(|format| format.encoding() == Some(encoding))
     }
 }
 

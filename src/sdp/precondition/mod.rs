@@ -131,12 +131,13 @@ impl Precondition {
         Self { attribute, precondition_type: PreconditionType::Qos, status_type, direction }
     }
 
-    pub(super) fn is_qos(&self) -> bool {
+    fn is_qos(&self) -> bool {
         self.precondition_type == PreconditionType::Qos
     }
 
-    pub(super) fn is_mandatory(&self) -> bool {
-        self.attribute == Attribute::Desired(Strength::Mandatory)
+    pub(super) fn is_unknown_and_mandatory(&self) -> bool {
+        !self.is_qos()
+            && self.attribute == Attribute::Desired(Strength::Mandatory)
             && self.direction != Direction::Inactive
     }
 
