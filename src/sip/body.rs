@@ -47,7 +47,7 @@ fn collect_leaves(
         if leaves.len() == usize::from(limits.parts) {
             return Err(BodyError::TooManyParts { limit: limits.parts.into() });
         }
-        leaves.push(part);
+        leaves.0.push(part);
         return Ok(());
     }
     if depth == limits.depth {
@@ -61,23 +61,18 @@ fn collect_leaves(
         let Some(delimiter) = Delimiter::read(&part.body, at, boundary.len()) else {
             continue;
         };
-        match opening {
-            None if delimiter.line_end.is_none() => break,
-            None => {}
-            Some(opening) => {
-                let Some(octets) = opening.part_before(&part.body, at) else {
-                    continue;
-                };
-                collect_leaves(
-                    read_part(part.body.slice_ref(octets), handling)?,
-                    depth + 1,
-                    limits,
-                    leaves,
-                )?;
-                if delimiter.line_end.is_none() {
-                    return Ok(());
-                }
+        let is_closing = delimiter.line_end.is_none();
+        if let Some(opening) = opening {
+            let Some(octets) = opening.part_before(&part.body, at) else {
+                continue;
+            };
+            let inner = read_part(part.body.slice_ref(octets), handling)?;
+            collect_leaves(inner, depth + 1, limits, leaves)?;
+            if is_closing {
+                return Ok(());
             }
+        } else if is_closing {
+            break;
         }
         opening = Some(delimiter);
     }

@@ -29,18 +29,13 @@ pub trait HeaderValue {
 }
 
 /// The line that a [`HeaderValue`] is written to. Nothing written can end the line.
+// `push_value` blanks the control characters, once for all the pieces.
 pub struct ValueWriter<'a>(&'a mut String);
 
 impl ValueWriter<'_> {
     /// Appends a value.
     pub fn push(&mut self, value: impl HeaderValue) {
         value.write_to(self);
-    }
-
-    /// [`push_value`] blanks the control characters, once for all the pieces.
-    #[inline]
-    fn push_text(&mut self, text: &str) {
-        self.0.push_str(text);
     }
 
     /// Appends `text` with an underscore for each character that a token cannot hold. A hyphen could complete a
@@ -85,7 +80,7 @@ fn blank_controls(out: &mut String, start: usize) {
 
 impl Write for ValueWriter<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.push_text(text);
+        self.0.push_str(text);
         Ok(())
     }
 }
@@ -164,13 +159,13 @@ impl HeaderValue for Param<'_> {
 impl HeaderValue for str {
     #[inline]
     fn write_to(&self, out: &mut ValueWriter<'_>) {
-        out.push_text(self);
+        out.0.push_str(self);
     }
 }
 
 impl HeaderValue for Cow<'_, str> {
     fn write_to(&self, out: &mut ValueWriter<'_>) {
-        out.push_text(self);
+        out.0.push_str(self);
     }
 }
 
@@ -226,7 +221,7 @@ macro_rules! written_as_number {
     ($($type:ty),*) => {$(
         impl HeaderValue for $type {
             fn write_to(&self, out: &mut ValueWriter<'_>) {
-                out.push_text(itoa::Buffer::new().format(*self));
+                out.0.push_str(itoa::Buffer::new().format(*self));
             }
         }
     )*};

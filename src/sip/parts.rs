@@ -59,7 +59,7 @@ impl Part {
 
     /// Content-Type: the media type and its parameters.
     pub fn content_type(&self) -> Parameterized<'_> {
-        parameterized(&self.content_type)
+        Parameterized::parse(text(&self.content_type))
     }
 
     /// Whether the media type is this one, in any case and whatever its parameters.
@@ -84,7 +84,7 @@ impl Part {
 
     /// Content-Disposition: its type, such as `session` or `signal`, and its parameters.
     pub fn disposition(&self) -> Option<Parameterized<'_>> {
-        self.disposition.as_deref().map(parameterized)
+        self.disposition.as_deref().map(text).map(Parameterized::parse)
     }
 
     /// Required, unless this part or a multipart body around it is marked `handling=optional`.
@@ -140,17 +140,11 @@ impl fmt::Debug for Part {
 
 /// The leaves of a body, in order. It reads as a slice.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Parts(SmallVec<[Part; 2]>);
+pub struct Parts(pub(super) SmallVec<[Part; 2]>);
 
 /// Takes each [`Part`] out of [`Parts`].
 #[derive(Clone, Debug)]
 pub struct IntoParts(smallvec::IntoIter<[Part; 2]>);
-
-impl Parts {
-    pub(super) fn push(&mut self, part: Part) {
-        self.0.push(part);
-    }
-}
 
 impl Deref for Parts {
     type Target = [Part];
@@ -197,10 +191,6 @@ pub(super) fn is_bare_leaf_type(value: &[u8]) -> bool {
     BARE.prefix_len(value) == value.len() && !value.first_chunk().is_some_and(is_multipart)
 }
 
-pub(super) fn parameterized(value: &[u8]) -> Parameterized<'_> {
-    Parameterized::parse(text(value))
-}
-
-pub(super) fn text(value: &[u8]) -> &str {
+fn text(value: &[u8]) -> &str {
     str::from_utf8(value).unwrap_or_default()
 }

@@ -33,12 +33,6 @@ impl Charset {
         self.0[usize::from(octet)]
     }
 
-    /// The members that `text` begins with, and the rest.
-    #[inline]
-    pub(super) fn split<'a>(&self, text: &'a str) -> (&'a str, &'a str) {
-        text.split_at_checked(self.prefix_len(text.as_bytes())).unwrap_or(("", text))
-    }
-
     /// The same as [`Self::prefix_len`], and quicker on a long name with few marks.
     #[inline]
     pub(super) fn name_len(&self, octets: &[u8]) -> usize {

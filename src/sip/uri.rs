@@ -38,7 +38,7 @@ impl Scheme {
         } else if let Some(rest) = after("sips:") {
             Some((Self::Sips, rest))
         } else {
-            let (name, rest) = SCHEME.split(uri);
+            let (name, rest) = uri.split_at_checked(SCHEME.prefix_len(uri.as_bytes()))?;
             let is_scheme = name.starts_with(|c: char| c.is_ascii_alphabetic());
             Some((Self::Other, rest.strip_prefix(':').filter(|_| is_scheme)?))
         }
