@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::code_list::code_list;
 use super::elements::content;
-use super::octets::{LAST, group_start, groups};
+use super::octets::{LAST, group_start, groups, has_groups};
 use super::{CodingStandard, Error};
 
 /// Bits 7 and 6 of the octets from 5 on name the layer that they describe.
@@ -78,10 +78,7 @@ fn mandatory_groups(octets: &[u8]) -> usize {
 }
 
 fn check(octets: &[u8]) -> Result<(), Error> {
-    if groups(octets).count() < mandatory_groups(octets) {
-        return Err(Error::Truncated { offset: octets.len() });
-    }
-    Ok(())
+    has_groups(octets, mandatory_groups(octets))
 }
 
 /// The groups from octet 5 on.
@@ -89,8 +86,11 @@ fn layers(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
     groups(octets).skip(mandatory_groups(octets))
 }
 
-fn is_layer_1(group: &[u8]) -> bool {
-    group.first().is_some_and(|octet| octet & LAYER == LAYER_1)
+/// Octets 5 to 5d.
+fn layer_1(octets: &[u8]) -> Option<&[u8]> {
+    layers(octets)
+        .next()
+        .filter(|group| group.first().is_some_and(|octet| octet & LAYER == LAYER_1))
 }
 
 macro_rules! bearer_fields {
@@ -105,8 +105,7 @@ macro_rules! bearer_fields {
             #[must_use]
             pub fn with_layer1(mut self, protocol: Layer1Protocol) -> Self {
                 let start = self.0.len() - layers(&self.0).map(<[u8]>::len).sum::<usize>();
-                let old = layers(&self.0).next().filter(|group| is_layer_1(group));
-                self.0.drain(start..start + old.map_or(0, <[u8]>::len));
+                self.0.drain(start..start + layer_1(&self.0).map_or(0, <[u8]>::len));
                 // The group before may have lacked its closing bit.
                 if let Some(octet) = self.0.iter_mut().take(start).next_back() {
                     *octet |= LAST;
@@ -145,8 +144,7 @@ macro_rules! bearer_fields {
 
             /// The user information layer 1 protocol, if octet 5 is present.
             pub fn layer1(&self) -> Option<Layer1Protocol> {
-                let group = layers(&self.0).next().filter(|group| is_layer_1(group))?;
-                group.first().copied().map(Layer1Protocol::from_bits)
+                layer_1(&self.0)?.first().copied().map(Layer1Protocol::from_bits)
             }
         }
 

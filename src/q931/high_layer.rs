@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::CodingStandard;
 use super::code_list::code_list;
 use super::elements::content;
-use super::octets::{LAST, group_start, has_octet_4};
+use super::octets::{LAST, group_start, has_groups};
 
 /// Octet 3: ITU-T coding, first identification to be used, high layer protocol profile.
 const PROTOCOL_PROFILE: u8 = 0x91;
@@ -36,7 +36,7 @@ code_list! {
 
 content! {
     /// The teleservice of a call; ISUP's user teleservice information.
-    HighLayerCompatibility = HIGH_LAYER_COMPATIBILITY, has_octet_4
+    HighLayerCompatibility = HIGH_LAYER_COMPATIBILITY, |octets| has_groups(octets, 2)
 }
 
 impl HighLayerCompatibility {

@@ -18,7 +18,7 @@ pub(crate) mod code_list;
 mod display;
 mod elements;
 mod high_layer;
-mod octets;
+pub(crate) mod octets;
 mod progress;
 mod subaddress;
 

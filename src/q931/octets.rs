@@ -5,13 +5,13 @@ use smallvec::SmallVec;
 use super::Error;
 
 /// Bit 8: set in the last octet of a group.
-pub(super) const LAST: u8 = 0x80;
+pub(crate) const LAST: u8 = 0x80;
 
 /// An element's content, inline at the usual lengths.
 pub(super) type Octets = SmallVec<[u8; 16]>;
 
 /// Splits content into its octet groups (3, 3a, ..; 4, 4a, ..).
-pub(super) fn groups(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(crate) fn groups(octets: &[u8]) -> impl Iterator<Item = &[u8]> {
     octets.split_inclusive(|octet| octet & LAST != 0)
 }
 
@@ -20,12 +20,12 @@ pub(super) fn group_start(octets: &[u8], group: usize) -> u8 {
     groups(octets).nth(group).and_then(<[u8]>::first).copied().unwrap_or(0)
 }
 
-/// Checks that the content reaches its second octet group, octet 4.
-pub(super) fn has_octet_4(octets: &[u8]) -> Result<(), Error> {
-    match groups(octets).nth(1) {
-        Some(_) => Ok(()),
-        None => Err(Error::Truncated { offset: octets.len() }),
+/// Checks that the content has its `mandatory` octet groups: 1 for octet 3, 2 for octet 4 too.
+pub(super) fn has_groups(octets: &[u8], mandatory: usize) -> Result<(), Error> {
+    if groups(octets).count() < mandatory {
+        return Err(Error::Truncated { offset: octets.len() });
     }
+    Ok(())
 }
 
 /// Checks a length against its limit.

@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::code_list::code_list;
 use super::elements::content;
-use super::octets::{LAST, group_start, has_octet_4};
+use super::octets::{LAST, group_start, has_groups};
 use super::{CodingStandard, Location};
 
 code_list! {
@@ -21,7 +21,7 @@ code_list! {
 
 content! {
     /// An event in the life of a call, such as leaving the ISDN.
-    ProgressIndicator = PROGRESS_INDICATOR, has_octet_4
+    ProgressIndicator = PROGRESS_INDICATOR, |octets| has_groups(octets, 2)
 }
 
 impl ProgressIndicator {

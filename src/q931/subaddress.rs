@@ -3,7 +3,7 @@
 use super::code_list::code_list;
 use super::display::{check_printable, printable};
 use super::elements::{Sealed, content};
-use super::octets::{LAST, Octets, fits, group_start};
+use super::octets::{LAST, Octets, fits, group_start, has_groups};
 use super::{Element, ElementId, Error};
 
 const MAX_INFORMATION: usize = 20;
@@ -23,7 +23,7 @@ code_list! {
 
 content! {
     /// The content of any subaddress element. `Debug` masks it.
-    Subaddress, |octets| if octets.is_empty() { Err(Error::Truncated { offset: 0 }) } else { Ok(()) }
+    Subaddress, |octets| has_groups(octets, 1)
 }
 
 impl Subaddress {

@@ -1,17 +1,15 @@
 //! Walks a layout to turn an element's octets into leaves, and back.
 
 use super::layout::{CAPABILITY, Group, Layout, Leaf, MISSPELT_CAPABILITY, Octet, Presence};
+use crate::q931::octets::{LAST, groups};
 use crate::xml::{
     Error,
     reader::{Element, digits},
     writer::Writer,
 };
 
-/// Bit 8, which is set in the last octet of a group.
-const LAST: u8 = 0x80;
-
 pub(super) fn write(out: &mut Writer, layout: &Layout, octets: &[u8]) {
-    let mut groups = octets.split_inclusive(|octet| octet & LAST != 0).peekable();
+    let mut groups = groups(octets).peekable();
     let mut previous = 0;
     for group in layout.groups {
         let fits = |first: &u8| group.presence.admits(previous, *first);
