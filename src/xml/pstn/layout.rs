@@ -37,6 +37,10 @@ pub(super) struct Octet {
 pub(super) struct Leaf(pub(super) &'static str, pub(super) u8);
 
 impl Group {
+    const fn extended_by(self, extensions: &'static [Octet]) -> Self {
+        Self { extensions, ..self }
+    }
+
     /// The octets that a group may have when it starts with `first`.
     pub(super) fn octets(&self, first: u8) -> impl Iterator<Item = &Octet> {
         let all = std::iter::once(&self.first).chain(self.extensions);
@@ -68,6 +72,10 @@ impl Octet {
         });
         placed.filter(|(leaf, _)| leaf.0 != SPARE)
     }
+}
+
+const fn group(presence: Presence, first: Octet) -> Group {
+    Group { presence, first, extensions: &[] }
 }
 
 const fn octet(name: &'static str, leaves: &'static [Leaf]) -> Octet {
@@ -119,6 +127,7 @@ const MODEM: &[Leaf] = &[Leaf("DuplexMode", 1), Leaf("ModemType", 6)];
 const LAYER_2: &[Leaf] = &[Leaf("Layer2Identification", 2), Leaf("UserInfoLayer2Protocol", 5)];
 const LAYER_3: &[Leaf] = &[Leaf("Layer3Identification", 2), Leaf("UserInfoLayer3Protocol", 5)];
 const LAYER_3_INFO: &[Leaf] = &[Leaf(SPARE, 3), Leaf("AdditionalLayer3Info", 4)];
+const PROFILE: &[Leaf] = &[CODING, Leaf("Interpretation", 3), Leaf("PresentationMethod", 2)];
 const CHARACTERISTICS: &[Leaf] = &[Leaf("HighLayerCharacteristics", 7)];
 const VIDEO_TELEPHONY: &[Leaf] = &[Leaf("VideoTelephonyCharacteristics", 7)];
 
@@ -127,37 +136,21 @@ pub(super) static BEARER: Layout = Layout {
     name: "BearerCapability",
     most: 2,
     groups: &[
-        Group {
-            presence: Presence::Always,
-            first: octet("BCoctet3", &[CODING, Leaf(MISSPELT_CAPABILITY, 5)]),
-            extensions: &[],
-        },
-        Group { presence: Presence::Always, first: octet("BCoctet4", TRANSFER), extensions: &[] },
-        Group {
-            presence: Presence::Multirate,
-            first: octet("BCoctet4-1", MULTIPLIER),
-            extensions: &[],
-        },
-        Group {
-            presence: Presence::Layer(1),
-            first: octet("BCoctet5", LAYER_1),
-            extensions: &[
-                octet("BCoctet5a", USER_RATE),
-                octet("BCoctet5bV110", V110).only_if(|first| !is_v120(first)),
-                octet("BCoctet5bV120", V120).only_if(is_v120),
-                octet("BCoctet5c", FRAMING),
-                octet("BCoctet5d", MODEM),
-            ],
-        },
-        Group { presence: Presence::Layer(2), first: octet("BCoctet6", LAYER_2), extensions: &[] },
-        Group {
-            presence: Presence::Layer(3),
-            first: octet("BCoctet7", LAYER_3),
-            extensions: &[
-                octet("BCoctet7a", LAYER_3_INFO).only_if(is_tr9577),
-                octet("BCoctet7b", LAYER_3_INFO).only_if(is_tr9577),
-            ],
-        },
+        group(Presence::Always, octet("BCoctet3", &[CODING, Leaf(MISSPELT_CAPABILITY, 5)])),
+        group(Presence::Always, octet("BCoctet4", TRANSFER)),
+        group(Presence::Multirate, octet("BCoctet4-1", MULTIPLIER)),
+        group(Presence::Layer(1), octet("BCoctet5", LAYER_1)).extended_by(&[
+            octet("BCoctet5a", USER_RATE),
+            octet("BCoctet5bV110", V110).only_if(|first| !is_v120(first)),
+            octet("BCoctet5bV120", V120).only_if(is_v120),
+            octet("BCoctet5c", FRAMING),
+            octet("BCoctet5d", MODEM),
+        ]),
+        group(Presence::Layer(2), octet("BCoctet6", LAYER_2)),
+        group(Presence::Layer(3), octet("BCoctet7", LAYER_3)).extended_by(&[
+            octet("BCoctet7a", LAYER_3_INFO).only_if(is_tr9577),
+            octet("BCoctet7b", LAYER_3_INFO).only_if(is_tr9577),
+        ]),
     ],
 };
 
@@ -166,37 +159,22 @@ pub(super) static LOW_LAYER: Layout = Layout {
     name: "LowLayerCompatibility",
     most: 1,
     groups: &[
-        Group {
-            presence: Presence::Always,
-            first: octet("LLOctet3", &[CODING, Leaf(CAPABILITY, 5)]),
-            extensions: &[octet("LLOctet3a", &[Leaf("NegotiationIndicator", 1)])],
-        },
-        Group { presence: Presence::Always, first: octet("LLOctet4", TRANSFER), extensions: &[] },
-        Group {
-            presence: Presence::Multirate,
-            first: octet("LLOctet4-1", MULTIPLIER),
-            extensions: &[],
-        },
-        Group {
-            presence: Presence::Layer(1),
-            first: octet("LLOctet5", LAYER_1),
-            extensions: &[
-                octet("LLOctet5a", USER_RATE),
-                octet("LLOctet5bV110", V110).only_if(|first| !is_v120(first)),
-                octet("LLOctet5bV120", V120).only_if(is_v120),
-                octet("LLOctet5c", FRAMING),
-                octet("LLOctet5d", MODEM),
-            ],
-        },
-        Group { presence: Presence::Layer(2), first: octet("LLOctet6", LAYER_2), extensions: &[] },
-        Group {
-            presence: Presence::Layer(3),
-            first: octet("LLOctet7", LAYER_3),
-            extensions: &[
-                octet("LLOctet7a", LAYER_3_INFO).only_if(is_tr9577),
-                octet("LLOctet7b", LAYER_3_INFO).only_if(is_tr9577),
-            ],
-        },
+        group(Presence::Always, octet("LLOctet3", &[CODING, Leaf(CAPABILITY, 5)]))
+            .extended_by(&[octet("LLOctet3a", &[Leaf("NegotiationIndicator", 1)])]),
+        group(Presence::Always, octet("LLOctet4", TRANSFER)),
+        group(Presence::Multirate, octet("LLOctet4-1", MULTIPLIER)),
+        group(Presence::Layer(1), octet("LLOctet5", LAYER_1)).extended_by(&[
+            octet("LLOctet5a", USER_RATE),
+            octet("LLOctet5bV110", V110).only_if(|first| !is_v120(first)),
+            octet("LLOctet5bV120", V120).only_if(is_v120),
+            octet("LLOctet5c", FRAMING),
+            octet("LLOctet5d", MODEM),
+        ]),
+        group(Presence::Layer(2), octet("LLOctet6", LAYER_2)),
+        group(Presence::Layer(3), octet("LLOctet7", LAYER_3)).extended_by(&[
+            octet("LLOctet7a", LAYER_3_INFO).only_if(is_tr9577),
+            octet("LLOctet7b", LAYER_3_INFO).only_if(is_tr9577),
+        ]),
     ],
 };
 
@@ -205,22 +183,11 @@ pub(super) static HIGH_LAYER: Layout = Layout {
     name: "HighLayerCompatibility",
     most: 2,
     groups: &[
-        Group {
-            presence: Presence::Always,
-            first: octet(
-                "HLOctet3",
-                &[CODING, Leaf("Interpretation", 3), Leaf("PresentationMethod", 2)],
-            ),
-            extensions: &[],
-        },
-        Group {
-            presence: Presence::Always,
-            first: octet("HLOctet4", CHARACTERISTICS),
-            extensions: &[
-                octet("HLOctet4aMaintenance", CHARACTERISTICS).only_if(is_maintenance),
-                octet("HLOctet4aAudio", VIDEO_TELEPHONY).only_if(|first| !is_maintenance(first)),
-            ],
-        },
+        group(Presence::Always, octet("HLOctet3", PROFILE)),
+        group(Presence::Always, octet("HLOctet4", CHARACTERISTICS)).extended_by(&[
+            octet("HLOctet4aMaintenance", CHARACTERISTICS).only_if(is_maintenance),
+            octet("HLOctet4aAudio", VIDEO_TELEPHONY).only_if(|first| !is_maintenance(first)),
+        ]),
     ],
 };
 
@@ -229,16 +196,11 @@ pub(super) static PROGRESS: Layout = Layout {
     name: "ProgressIndicator",
     most: 2,
     groups: &[
-        Group {
-            presence: Presence::Always,
-            first: octet("ProgressOctet3", &[CODING, Leaf(SPARE, 1), Leaf("Location", 4)]),
-            extensions: &[],
-        },
-        Group {
-            presence: Presence::Always,
-            first: octet("ProgressOctet4", &[Leaf("ProgressDescription", 7)]),
-            extensions: &[],
-        },
+        group(
+            Presence::Always,
+            octet("ProgressOctet3", &[CODING, Leaf(SPARE, 1), Leaf("Location", 4)]),
+        ),
+        group(Presence::Always, octet("ProgressOctet4", &[Leaf("ProgressDescription", 7)])),
     ],
 };
 
