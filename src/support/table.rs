@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Deref;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::time::Time;
 
@@ -97,6 +97,8 @@ impl<K: Copy + Ord, V> Table<K, V> {
 }
 
 /// A table's part of a snapshot. A key without a value has been removed.
+#[derive(Serialize)]
+#[serde(untagged)]
 pub(crate) enum Rows<'a, K, V> {
     Lent(Vec<(K, Option<&'a V>)>),
     Read(Vec<(K, Option<V>)>),
@@ -107,15 +109,6 @@ impl<K, V> Rows<'_, K, V> {
         match self {
             Self::Lent(rows) => rows.is_empty(),
             Self::Read(rows) => rows.is_empty(),
-        }
-    }
-}
-
-impl<K: Serialize, V: Serialize> Serialize for Rows<'_, K, V> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Lent(rows) => rows.serialize(serializer),
-            Self::Read(rows) => rows.serialize(serializer),
         }
     }
 }
