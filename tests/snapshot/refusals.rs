@@ -2,6 +2,7 @@
 
 use mgcf::{RestoreError, SnapshotFault};
 
+use crate::aftermath::{FULL, nothing_hangs};
 use crate::harness::*;
 use crate::tampering::{reseal, restore};
 
@@ -76,4 +77,29 @@ fn deep_nesting_and_huge_lengths_are_malformed() {
         reseal(&mut snapshot);
         assert!(matches!(refusal(&[&snapshot]), (0, SnapshotFault::Malformed { .. })));
     }
+}
+
+#[test]
+fn deep_nesting_and_huge_lengths_are_malformed_in_an_old_version() {
+    // The upgrade decodes what is in a row, and only copies the rest.
+    let (row, other) = (b"\x81\xa5calls\x81\xa4rows\x91", b"\x81\xa1x");
+    for place in [&row[..], other] {
+        for value in [&[0x91; 100_000][..], b"\xc6\xff\xff\xff\xff", b"\xdd\xff\xff\xff\xff"] {
+            let mut snapshot = [&FULL[..27], place, value, &[0; 4]].concat();
+            reseal(&mut snapshot);
+            assert!(matches!(refusal(&[&snapshot]), (0, SnapshotFault::Malformed { .. })));
+        }
+    }
+}
+
+#[test]
+fn an_old_version_with_a_changed_octet_is_refused_or_harmless() {
+    let runs = |at: &usize| {
+        let mut snapshot = FULL.to_vec();
+        snapshot[*at] ^= 1 << (at % 8);
+        reseal(&mut snapshot);
+        restore(&[&snapshot]).map(|mgcf| nothing_hangs(mgcf, &[])).is_ok()
+    };
+    let ran = (27..FULL.len() - 4).step_by(FULL.len() / 100).filter(runs).count();
+    assert!((10..90).contains(&ran), "both outcomes must be common");
 }

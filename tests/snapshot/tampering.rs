@@ -163,6 +163,14 @@ mod tests {
     }
 
     #[test]
+    fn an_answered_call_cannot_lack_the_time_of_its_answer() {
+        let Err(RestoreError::Snapshot { fault, .. }) = with("at", |old| *old = Value::Nil) else {
+            panic!("it was read");
+        };
+        assert!(matches!(fault, mgcf::SnapshotFault::Malformed { .. }));
+    }
+
+    #[test]
     fn calls_without_timers_and_repetitions_without_pause_still_end() {
         nothing_hangs(with("timers", |old| *old = Value::Array(Vec::new())).unwrap(), &[]);
         let no_pause = with("nanos", |old| *old = 0.into());

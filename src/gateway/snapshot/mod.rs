@@ -11,10 +11,11 @@
 //! - Change the types as the code needs, and add a step to [`upgrade`] that gives an old call the
 //!   same meaning in the new shape. The test of the stored schema says when one is missing.
 //! - A [`Number`](crate::Number) needs `#[serde(with = "crate::model::number::unmasked")]`.
-//! - A new collection is a [`Table`](crate::support::table::Table), saved and loaded beside the others. A
-//!   new index is rebuilt in its owner's `resume`.
+//! - A new collection is a [`Table`](crate::support::table::Table), saved and loaded beside the
+//!   others. A new index is rebuilt in its owner's `resume`.
 //! - What the code takes for granted of the new state, its owner's `check` must verify.
 //!   The `snapshot` fuzz target finds what is missing.
+//! - Before a release, store fixtures of its version (`tests/snapshot/fixtures.rs` says how).
 
 mod envelope;
 mod error;
