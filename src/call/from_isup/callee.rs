@@ -9,7 +9,7 @@ use crate::model::id::Target;
 use crate::sip::{self, Method, UriBuf};
 
 impl FromIsup {
-    /// Begins an attempt with another peer. Nothing that the earlier one has said counts any longer.
+    /// Begins an attempt with another peer. What the earlier one has said no longer counts.
     pub(super) fn start_over(
         &mut self,
         step: &mut Step<'_>,

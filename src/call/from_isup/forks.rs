@@ -88,7 +88,7 @@ impl Forks {
         is_other
     }
 
-    /// The dialogs have ended. A peer may use the callee's tag again, and its restriction then holds.
+    /// The dialogs have ended. If a peer uses the callee's tag again, its restriction holds.
     pub(super) fn clear(&mut self) {
         (self.dialogs, self.heard) = (Vec::new(), None);
     }

@@ -6,7 +6,7 @@ use super::incoming::Incoming;
 use crate::call::attempt::Attempt;
 use crate::call::offer_answer::refusal;
 use crate::call::outcome::{Outcome, Release};
-use crate::call::service::{Service, Services};
+use crate::call::service::{IamDraft, Service, Services};
 use crate::call::session::common_codecs;
 use crate::call::sip_i;
 use crate::call::step::Step;
@@ -66,7 +66,7 @@ pub(super) fn build(
         step.call.session.accept(offer, settings).map_err(refuse_media)?;
     }
     map::variant::add_to_iam(invite, &mut iam, settings);
-    services.invite_to_iam(step, invite, &mut iam)?;
+    services.invite_to_iam(step, &mut IamDraft { invite, message: &mut iam })?;
     sip_i::merge_iam(step, template, stated.is_some(), invite, caller, &mut iam);
     Ok(iam)
 }

@@ -1,4 +1,4 @@
-//! The call's way out on a circuit: from its seizure, past preconditions and continuity, to the IAM.
+//! The call on its circuit: from the seizure, past preconditions and continuity, to the IAM.
 
 use serde::{Deserialize, Serialize};
 

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::event::Origin;
@@ -21,14 +21,9 @@ pub(super) struct CallCompletion {
 }
 
 impl Service for CallCompletion {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
-        if applies(step) && rules::is_recall(invite) {
-            iam.push(Ccss::new(true));
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
+        if applies(step) && rules::is_recall(iam.invite) {
+            iam.message.push(Ccss::new(true));
         }
         Ok(())
     }

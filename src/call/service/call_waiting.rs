@@ -1,8 +1,6 @@
 //! The notice to a caller that its call is waiting (RFC 7462 4.2.1). Group 510 maps none, so the
 //! option is off by default. The mapping is unverified.
 
-use serde::{Deserialize, Serialize};
-
 use super::hooks::{BackwardDraft, ResponseDraft, Service};
 use crate::call::step::Step;
 use crate::isup::{GenericNotificationIndicator, Notification};
@@ -10,7 +8,7 @@ use crate::sip::{self, HeaderName, Status};
 
 const URN: &str = "urn:alert:service:call-waiting";
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct CallWaiting;
 
 impl Service for CallWaiting {

@@ -2,14 +2,12 @@
 //!
 //! Our domain serves as the identifier of our network.
 
-use serde::{Deserialize, Serialize};
-
 use super::hooks::{InviteDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::sip::{self, Content, HeaderName, Param, Params, TokenOrQuoted};
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Charging;
 
 fn is_on(step: &Step<'_>) -> bool {

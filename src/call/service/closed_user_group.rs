@@ -3,32 +3,27 @@
 //! Barring never vanishes silently: where the group cannot be passed on, a call that may leave it
 //! goes on as an ordinary one, and any other is refused.
 
-use serde::{Deserialize, Serialize};
-
-use super::hooks::{InviteDraft, Service};
+use super::hooks::{IamDraft, InviteDraft, Service};
 use crate::call::outcome::{Outcome, Release};
 use crate::call::step::Step;
 use crate::event::{CallFault, SupplementaryService};
-use crate::isup::{self, Cause};
+use crate::isup::Cause;
 use crate::map::closed_user_group as rules;
 use crate::map::unrecognized::Node;
-use crate::sip::{self, Status};
+use crate::sip::Status;
 use crate::xml::{Cug, CugCommunication};
 
 const SERVICE: SupplementaryService = SupplementaryService::ClosedUserGroup;
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ClosedUserGroup;
 
 impl Service for ClosedUserGroup {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
-        match rules::from_invite(invite).map_err(|_| faulty().with_status(Status::BAD_REQUEST))? {
-            Some(group) if applies(step) => rules::add_to_iam(group, iam),
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
+        match rules::from_invite(iam.invite)
+            .map_err(|_| faulty().with_status(Status::BAD_REQUEST))?
+        {
+            Some(group) if applies(step) => rules::add_to_iam(group, iam.message),
             Some(group) if is_confined(group) => {
                 return Err(unavailable().with_status(Status::FORBIDDEN));
             }

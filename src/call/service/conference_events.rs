@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 use siphasher::sip::SipHasher13;
 use smallvec::SmallVec;
 
-use super::hooks::{BackwardDraft, Service};
+use super::hooks::{BackwardDraft, IamDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::event::Origin;
-use crate::isup::{self, Notification};
+use crate::isup::Notification;
 use crate::map::conference::Presence;
 use crate::map::{self, conference};
 use crate::sip::{self, Content, HeaderName, Method, Parameterized, Status, Uri};
@@ -52,13 +52,8 @@ struct Party {
 struct News(SmallVec<[Notification; 6]>);
 
 impl Service for ConferenceEvents {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        _: &mut isup::Message,
-    ) -> Outcome {
-        self.subscribe_to_focus(step, invite);
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
+        self.subscribe_to_focus(step, iam.invite);
         Ok(())
     }
 

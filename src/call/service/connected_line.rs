@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::call::timer::Timer;
@@ -150,18 +150,14 @@ fn update(step: &Step<'_>, connected: &Connected) -> Option<SipAction> {
 }
 
 impl Service for ConnectedLine {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
-        let has_tag = |name| invite.has_token(name, FROM_CHANGE);
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
+        let has_tag = |name| iam.invite.has_token(name, FROM_CHANGE);
         if step.options().connected_line
             && (has_tag(HeaderName::SUPPORTED) || has_tag(HeaderName::REQUIRE))
         {
-            let indicators = iam.find::<OptionalForwardCallIndicators>().unwrap_or_default();
-            iam.set(indicators.with_connected_line_identity_request(true));
+            let indicators =
+                iam.message.find::<OptionalForwardCallIndicators>().unwrap_or_default();
+            iam.message.set(indicators.with_connected_line_identity_request(true));
             *self = Self::MayChangeFrom;
         }
         Ok(())

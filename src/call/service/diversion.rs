@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::isup::{
@@ -37,16 +37,11 @@ struct Diverted {
 }
 
 impl Service for Diversion {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
         if step.options().diversion
-            && let Some(history) = History::from_sip(invite, step.settings)
+            && let Some(history) = History::from_sip(iam.invite, step.settings)
         {
-            history.add_to_iam(iam, step.settings);
+            history.add_to_iam(iam.message, step.settings);
         }
         Ok(())
     }

@@ -8,6 +8,12 @@ use crate::map::unrecognized::Node;
 use crate::model::number::Number;
 use crate::sip::{self, Content, Status, UriBuf};
 
+/// The IAM that an INVITE is becoming.
+pub(in crate::call) struct IamDraft<'a> {
+    pub invite: &'a sip::Message,
+    pub message: &'a mut isup::Message,
+}
+
 /// The INVITE that an IAM is becoming.
 pub(in crate::call) struct InviteDraft<'a> {
     pub iam: &'a isup::Message,
@@ -45,12 +51,7 @@ pub(in crate::call) struct BackwardDraft<'a> {
 #[expect(unused_variables, reason = "the names document the hooks")]
 pub(in crate::call) trait Service {
     /// A call from SIP is being set up. The IAM has its numbers, without the end-of-pulsing digit.
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
         Ok(())
     }
 

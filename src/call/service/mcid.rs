@@ -1,7 +1,5 @@
 //! Malicious call identification (groups 507 and 614).
 
-use serde::{Deserialize, Serialize};
-
 use super::hooks::Service;
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
@@ -15,7 +13,7 @@ use crate::xml::{self, McidResponse};
 const SERVICE: SupplementaryService = SupplementaryService::MaliciousCallIdentification;
 
 /// Its state is whether T39 runs: an IDR of ours then waits for its IRS.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Mcid;
 
 impl Service for Mcid {

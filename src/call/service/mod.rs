@@ -21,31 +21,26 @@ mod user_to_user;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+pub(super) use self::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
 use super::outcome::Outcome;
 use super::step::Step;
 use super::timer::Timer;
 use crate::isup;
 use crate::sip::{self, Content};
 
-fn is_stateless<T>(_: &T) -> bool {
-    size_of::<T>() == 0
-}
-
 /// Declares [`Services`], which passes each hook to every service in turn. The connected line
 /// identity then completes a backward message, since a diversion may have withheld it.
 macro_rules! services {
-    ($($module:ident::$service:ident,)*) => {
+    ($($(#[$stored:meta])? $module:ident::$service:ident,)*) => {
         /// The state of all services in one call.
         #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-        #[serde(default)]
         pub(super) struct Services {
-            $(#[serde(skip_serializing_if = "is_stateless")] $module: $module::$service,)*
+            $($(#[$stored])? $module: $module::$service,)*
         }
 
         impl Service for Services {
-            fn invite_to_iam(&mut self, step: &mut Step<'_>, invite: &sip::Message, iam: &mut isup::Message) -> Outcome {
-                $(self.$module.invite_to_iam(step, invite, iam)?;)*
+            fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
+                $(self.$module.invite_to_iam(step, iam)?;)*
                 Ok(())
             }
 
@@ -100,21 +95,22 @@ macro_rules! services {
 }
 
 // The order decides where headers, parameters and actions stand, and who has had a turn when one
-// refuses the call. What a call that goes on says does not depend on it.
+// refuses the call. What a call that goes on says does not depend on it. Those without state are skipped
+// in a snapshot.
 services! {
-    portability::NumberPortability,
+    #[serde(skip)] portability::NumberPortability,
     call_completion::CallCompletion,
-    call_waiting::CallWaiting,
-    closed_user_group::ClosedUserGroup,
+    #[serde(skip)] call_waiting::CallWaiting,
+    #[serde(skip)] closed_user_group::ClosedUserGroup,
     conference_events::ConferenceEvents,
     hold::Hold,
-    mcid::Mcid,
-    suspend::Suspend,
-    transfer::Transfer,
+    #[serde(skip)] mcid::Mcid,
+    #[serde(skip)] suspend::Suspend,
+    #[serde(skip)] transfer::Transfer,
     user_to_user::UserToUser,
-    subaddress::Subaddressing,
+    #[serde(skip)] subaddress::Subaddressing,
     diversion::Diversion,
-    charging::Charging,
+    #[serde(skip)] charging::Charging,
     connected_line::ConnectedLine,
 }
 

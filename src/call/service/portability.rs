@@ -1,32 +1,24 @@
 //! Number portability. Its data steer routing, so they pass only between us and a trusted peer
 //! (RFC 4694 7).
 
-use serde::{Deserialize, Serialize};
-
-use super::hooks::{InviteDraft, Service};
+use super::hooks::{IamDraft, InviteDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::map::portability::Portability;
-use crate::{isup, sip};
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct NumberPortability;
 
 impl Service for NumberPortability {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
         let options = step.options();
         // The parameters are for national use (Q.763 3.90).
         if options.number_portability
             && !options.international
             && step.settings.trusts_peer()
-            && let Some(uri) = invite.request_uri()
+            && let Some(uri) = iam.invite.request_uri()
         {
-            Portability::from_uri(uri, step.settings).add_to_iam(iam);
+            Portability::from_uri(uri, step.settings).add_to_iam(iam.message);
         }
         Ok(())
     }

@@ -1,33 +1,25 @@
 //! The calling and the called subaddress (groups 508 and 607). The connected one goes with the
 //! connected line identity.
 
-use serde::{Deserialize, Serialize};
-
-use super::hooks::{InviteDraft, Service};
+use super::hooks::{IamDraft, InviteDraft, Service};
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::map::{progress, subaddress};
 use crate::q931::{CalledSubaddress, CallingSubaddress};
-use crate::{isup, sip};
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Subaddressing;
 
 impl Service for Subaddressing {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
         if !step.options().subaddress {
             return Ok(());
         }
-        if let Some(calling) = subaddress::from_asserted(invite, step.settings) {
-            progress::add_element(iam, &CallingSubaddress(calling));
+        if let Some(calling) = subaddress::from_asserted(iam.invite, step.settings) {
+            progress::add_element(iam.message, &CallingSubaddress(calling));
         }
-        if let Some(called) = invite.request_uri().and_then(subaddress::from_uri) {
-            progress::add_element(iam, &CalledSubaddress(called));
+        if let Some(called) = iam.invite.request_uri().and_then(subaddress::from_uri) {
+            progress::add_element(iam.message, &CalledSubaddress(called));
         }
         Ok(())
     }

@@ -2,8 +2,6 @@
 //!
 //! That a user's SUS holds the SIP side, and the network's does not, is unverified.
 
-use serde::{Deserialize, Serialize};
-
 use super::hooks::Service;
 use crate::call::outcome::Outcome;
 use crate::call::session::HoldReason;
@@ -12,7 +10,7 @@ use crate::call::timer::Timer;
 use crate::isup::{self, MessageType, SuspendResumeIndicators};
 
 /// Its state is which of T2 and T6 run. Either releases the call when it expires.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Suspend;
 
 impl Service for Suspend {

@@ -1,13 +1,11 @@
 //! The loop prevention of explicit call transfer (ECT; groups 512 and 611).
 
-use serde::{Deserialize, Serialize};
-
 use super::hooks::Service;
 use crate::call::outcome::Outcome;
 use crate::call::step::Step;
 use crate::isup::{self, CallTransferReference, LoopPreventionIndicators, LoopResult, MessageType};
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Transfer;
 
 impl Service for Transfer {

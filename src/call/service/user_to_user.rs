@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::hooks::{BackwardDraft, InviteDraft, ResponseDraft, Service};
+use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
 use crate::call::outcome::{Outcome, Release};
 use crate::call::step::Step;
 use crate::event::{CallFault, Origin, SupplementaryService};
@@ -27,13 +27,8 @@ pub(super) struct UserToUser {
 }
 
 impl Service for UserToUser {
-    fn invite_to_iam(
-        &mut self,
-        step: &mut Step<'_>,
-        invite: &sip::Message,
-        iam: &mut isup::Message,
-    ) -> Outcome {
-        pass_to_isup(step, invite, iam);
+    fn invite_to_iam(&mut self, step: &mut Step<'_>, iam: &mut IamDraft<'_>) -> Outcome {
+        pass_to_isup(step, iam.invite, iam.message);
         Ok(())
     }
 

@@ -1,7 +1,8 @@
 //! Brings the body of an old snapshot into today's shape, by small steps on its decoded values.
 //!
 //! The steps to a released version never change. The first change of stored state after a release
-//! begins a new list, and that raises [`VERSION`]: an older release must refuse what it would misread.
+//! begins a new list, and that raises [`VERSION`]: an older release must refuse what it would
+//! misread.
 
 mod edit;
 mod step;
