@@ -44,11 +44,13 @@ macro_rules! options {
     };
 }
 
+const DEFAULT_PROFILE: Profile = Profile::Ts186009;
+
 options! {
     /// The standard that gives the cause tables, and the defaults of a few options. Those replace
     /// what is set further out, and give way to what is set beside the profile or further in: the
     /// order is gateway, trunk, peer. In code, `Options::from(profile)` has the gateway's defaults.
-    profile: Profile = Profile::Ts186009,
+    profile: Profile = DEFAULT_PROFILE,
     /// Negotiate QoS preconditions (RFC 3312).
     preconditions: bool = true,
     /// Send provisional responses reliably whenever the caller supports it (RFC 3262).
@@ -77,7 +79,7 @@ options! {
     /// The next exchange is abroad, so every number is sent in its international form.
     international: bool = false,
     /// Write numbers as tel URIs instead of SIP URIs with `user=phone`.
-    tel_uris: bool = false,
+    tel_uris: bool = DEFAULT_PROFILE.table().tel_uris,
     /// Ask with INR when the IAM has no calling number that the network vouches for.
     /// A peer cannot set it.
     request_calling_number: bool = false,
@@ -106,7 +108,7 @@ options! {
     /// Play the ringing tone to a 64 kbit/s unrestricted call too, as TP303002 shows it.
     ringing_tone_for_64k: bool = true,
     /// Map the PSTN XML body.
-    pstn_xml: bool = true,
+    pstn_xml: bool = DEFAULT_PROFILE.table().pstn_xml,
     /// Send XML bodies even to a peer that has not offered them.
     send_xml: bool = false,
     /// Map "64 kbit/s preferred" calls, which may fall back to speech.
@@ -117,7 +119,7 @@ options! {
     additional_calling_number: bool = true,
     /// Write a withheld caller as `anonymous@anonymous.invalid` (RFC 3323), not `unavailable@`.
     #[doc(alias("CLIR", "OIR"))]
-    anonymous_from: bool = false,
+    anonymous_from: bool = DEFAULT_PROFILE.table().anonymous_from,
     /// Map the connected line identity, with from-change (RFC 4916).
     #[doc(alias("COLP", "COLR", "TIP", "TIR"))]
     connected_line: bool = true,
@@ -178,7 +180,7 @@ options! {
     #[doc(alias = "NP")]
     number_portability: bool = true,
     /// Send P-Charging-Vector to trusted peers (RFC 7315).
-    charging_vector: bool = true,
+    charging_vector: bool = DEFAULT_PROFILE.table().charging_vector,
 }
 
 impl From<Profile> for Options {
