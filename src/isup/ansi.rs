@@ -11,7 +11,8 @@ use super::{MessageType, ParameterCode, itu};
 pub(super) const DESCRIPTOR: Descriptor = Descriptor {
     cic_mask: 0x3fff,
     layout,
-    lacks_optional_pointer,
+    // libss7 gives these an optional part, and tshark does not, so we read both forms.
+    may_lack_optional_part: &[MessageType::GRS, MessageType::GRA],
     parameter_name,
     has_instructions: false,
     max_octets: 265,
@@ -57,12 +58,6 @@ fn layout(message_type: MessageType) -> Option<Layout> {
         EXM => [] [] optional;
         RLC | CRA | CVT => [] [];
     }
-}
-
-/// libss7 gives GRS and GRA an optional part, and tshark does not, so we read both forms. A first
-/// pointer of 1 leaves no room for a second.
-fn lacks_optional_pointer(message_type: MessageType, body: &[u8]) -> bool {
-    matches!(message_type, MessageType::GRS | MessageType::GRA) && body.first() == Some(&1)
 }
 
 /// Declares ANSI's own parameters. On other trunks their codes are national ones, with no name.

@@ -9,8 +9,9 @@ pub(crate) struct Descriptor {
     pub(super) cic_mask: u16,
     /// The layout of each message that the variant defines.
     pub(super) layout: fn(MessageType) -> Option<Layout>,
-    /// Whether this body has come without the optional part that its layout has.
-    pub(super) lacks_optional_pointer: fn(MessageType, &[u8]) -> bool,
+    /// The messages of one variable parameter that may come without the optional part that their
+    /// layout has.
+    pub(super) may_lack_optional_part: &'static [MessageType],
     /// The name of each parameter that the variant defines.
     pub(super) parameter_name: fn(ParameterCode) -> Option<&'static str>,
     /// Whether it has compatibility information, which says what may be passed on unknown.

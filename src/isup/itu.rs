@@ -7,7 +7,7 @@ use super::{MessageType, ParameterCode};
 pub(super) const DESCRIPTOR: Descriptor = Descriptor {
     cic_mask: 0x0fff,
     layout,
-    lacks_optional_pointer: |_, _| false,
+    may_lack_optional_part: &[],
     parameter_name: ParameterCode::name,
     has_instructions: true,
     max_octets: 268,

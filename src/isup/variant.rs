@@ -69,7 +69,9 @@ impl Variant {
     #[inline]
     pub(super) fn received_layout(self, message_type: MessageType, body: &[u8]) -> Layout {
         let mut layout = self.layout(message_type);
-        layout.optional &= !(self.descriptor().lacks_optional_pointer)(message_type, body);
+        // A first pointer of 1 leaves no room for a second.
+        let may_lack = self.descriptor().may_lack_optional_part.contains(&message_type);
+        layout.optional &= !(may_lack && body.first() == Some(&1));
         layout
     }
 }
