@@ -10,27 +10,19 @@ const KINDS: [(CugCall, CugCommunication); 2] = [
     (CugCall::OUTGOING_ACCESS_NOT_ALLOWED, CugCommunication::OutgoingAccessNotAllowed),
 ];
 
-/// Why a call's group is not known. Such a call must be refused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum GroupError {
-    /// A body or a parameter could not be read.
-    #[error("the closed user group is malformed")]
-    Malformed,
-    /// There are two groups, a group in an ordinary call, or none in a call that needs one.
-    #[error("the closed user group is inconsistent")]
-    Inconsistent,
-}
+/// A call's group is not known, so the call must be refused: a body or a parameter could not be
+/// read, or there are two groups, a group in an ordinary call, or none in a call that needs one.
+pub struct GroupError;
 
 /// The group that an INVITE claims; `None` for an ordinary call (TP516001, TP516002).
 pub fn from_invite(invite: &sip::Message) -> Result<Option<Cug>, GroupError> {
-    let parts = invite.parts().map_err(|_| GroupError::Malformed)?;
+    let parts = invite.parts().map_err(|_| GroupError)?;
     let mut bodies = parts.iter().filter(|part| part.is(Cug::MEDIA_TYPE));
     match (bodies.next(), bodies.next()) {
         (None, _) => Ok(None),
-        (Some(_), Some(_)) => Err(GroupError::Inconsistent),
+        (Some(_), Some(_)) => Err(GroupError),
         (Some(part), None) => {
-            let group = Cug::parse(part.body()).map_err(|_| GroupError::Malformed)?;
+            let group = Cug::parse(part.body()).map_err(|_| GroupError)?;
             Ok(group.communication_indicator.is_cug_call().then_some(group))
         }
     }
@@ -38,18 +30,16 @@ pub fn from_invite(invite: &sip::Message) -> Result<Option<Cug>, GroupError> {
 
 /// The group of an IAM; `None` for an ordinary call.
 pub fn from_iam(iam: &isup::Message) -> Result<Option<Cug>, GroupError> {
-    let indicators = iam.get::<OptionalForwardCallIndicators>();
-    let indicators = indicators.map_err(|_| GroupError::Malformed)?;
-    let kind =
-        indicators.and_then(|it| crate::support::table::right_of(&KINDS, it.closed_user_group()));
-    let code = iam.get::<ClosedUserGroupInterlockCode>();
-    match (kind, code.map_err(|_| GroupError::Malformed)?) {
+    let indicators = iam.get::<OptionalForwardCallIndicators>().map_err(|_| GroupError)?;
+    let kind = indicators.and_then(|it| super::right_of(&KINDS, it.closed_user_group()));
+    let code = iam.get::<ClosedUserGroupInterlockCode>().map_err(|_| GroupError)?;
+    match (kind, code) {
         (None, None) => Ok(None),
         (Some(kind), Some(code)) => {
             let network = u16::from_be_bytes(code.network_identity());
             Ok(Some(Cug::new(network, code.binary_code(), kind)))
         }
-        _ => Err(GroupError::Inconsistent),
+        _ => Err(GroupError),
     }
 }
 

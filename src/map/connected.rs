@@ -11,7 +11,6 @@ use crate::sip::{self, UriBuf};
 
 /// Who has answered, apart from how either protocol says it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Connected {
     /// The party as the network vouches for it.
     pub asserted: Party,

@@ -12,7 +12,6 @@ use crate::sip::{Uri, UriBuf};
 
 /// What a query of the portability database has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Portability {
     /// Whether a query has been made, so that nobody need make another.
     pub is_queried: bool,

@@ -12,20 +12,9 @@ const PACKAGE: &str = "isdn-uui";
 /// The package's name in drafts, which some equipment still sends (RFC 7434 section 8).
 const DRAFT_PACKAGE: &str = "isdn-interwork";
 
-/// Why user data must be discarded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum UserDataError {
-    /// It is not one or more pairs of hex digits.
-    #[error("the user data is not hexadecimal")]
-    NotHex,
-    /// It has more than the protocol discriminator and 128 octets.
-    #[error("the user data is too long")]
-    TooLong,
-    /// The message has several values, and nothing tells which is meant.
-    #[error("the user data is ambiguous")]
-    Several,
-}
+/// User data must be discarded: it is not one or more pairs of hex digits, it is too long, or the
+/// message has several values and nothing tells which is meant.
+pub struct UserDataError;
 
 /// The ISDN user data of a message. Data of other packages or encodings is passed over.
 pub fn from_message(
@@ -36,7 +25,7 @@ pub fn from_message(
     match (values.next(), values.next()) {
         (None, _) => Ok(None),
         (Some(value), None) => decode(value.value().trim_matches('"')).map(Some),
-        (Some(_), Some(_)) => Err(UserDataError::Several),
+        (Some(_), Some(_)) => Err(UserDataError),
     }
 }
 
@@ -52,11 +41,10 @@ fn is_isdn(value: Parameterized<'_>) -> bool {
 }
 
 fn decode(hex: &str) -> Result<UserToUserInformation, UserDataError> {
-    if hex.len() > 2 * MOST_OCTETS {
-        return Err(UserDataError::TooLong);
+    if !(1..=2 * MOST_OCTETS).contains(&hex.len()) {
+        return Err(UserDataError);
     }
-    let octets = super::from_hex(hex).filter(|it| !it.is_empty());
-    Ok(UserToUserInformation::new(&octets.ok_or(UserDataError::NotHex)?))
+    Ok(UserToUserInformation::new(&super::from_hex(hex).ok_or(UserDataError)?))
 }
 
 /// Adds the User-to-User header for `data`.
@@ -65,7 +53,7 @@ pub fn add_header(
     content: &mut Content,
 ) -> Result<(), UserDataError> {
     if data.octets().len() > MOST_OCTETS {
-        return Err(UserDataError::TooLong);
+        return Err(UserDataError);
     }
     let nibbles = data.octets().iter().flat_map(|octet| [octet >> 4, octet & 0x0f]);
     let digits = nibbles.filter_map(|nibble| char::from_digit(nibble.into(), 16));
