@@ -6,7 +6,6 @@ use super::{
 };
 use crate::isup::{Cic, Digits};
 use crate::sdp::Encoding;
-use crate::sip::Status;
 
 type Checked = Result<(), ConfigError>;
 
@@ -25,10 +24,6 @@ fn is_host(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|c| c.is_ascii_alphanumeric() || b"-.:[]".contains(&c))
 }
 
-fn is_failure(status: Status) -> bool {
-    (400..700).contains(&status.code())
-}
-
 impl Config {
     /// Looks for mistakes. [`Mgcf::new`](crate::Mgcf::new) does this too.
     ///
@@ -41,7 +36,7 @@ impl Config {
         check_numbering(&self.numbering).map_err(|e| e.under("numbering"))?;
         let has_codec = self.media.codecs.iter().any(|c| *c != Encoding::TelephoneEvent);
         ensure(has_codec, "media.codecs", "names no codec")?;
-        check_values(self.options.hop_factor, self.options.reset_status)?;
+        check_options(&self.options)?;
         check_causes(&self.causes)?;
         for (key, value) in self.timers.all() {
             ensure(value.as_millis() > 0, key, "must not be 0").map_err(|e| e.under("timers"))?;
@@ -89,15 +84,15 @@ fn check_numbering(plan: &Numbering) -> Checked {
     ensure(provided, "network_provided_number", "must be a + and digits")
 }
 
-fn check_values(hop_factor: u8, reset_status: Status) -> Checked {
-    ensure((1..=8).contains(&hop_factor), "options.hop_factor", "must be from 1 to 8")?;
-    ensure(is_failure(reset_status), "options.reset_status", "must be from 400 to 699")
+fn check_options(options: &Options) -> Checked {
+    ensure((1..=8).contains(&options.hop_factor), "options.hop_factor", "must be from 1 to 8")?;
+    ensure(options.reset_status.is_failure(), "options.reset_status", "must be from 400 to 699")
 }
 
 fn check_causes(causes: &Causes) -> Checked {
     for (cause, status) in &causes.to_status {
         let key = format!("causes.to_status.{}", cause.value());
-        ensure(is_failure(*status), &key, "must be a status from 400 to 699")?;
+        ensure(status.is_failure(), &key, "must be a status from 400 to 699")?;
     }
     for status in causes.to_cause.keys() {
         let key = format!("causes.to_cause.{}", status.code());
@@ -109,10 +104,7 @@ fn check_causes(causes: &Causes) -> Checked {
 fn check_route(prefixes: &[String], options: &Overrides) -> Checked {
     let numeric = prefixes.iter().all(|p| is_digits(p.strip_prefix('+').unwrap_or(p)));
     ensure(numeric, "prefixes", "must be digits, with or without a +")?;
-    check_values(
-        options.hop_factor.unwrap_or(1),
-        options.reset_status.unwrap_or(Status::TEMPORARILY_UNAVAILABLE),
-    )
+    check_options(&Options::from(options.clone()))
 }
 
 fn check_trunk(trunk: &Trunk) -> Checked {
