@@ -104,20 +104,12 @@ impl fmt::Display for Event {
             }
             Self::Call { call, fault } => write!(f, "call {call}: {fault}"),
             Self::Sip { remote, fault } => write!(f, "SIP {remote}: {fault}"),
-            Self::Peer { peer, state } => {
-                let state = match state {
-                    PeerState::Up => "up",
-                    PeerState::Down => "down",
-                };
-                write!(f, "peer {peer}: {state}")
+            Self::Peer { peer, state: PeerState::Up } => write!(f, "peer {peer}: up"),
+            Self::Peer { peer, state: PeerState::Down } => write!(f, "peer {peer}: down"),
+            Self::Circuit { trunk, cic: Some(cic), event } => {
+                write!(f, "trunk {trunk} CIC {cic}: {event}")
             }
-            Self::Circuit { trunk, cic, event } => {
-                write!(f, "trunk {trunk}")?;
-                if let Some(cic) = cic {
-                    write!(f, " CIC {cic}")?;
-                }
-                write!(f, ": {event}")
-            }
+            Self::Circuit { trunk, cic: None, event } => write!(f, "trunk {trunk}: {event}"),
             Self::Stalled => f.write_str("outputs are not polled: only releases are taken"),
         }?;
         self.limit().map_or(Ok(()), |limit| write!(f, " ({limit})"))

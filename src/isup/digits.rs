@@ -13,7 +13,7 @@ const ST: u8 = b'F';
 ///
 /// Each is written as a hexadecimal digit: `B` and `C` are codes 11 and 12, and `F` is the end of
 /// pulsing signal, ST. `Debug` and `Display` mask them; [`as_str`](Self::as_str) shows them.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Digits {
     /// ASCII, and zero from `len` on.
@@ -152,12 +152,6 @@ impl Digits {
         };
         let pairs = self.as_bytes().chunks(2);
         out.extend(pairs.map(|pair| signal(pair.first()) | signal(pair.get(1)) << 4));
-    }
-}
-
-impl Default for Digits {
-    fn default() -> Self {
-        Self::new()
     }
 }
 

@@ -90,7 +90,7 @@ impl Message {
             message_type: MessageType::peek(&octets),
             parameter: None,
             offset: most,
-            fault: super::FormatFault::TooLong,
+            fault: FormatFault::TooLong,
         })
     }
 
@@ -226,10 +226,6 @@ impl Message {
         Reader::new(octets, self.variant.received_layout(self.message_type, octets))
     }
 
-    fn contents(&self, code: ParameterCode) -> impl Iterator<Item = &[u8]> {
-        self.parameters().filter(move |raw| raw.code == code).map(|raw| raw.octets)
-    }
-
     /// Whether a parameter with this code is present, well-formed or not.
     pub fn contains(&self, code: ParameterCode) -> bool {
         self.raw(code).is_some()
@@ -248,7 +244,7 @@ impl Message {
 
     /// Every well-formed parameter of type `P`, in order.
     pub fn all<P: Parameter>(&self) -> impl Iterator<Item = P> {
-        self.contents(P::CODE).filter_map(|octets| P::decode(octets).ok())
+        self.parameters().filter_map(RawParameter::typed)
     }
 
     /// The message with `parameter` [pushed](Self::push).

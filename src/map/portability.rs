@@ -33,17 +33,14 @@ impl Portability {
         let written = param("rn");
         let routing_number = written.as_deref().and_then(|text| {
             let digits = number::dialled(text.trim_start_matches('+')).ok()?;
-            if !text.starts_with('+') {
-                return Some(NetworkRoutingNumber::new(
-                    RoutingNumberNature::NETWORK_SPECIFIC,
-                    digits,
-                ));
-            }
-            let national = digits.as_str().strip_prefix(&settings.config.numbering.country_code)?;
-            Some(NetworkRoutingNumber::new(
-                RoutingNumberNature::NATIONAL,
-                number::dialled(national).ok()?,
-            ))
+            let (nature, digits) = if text.starts_with('+') {
+                let national =
+                    digits.as_str().strip_prefix(&settings.config.numbering.country_code)?;
+                (RoutingNumberNature::NATIONAL, number::dialled(national).ok()?)
+            } else {
+                (RoutingNumberNature::NETWORK_SPECIFIC, digits)
+            };
+            Some(NetworkRoutingNumber::new(nature, digits))
         });
         let is_queried = param("npdi").is_some() && written.is_some() == routing_number.is_some();
         Self { is_queried, routing_number }

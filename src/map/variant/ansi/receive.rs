@@ -27,7 +27,7 @@ const CAUSES: [(u8, Cause); 7] = [
     (54, Cause::CALL_REJECTED),
 ];
 
-pub(in crate::map::variant) fn translate(message: &mut Message) {
+pub fn translate(message: &mut Message) {
     if message.message_type() == MessageType::IAM {
         let addresses: Vec<GenericAddress> = message.all().collect();
         // Read as generic numbers, their types would mean other things.

@@ -11,10 +11,7 @@ use crate::isup::{
 use crate::map::bearer::Bearer;
 use crate::map::portability::Portability;
 
-pub(in crate::map::variant) fn translate(
-    message: Message,
-    settings: &Settings<'_>,
-) -> Option<Message> {
+pub fn translate(message: Message, settings: &Settings<'_>) -> Option<Message> {
     let message_type = match message.message_type() {
         // An answer that no ACM went before is an ANM too (RFC 3398 13).
         MessageType::CON => MessageType::ANM,

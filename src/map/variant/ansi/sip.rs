@@ -21,11 +21,7 @@ use crate::map::identity::{self, Caller, SipCaller};
 use crate::map::number;
 use crate::sip::{self, HeaderName, NameAddr, NameAddrBuf, Uri, UriBuf};
 
-pub(in crate::map::variant) fn add_to_iam(
-    invite: &sip::Message,
-    iam: &mut Message,
-    settings: &Settings<'_>,
-) {
+pub fn add_to_iam(invite: &sip::Message, iam: &mut Message, settings: &Settings<'_>) {
     if !settings.trusts_peer() {
         return;
     }
@@ -110,11 +106,7 @@ fn calling_name(invite: &sip::Message) -> Option<GenericName> {
     Some(GenericName::new(NameType::CALLING, presentation, &name))
 }
 
-pub(in crate::map::variant) fn add_to_caller(
-    iam: &Message,
-    mut caller: SipCaller,
-    settings: &Settings<'_>,
-) -> SipCaller {
+pub fn add_to_caller(iam: &Message, mut caller: SipCaller, settings: &Settings<'_>) -> SipCaller {
     add_name(iam, &mut caller, settings);
     if !settings.trusts_peer() {
         return caller;
@@ -178,11 +170,7 @@ fn add_name(iam: &Message, caller: &mut SipCaller, settings: &Settings<'_>) {
     }
 }
 
-pub(in crate::map::variant) fn add_to_request_uri(
-    iam: &Message,
-    uri: UriBuf,
-    settings: &Settings<'_>,
-) -> UriBuf {
+pub fn add_to_request_uri(iam: &Message, uri: UriBuf, settings: &Settings<'_>) -> UriBuf {
     let carrier = iam
         .find::<CarrierIdentification>()
         .filter(|_| settings.trusts_peer())
