@@ -7,7 +7,7 @@ use super::{category, left_of, number, right_of};
 use crate::config::Settings;
 use crate::isup::{self, CalledPartyNumber, CallingPartyCategory as Category};
 use crate::model::number::Number;
-pub use crate::model::priority::Priority;
+pub use crate::model::overload::Priority;
 use crate::sip::{self, Content, HeaderName};
 
 /// An emergency call has no category of its own in Q.763, and shares that of priority.

@@ -7,4 +7,3 @@ pub(crate) mod limit;
 pub mod media;
 pub(crate) mod number;
 pub(crate) mod overload;
-pub(crate) mod priority;

@@ -1,7 +1,24 @@
-//! Which new calls the gateway can take just now.
+//! How much a call matters, and which new calls the gateway can take just now.
+
+use serde::{Deserialize, Serialize};
 
 use super::limit::Limit;
-use super::priority::Priority;
+
+/// How much a call matters. A greater one matters more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Priority {
+    /// Any other call.
+    #[default]
+    Ordinary,
+    /// The caller is a subscriber with priority.
+    Preferred,
+    /// The caller is authorized under the international emergency preference scheme (E.106).
+    Ieps,
+    /// The call is to an emergency service, or a trusted peer says that it is an emergency.
+    Emergency,
+}
 
 /// How far the gateway is overloaded, and the limit that it has reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
