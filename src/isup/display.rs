@@ -33,6 +33,7 @@ fn value(raw: RawParameter<'_>, variant: Variant, f: &mut Formatter<'_>) -> Opti
             raw.typed().map(|value: $type| write!(f, $format $(, value.$field())*))
         };
     }
+    // Elsewhere the codes of ANSI's own parameters mean other things, or nothing.
     let is_ansi =
         ansi::own_name(raw.code).is_some_and(|it| variant.parameter_name(raw.code) == Some(it));
     match raw.code {
