@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::map::identity::Caller;
-use crate::model::id::Target;
-use crate::model::number::Number;
+use crate::model::{Number, Target};
 use crate::sip::UriBuf;
 
 /// Where a call goes, and the numbers that its IAM or its INVITE is made of.

@@ -6,9 +6,7 @@ use serde::Serialize;
 
 use crate::event::{CallFault, CallRecord};
 use crate::isup::{self, Cause};
-use crate::model::leg::{IsupEvent, SipAction, SipEvent};
-use crate::model::media::MediaCommand;
-use crate::model::number::Number;
+use crate::model::{IsupEvent, MediaCommand, Number, SipAction, SipEvent};
 use crate::sip::UriBuf;
 
 /// Something that happened to a call.

@@ -47,7 +47,7 @@ pub(crate) use self::attempt::Attempt;
 use self::from_isup::FromIsup;
 use self::from_sip::FromSip;
 pub use self::io::{Action, Input, State};
-use self::outcome::Outcome;
+use self::outcome::{Outcome, Release};
 use self::phase::Phase;
 use self::service::{Service, Services};
 use self::step::{Legs, Shared, Step};
@@ -55,9 +55,9 @@ use self::timer::Timer;
 use crate::config::{Config, Settings};
 use crate::event::Origin;
 use crate::map::{self, priority::Priority};
+use crate::model::Number;
 pub use crate::model::leg::{Invite, IsupEvent, SipAction, SipEvent};
-use crate::model::number::Number;
-use crate::support::time::Time;
+use crate::support::Time;
 use crate::{isup, sip};
 
 /// One call between a SIP leg and a circuit.

@@ -5,7 +5,7 @@ use super::outcome::{Outcome, Release};
 use super::step::Step;
 use super::timer::Timer;
 use crate::event::{CallFault, Origin};
-use crate::model::leg::{SipAction, SipEvent};
+use crate::model::{SipAction, SipEvent};
 use crate::sdp;
 use crate::sip::{Method, Status};
 

@@ -13,8 +13,8 @@ use super::timer::Timer;
 use super::{offer_answer, release, sip_i};
 use crate::event::{CallFault, Origin};
 use crate::isup::{self, Cause, MessageType};
-use crate::model::leg::{IsupEvent, SipEvent};
-use crate::support::time::Time;
+use crate::model::{IsupEvent, SipEvent};
+use crate::support::Time;
 
 /// What set-up needs is boxed, so that an answered call no longer pays for it.
 #[derive(Clone, Debug, Serialize, Deserialize)]

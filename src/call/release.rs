@@ -9,8 +9,7 @@ use super::step::{Legs, Standing, Step};
 use crate::event::{CallFault, CallRecord, Origin, ReceivedCause, Releaser};
 use crate::isup::{self, Cause, CauseIndicators, MessageType};
 use crate::map;
-use crate::model::leg::{IsupEvent, SipAction, SipEvent};
-use crate::model::media::MediaCommand;
+use crate::model::{IsupEvent, MediaCommand, SipAction, SipEvent};
 use crate::sip::{Content, Status};
 
 /// Releases the call if `input` is one of those that end it in every phase.

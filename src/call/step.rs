@@ -15,11 +15,10 @@ use crate::isup::{
 use crate::map::identity::Caller;
 use crate::map::priority::Priority;
 use crate::map::{self, party::Party};
-use crate::model::leg::SipAction;
-use crate::model::number::Number;
+use crate::model::{Number, SipAction};
 use crate::sdp::Direction;
 use crate::sip::{self, Content, HeaderName, Method, Parameterized};
-use crate::support::time::{Running, Time};
+use crate::support::{Running, Time};
 use crate::xml::{self, Pstn};
 
 /// What a call holds in every phase.

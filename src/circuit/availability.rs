@@ -6,7 +6,7 @@ use super::pending::{Request, RequestKey};
 use super::state::{Phase, Retry, State};
 use super::supervisor::Supervisor;
 use crate::isup::{Cic, MessageType};
-use crate::model::leg::IsupEvent;
+use crate::model::IsupEvent;
 
 impl Supervisor<'_> {
     pub fn pause(&mut self) {

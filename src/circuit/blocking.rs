@@ -9,7 +9,7 @@ use super::state::State;
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
 use crate::isup::{Cic, CircuitGroupSupervisionMessageType, Message, MessageType, RangeAndStatus};
-use crate::model::leg::IsupEvent;
+use crate::model::IsupEvent;
 
 /// Q.763 3.43: any range but 0, with at most 32 circuits marked.
 fn is_blocking_range(group: &RangeAndStatus) -> bool {

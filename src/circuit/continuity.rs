@@ -12,7 +12,7 @@ use crate::isup::{
     BlockingState, Cause, Cic, ContinuityCheck, ContinuityIndicators, Message, MessageType,
     NatureOfConnectionIndicators,
 };
-use crate::model::leg::IsupEvent;
+use crate::model::IsupEvent;
 
 fn announced(iam: &Message) -> Option<ContinuityCheck> {
     iam.find::<NatureOfConnectionIndicators>().map(|nature| nature.continuity_check())

@@ -8,7 +8,7 @@ use super::supervisor::{Supervisor, cause, rel};
 use crate::event::CircuitEvent;
 use crate::isup::{Cause, CauseIndicators, Cic, DecodeError, Message, MessageType};
 use crate::map::unrecognized::Node;
-use crate::model::id::CallId;
+use crate::model::CallId;
 
 impl Supervisor<'_> {
     pub fn read(&mut self, octets: Bytes, most: usize) -> Option<(Message, Option<CallId>)> {

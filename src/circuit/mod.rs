@@ -44,9 +44,8 @@ use crate::config::Config;
 use crate::event::{CircuitEvent, Limit};
 use crate::isup::{AutomaticCongestionLevel, Cic, Message};
 use crate::map::unrecognized::Node;
-use crate::model::command::Procedure;
-use crate::model::id::{CallId, Circuit, TrunkId};
-use crate::support::time::Time;
+use crate::model::{CallId, Circuit, Procedure, TrunkId};
+use crate::support::Time;
 
 /// Whether a trunk has a circuit for a new call.
 pub(crate) enum Capacity {

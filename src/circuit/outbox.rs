@@ -6,9 +6,7 @@ use bytes::Bytes;
 
 use crate::event::CircuitEvent;
 use crate::isup::{Cic, Message};
-use crate::model::id::{CallId, Circuit, TrunkId};
-use crate::model::leg::IsupEvent;
-use crate::model::media::MediaCommand;
+use crate::model::{CallId, Circuit, IsupEvent, MediaCommand, TrunkId};
 
 /// Something for the gateway to pass on.
 #[derive(Clone, Debug)]

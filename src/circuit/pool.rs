@@ -8,7 +8,7 @@ use super::blocks::Blocks;
 use super::state::State;
 use crate::config::{Parity, Selection, Trunk};
 use crate::isup::Cic;
-use crate::model::id::CallId;
+use crate::model::CallId;
 
 /// One circuit.
 #[derive(Clone, Debug, Serialize, Deserialize)]

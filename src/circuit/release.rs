@@ -7,8 +7,8 @@ use super::state::{Retry, State, Test};
 use super::supervisor::{Supervisor, cause, rel};
 use crate::event::CircuitEvent;
 use crate::isup::{Cause, CauseIndicators, Cic, Message, MessageType};
-use crate::model::leg::IsupEvent;
-use crate::support::time::Time;
+use crate::model::IsupEvent;
+use crate::support::Time;
 
 impl Supervisor<'_> {
     /// Sends `message`, a REL, until it is acknowledged. The call, if any, already knows.

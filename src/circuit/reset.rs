@@ -9,7 +9,7 @@ use super::state::State;
 use super::supervisor::Supervisor;
 use crate::event::CircuitEvent;
 use crate::isup::{Cic, Message, MessageType, RangeAndStatus};
-use crate::model::leg::IsupEvent;
+use crate::model::IsupEvent;
 
 fn is_reset_range(group: &RangeAndStatus) -> bool {
     (1..=MAX_RANGE).contains(&group.range())

@@ -11,9 +11,8 @@ use super::state::{Retry, State};
 use super::supervisor::{TimerOwner, TrunkState};
 use crate::config::{Config, ConfigError};
 use crate::isup::Cic;
-use crate::model::id::{CallId, Circuit, TrunkId};
-use crate::support::table::{Extent, Rows, Soundness, ensure, ensure_room};
-use crate::support::time::Time;
+use crate::model::{CallId, Circuit, TrunkId};
+use crate::support::{Extent, Rows, Soundness, Time, ensure, ensure_room};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Saved(BTreeMap<TrunkId, SavedTrunk>);

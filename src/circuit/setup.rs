@@ -11,8 +11,7 @@ use crate::event::{CircuitEvent, Limit};
 use crate::isup::{
     AutomaticCongestionLevel, CallingPartyCategory, Cause, Cic, Flow, Message, MessageType,
 };
-use crate::model::id::CallId;
-use crate::model::leg::IsupEvent;
+use crate::model::{CallId, IsupEvent};
 
 impl Supervisor<'_> {
     pub fn receive_iam(&mut self, mut iam: Message) {

@@ -5,8 +5,8 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use crate::isup::{Message, MessageType};
-use crate::model::id::CallId;
-use crate::support::time::Time;
+use crate::model::CallId;
+use crate::support::Time;
 
 /// What a circuit is doing. Blocking is independent of this.
 #[derive(Clone, Debug, Serialize, Deserialize)]

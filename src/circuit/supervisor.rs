@@ -13,11 +13,8 @@ use crate::isup::{
     Cause, CauseIndicators, Cic, Descriptor, Location, Message, MessageType, Variant,
 };
 use crate::map::unrecognized::Node;
-use crate::model::id::{CallId, Circuit, TrunkId};
-use crate::model::leg::IsupEvent;
-use crate::model::media::MediaCommand;
-use crate::support::table::Table;
-use crate::support::time::{Schedule, Time};
+use crate::model::{CallId, Circuit, IsupEvent, MediaCommand, TrunkId};
+use crate::support::{Schedule, Table, Time};
 
 #[derive(Clone, Debug)]
 pub(super) struct TrunkState {

@@ -7,8 +7,7 @@ use proptest::test_runner::{Config as Runner, RngSeed};
 
 use super::*;
 use crate::isup::{Cause, MessageType, ParameterCode, Variant};
-use crate::model::leg::IsupEvent;
-use crate::model::media::MediaCommand;
+use crate::model::{IsupEvent, MediaCommand};
 
 fn receive(circuits: &mut Circuits, now: Time, config: &Config, octets: Bytes) {
     if let Some((message, _)) = circuits.read(now, config, TRUNK, octets) {

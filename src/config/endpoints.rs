@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
 use super::{Config, ConfigError};
-use crate::model::id::TrunkId;
+use crate::model::TrunkId;
 
 /// Each endpoint takes an even port for RTP and the next for RTCP (RFC 3550 section 11).
 const PORTS_A_CIRCUIT: usize = 2;

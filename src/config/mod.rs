@@ -30,8 +30,7 @@ pub use self::rule::{Affected, Nature, NumberRule};
 pub use self::timers::Timers;
 use crate::event::CallFault;
 use crate::isup::Variant;
-use crate::model::id::{PeerId, TrunkId};
-use crate::model::number::{Number, Scope};
+use crate::model::{Number, PeerId, Scope, TrunkId};
 use crate::sdp::Encoding;
 use crate::sip::Transport;
 

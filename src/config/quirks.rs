@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::model::id::{CallId, Circuit, PeerId};
+use crate::model::{CallId, Circuit, PeerId};
 use crate::{isup, sip};
 
 /// The host's own code, which sees each message that comes and may amend each that goes.

@@ -5,10 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::isup::{Cause, CauseIndicators, CodingStandard, Location, MessageType};
-use crate::model::number::Number;
+use crate::model::Number;
 use crate::q931::code_list::by_name;
 use crate::sip::Status;
-use crate::support::time::Time;
+use crate::support::Time;
 
 /// The side that a call came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

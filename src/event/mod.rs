@@ -15,9 +15,8 @@ pub use self::call::{
 pub use self::circuit::CircuitEvent;
 pub use self::sip::{PeerState, SipFault};
 use crate::isup::{Cic, FormatFault};
-use crate::model::id::{CallId, Circuit, PeerId, TrunkId};
 pub use crate::model::limit::Limit;
-use crate::model::number::Number;
+use crate::model::{CallId, Circuit, Number, PeerId, TrunkId};
 use crate::sip::{BodyError, ParseErrorKind};
 
 /// Something for the host's logs, alarms or billing. `Display` gives one line, numbers masked.

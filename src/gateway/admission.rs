@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Config;
 use crate::isup::AutomaticCongestionLevel as Level;
-use crate::model::id::TrunkId;
-use crate::support::time::Time;
+use crate::model::TrunkId;
+use crate::support::Time;
 
 /// What a call puts into the bucket, so that a millisecond drains a whole number.
 const A_CALL: u64 = 1000;

@@ -5,9 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::search::Search;
 use crate::call::{Call, State};
 use crate::config::{Config, Settings};
-use crate::model::id::{CallId, Circuit, PeerId};
-use crate::support::table::{Extent, Rows, Table};
-use crate::support::time::{Schedule, Time};
+use crate::model::{CallId, Circuit, PeerId};
+use crate::support::{Extent, Rows, Schedule, Table, Time};
 use crate::ua::LegId;
 
 #[derive(Serialize, Deserialize)]

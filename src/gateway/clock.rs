@@ -3,7 +3,7 @@
 //! State holds the gateway's time only, so a restore moves no deadline.
 
 use crate::event::CallRecord;
-use crate::support::time::Time;
+use crate::support::Time;
 
 /// One instant, as each of the two clocks shows it.
 #[derive(Clone, Copy, Default)]

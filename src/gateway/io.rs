@@ -7,9 +7,7 @@ use bytes::Bytes;
 
 use crate::event::Event;
 use crate::isup::MessageType;
-use crate::model::command::Command;
-use crate::model::id::{CallId, Circuit, TrunkId};
-use crate::model::media::{MediaCommand, MediaReport};
+use crate::model::{CallId, Circuit, Command, MediaCommand, MediaReport, TrunkId};
 use crate::sip::{Message, Transport};
 
 /// Something that happened.

@@ -33,10 +33,8 @@ pub use self::snapshot::{RestoreError, SnapshotFault};
 use crate::call::{self, Action};
 use crate::circuit::{CircuitStatus, Circuits};
 use crate::config::{Config, ConfigError, Endpoints};
-use crate::model::command::Command;
-use crate::model::id::{Circuit, Target};
-use crate::model::media::MediaReport;
-use crate::support::time::{Time, earliest};
+use crate::model::{Circuit, Command, MediaReport, Target};
+use crate::support::{Time, earliest};
 use crate::ua::UserAgent;
 
 /// A whole gateway: raw messages and the time go in; raw messages, media commands and events

@@ -9,7 +9,7 @@ use super::{Counters, Input, Mgcf};
 use crate::call::State;
 use crate::event::Origin;
 use crate::map::priority::Priority;
-use crate::model::id::{CallId, Circuit, PeerId};
+use crate::model::{CallId, Circuit, PeerId};
 
 /// A call as the host sees it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

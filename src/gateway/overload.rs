@@ -4,8 +4,7 @@ use super::Mgcf;
 use crate::event::Limit;
 use crate::isup::{self, AutomaticCongestionLevel as Level};
 use crate::map::{self, priority};
-use crate::model::id::Circuit;
-use crate::model::overload::Overload;
+use crate::model::{Circuit, Overload};
 
 impl Mgcf {
     pub(super) fn overload(&self) -> Overload {

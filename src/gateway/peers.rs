@@ -6,10 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Config;
 use crate::event::PeerState;
-use crate::model::id::PeerId;
+use crate::model::PeerId;
 use crate::sip::{self, HeaderName};
-use crate::support::table::{Extent, Rows, Table};
-use crate::support::time::Time;
+use crate::support::{Extent, Rows, Table, Time};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Health {

@@ -9,7 +9,7 @@ use super::Mgcf;
 use crate::circuit::{self, Circuits};
 use crate::config::{Config, ConfigError, Endpoints};
 use crate::isup::Variant;
-use crate::model::id::{PeerId, TrunkId};
+use crate::model::{PeerId, TrunkId};
 
 const CHANGED: &str = "cannot change while calls use it";
 const REMOVED: &str = "cannot be removed while calls use it";

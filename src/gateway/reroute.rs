@@ -8,7 +8,7 @@ use super::{Mgcf, Output, peers};
 use crate::call::{Input, SipAction, SipEvent, State};
 use crate::config::Config;
 use crate::event::{CallFault, Event};
-use crate::model::id::{CallId, PeerId, Target};
+use crate::model::{CallId, PeerId, Target};
 use crate::sip::{self, Content, HeaderName, NameAddr, Scheme, Status, Uri};
 
 /// Why the current target is given up.

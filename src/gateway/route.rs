@@ -7,8 +7,7 @@ use crate::call::{Input, State};
 use crate::circuit::Capacity;
 use crate::event::{Event, Origin};
 use crate::map::priority::Priority;
-use crate::model::id::{CallId, PeerId, Target, TrunkId};
-use crate::model::number::Number;
+use crate::model::{CallId, Number, PeerId, Target, TrunkId};
 
 /// The places of the routes whose prefix matches the most of `called`, in order. A route that
 /// drains counts only if no other matches, and then makes the call meet congestion.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::id::PeerId;
+use crate::model::PeerId;
 use crate::sip::UriBuf;
 
 /// Where an INVITE goes.

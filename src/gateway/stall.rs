@@ -6,8 +6,7 @@
 use super::{Input, Mgcf, Output};
 use crate::event::Event;
 use crate::isup::MessageType;
-use crate::model::command::{Command, Procedure};
-use crate::model::media::MediaReport;
+use crate::model::{Command, MediaReport, Procedure};
 use crate::sip::{self, Method};
 
 const RELEASING: [MessageType; 5] =

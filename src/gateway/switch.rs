@@ -9,8 +9,7 @@ use crate::call::{Action, Call, Input, SipAction, State};
 use crate::circuit::CircuitOutput;
 use crate::event::{CircuitEvent, Event};
 use crate::map::unrecognized::Node;
-use crate::model::id::{CallId, TrunkId};
-use crate::model::media::MediaCommand;
+use crate::model::{CallId, MediaCommand, TrunkId};
 use crate::ua::UaOutput;
 
 impl Mgcf {

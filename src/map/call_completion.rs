@@ -2,7 +2,7 @@
 
 use super::{left_of, number, right_of};
 use crate::config::Settings;
-use crate::model::number::Number;
+use crate::model::Number;
 use crate::sip::{self, Content, HeaderName, NameAddrBuf, UriBuf};
 
 const PURPOSE: &str = "call-completion";

@@ -9,7 +9,7 @@ use crate::isup::{
     self, CallingPartyCategory, CallingPartyNumber, Digits, GenericNumber, NumberQualifier,
     Presentation, Screening,
 };
-use crate::model::number::{Number, Scope};
+use crate::model::{Number, Scope};
 use crate::sip::{self, Content, HeaderName, NameAddrBuf, Privacy, Quoted, Uri, UriBuf};
 
 /// Who is calling, apart from how either protocol says it.

@@ -4,7 +4,7 @@ use super::identity::Caller;
 use super::number;
 use crate::config::Settings;
 use crate::isup::{self, McidRequestIndicators, McidResponseIndicators, MessageType, Presentation};
-use crate::model::number::Number;
+use crate::model::Number;
 use crate::xml::{McidParty, McidRequest, McidResponse};
 
 /// The IDR for a request (TP614001, TP614002).

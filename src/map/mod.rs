@@ -41,7 +41,7 @@ pub(crate) mod variant;
 
 use crate::config::Settings;
 use crate::sip;
-use crate::support::table::right_of;
+use crate::support::right_of;
 
 /// The left-hand value of the first row whose right-hand text is `text`, in any case.
 fn left_of<L: Copy>(table: &[(L, &str)], text: &str) -> Option<L> {

@@ -3,7 +3,7 @@
 use crate::config::{Affected, NumberRule, Numbering, Settings};
 use crate::event::CallFault;
 use crate::isup::{Digits, DigitsError, NatureOfAddress};
-use crate::model::number::{Number, Scope};
+use crate::model::{Number, Scope};
 use crate::sip::{self, Uri, UriBuf};
 
 /// Why an address gives no number.

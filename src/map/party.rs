@@ -8,7 +8,7 @@ use crate::isup::{
     self, Digits, GenericNumber, NatureOfAddress, NumberQualifier, Parameter, Presentation,
     Screening,
 };
-use crate::model::number::Number;
+use crate::model::Number;
 
 /// The host of a URI that identifies nobody (RFC 3323 4.1.1.3).
 pub(super) const NOBODY: &str = "anonymous.invalid";

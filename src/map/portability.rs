@@ -7,7 +7,7 @@ use crate::isup::{
     self, CalledDirectoryNumber, CalledPartyNumber, Digits, NatureOfAddress, NetworkRoutingNumber,
     NumberPortabilityForwardInformation, PortabilityStatus, RoutingNumberNature,
 };
-use crate::model::number::Number;
+use crate::model::Number;
 use crate::sip::{Uri, UriBuf};
 
 /// What a query of the portability database has found.

@@ -6,7 +6,7 @@
 use super::{category, left_of, number, right_of};
 use crate::config::Settings;
 use crate::isup::{self, CalledPartyNumber, CallingPartyCategory as Category};
-use crate::model::number::Number;
+use crate::model::Number;
 pub use crate::model::overload::Priority;
 use crate::sip::{self, Content, HeaderName};
 

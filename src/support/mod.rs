@@ -3,3 +3,6 @@
 pub(crate) mod search;
 pub(crate) mod table;
 pub(crate) mod time;
+
+pub(crate) use self::table::{Extent, Rows, Soundness, Table, ensure, ensure_room, right_of};
+pub(crate) use self::time::{Running, Schedule, Time, earliest};

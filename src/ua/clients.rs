@@ -8,10 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::hop::Hop;
 use super::id::{ClientId, DialogId, LegId, Token};
 use super::timing::Timing;
-use crate::model::id::PeerId;
+use crate::model::PeerId;
 use crate::sip::{CSeq, Content, Message, Method, Via};
-use crate::support::table::Table;
-use crate::support::time::Schedule;
+use crate::support::{Schedule, Table};
 
 /// Why a leg sent a request.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

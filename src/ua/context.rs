@@ -14,10 +14,9 @@ use super::index::{HashKey, Index};
 use super::servers::Servers;
 use crate::config::Config;
 use crate::event::{PeerState, SipFault};
-use crate::model::id::{CallId, PeerId};
-use crate::model::leg::SipEvent;
+use crate::model::{CallId, PeerId, SipEvent};
 use crate::sip::{Message, Transport};
-use crate::support::time::Time;
+use crate::support::Time;
 
 /// What the user agent wants of the gateway.
 pub(crate) enum UaOutput {

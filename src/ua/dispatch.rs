@@ -15,8 +15,7 @@ use super::servers::Key;
 use super::{UaOutput, server};
 use crate::event::{Limit, SipFault};
 use crate::map::priority;
-use crate::model::id::PeerId;
-use crate::model::overload::Overload;
+use crate::model::{Overload, PeerId};
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, ParseErrorKind, Status};
 
 /// Takes a message. A response may give news for the owner of its transaction.

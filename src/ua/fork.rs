@@ -8,7 +8,7 @@ use super::id::DialogId;
 use super::leg::{Leg, Role};
 use super::request::Request;
 use super::uac_state::DroppedFork;
-use crate::model::leg::SipEvent;
+use crate::model::SipEvent;
 use crate::sip::{Message, NameAddr};
 
 /// How many ended early dialogs a call remembers.

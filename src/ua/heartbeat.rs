@@ -14,10 +14,9 @@ use super::context::Context;
 use super::hop::Hop;
 use crate::config::{Config, Peer};
 use crate::event::PeerState;
-use crate::model::id::PeerId;
+use crate::model::PeerId;
 use crate::sip::{CSeq, Content, HeaderName, Method, Status, UriBuf};
-use crate::support::table::Table;
-use crate::support::time::{Schedule, Time};
+use crate::support::{Schedule, Table, Time};
 
 /// A stream skips it before a start line (RFC 3261 §7.5), and RFC 5626 makes it the ping.
 const KEEP_ALIVE: &[u8] = b"\r\n\r\n";

@@ -5,7 +5,7 @@ use std::net::{IpAddr, SocketAddr};
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Config, Peer};
-use crate::model::id::PeerId;
+use crate::model::PeerId;
 use crate::sip::{Transport, Uri, Via};
 
 const DEFAULT_PORT: u16 = 5060;

@@ -10,7 +10,7 @@ use super::request::Request;
 use super::screen::refuse;
 use super::{capabilities, client};
 use crate::event::SipFault;
-use crate::model::leg::SipEvent;
+use crate::model::SipEvent;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, Privacy, Status};
 
 /// The most requests that wait for their dialog. Past that, the oldest gives way.

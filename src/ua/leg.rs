@@ -16,11 +16,9 @@ use super::session_timer::SessionTimer;
 use super::uac_state::Uac;
 use super::uas_state::{AckWait, Response, Uas};
 use crate::config::Options;
-use crate::model::id::{CallId, PeerId};
-use crate::model::leg::{SipAction, SipEvent};
+use crate::model::{CallId, PeerId, SipAction, SipEvent};
 use crate::sip::{CSeq, Content, Method, NameAddrBuf, Part, RAck, Status};
-use crate::support::table::Table;
-use crate::support::time::{Running, Schedule};
+use crate::support::{Running, Schedule, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Timer {

@@ -54,11 +54,9 @@ pub(crate) use self::id::LegId;
 use self::leg::{Legs, User};
 pub(crate) use self::saved::Saved;
 use crate::config::{Config, Settings};
-use crate::model::id::{CallId, PeerId};
-use crate::model::leg::SipAction;
-use crate::model::overload::Overload;
+use crate::model::{CallId, Overload, PeerId, SipAction};
 use crate::sip::Transport;
-use crate::support::time::{Time, earliest};
+use crate::support::{Time, earliest};
 
 /// Every SIP leg and transaction of a gateway.
 pub(crate) struct UserAgent {

@@ -12,7 +12,7 @@ use super::request::Request;
 use super::screen::refuse;
 use super::uas_state::FirstNegotiation;
 use crate::event::SipFault;
-use crate::model::leg::SipEvent;
+use crate::model::SipEvent;
 use crate::sip::{Content, Message, Method, Status};
 
 impl Leg {

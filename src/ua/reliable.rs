@@ -11,7 +11,7 @@ use super::request::Request;
 use super::screen::refuse;
 use super::uas_state::Prack;
 use crate::event::SipFault;
-use crate::model::leg::SipEvent;
+use crate::model::SipEvent;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, RAck, Status};
 
 /// The most PRACKs of one dialog that may be pending. The peer repeats what we pass over.

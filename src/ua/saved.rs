@@ -8,9 +8,8 @@ use super::id::{ClientId, LegId, ServerId};
 use super::leg::{Leg, User};
 use super::{UserAgent, clients, servers};
 use crate::config::Config;
-use crate::model::id::{CallId, PeerId};
-use crate::support::table::{Extent, Rows, Soundness, Table, ensure, ensure_room};
-use crate::support::time::Time;
+use crate::model::{CallId, PeerId};
+use crate::support::{Extent, Rows, Soundness, Table, Time, ensure, ensure_room};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Saved<'a> {

@@ -11,8 +11,7 @@ use super::id::{LegId, ServerId, Token};
 use super::index::{HashKey, Index};
 use super::timing::Timing;
 use crate::sip::{Message, Method, Via};
-use crate::support::table::Table;
-use crate::support::time::{Schedule, Time};
+use crate::support::{Schedule, Table, Time};
 
 /// What a request shares with its retransmissions, its CANCEL and the ACK of its failure (§17.2.3).
 #[derive(PartialEq, Eq, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use super::dialog::Dialog;
 use super::leg::{Leg, Role};
 use super::*;
-use crate::model::leg::{Invite, SipEvent};
+use crate::model::{Invite, SipEvent};
 use crate::sip::{Content, HeaderName, Message, Method, NameAddrBuf, Status, UriBuf};
 
 const SDP: &str = "v=0\r\n";

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::config::Timers;
-use crate::support::time::{Time, earliest};
+use crate::support::{Time, earliest};
 
 /// 64*T1, the longest wait for a reply.
 pub(super) fn timeout(timers: &Timers) -> Duration {

@@ -13,7 +13,7 @@ use super::leg::{Leg, Role, Timer, User};
 use super::reliable::Reliability;
 use super::uac_state::{Attempt, Failure, Uac};
 use crate::event::SipFault;
-use crate::model::leg::{Invite, SipEvent};
+use crate::model::{Invite, SipEvent};
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status};
 
 /// How often one INVITE is sent again with a longer session interval.

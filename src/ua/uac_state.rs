@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::context::Context;
 use super::hop::Hop;
 use super::id::{ClientId, DialogId};
-use crate::model::leg::Invite;
+use crate::model::Invite;
 use crate::sip::{Message, Status};
 
 /// One INVITE that may still get a response.

@@ -11,7 +11,7 @@ use super::server;
 use super::uas_state::{AckWait, FirstNegotiation, Prack, Response, Uas};
 use crate::config::Options;
 use crate::event::SipFault;
-use crate::model::leg::SipEvent;
+use crate::model::SipEvent;
 use crate::sip::{CSeq, Content, HeaderName, Message, Method, Status, split_list};
 
 /// The most responses that wait for a PRACK. Past that, the latest provisional one gives way.

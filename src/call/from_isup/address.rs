@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::outcome::{Outcome, Release};
-use crate::call::step::Step;
+use crate::call::{Outcome, Release, Step};
 use crate::config::Affected;
 use crate::event::CallFault;
 use crate::isup::{CalledPartyNumber, Cause, Digits, Message, NatureOfAddress, SubsequentNumber};
 use crate::map;
 use crate::map::priority::{self, Priority};
-use crate::model::number::{Number, Scope};
+use crate::model::{Number, Scope};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Address {

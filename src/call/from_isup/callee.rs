@@ -1,11 +1,9 @@
 //! A change of the called side before the answer: another peer, or another fork.
 
 use super::state::{Deferred, FromIsup, Stage};
-use crate::call::outcome::{Outcome, Release};
 use crate::call::service::Services;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
-use crate::model::id::Target;
+use crate::call::{Outcome, Release, Step, Timer};
+use crate::model::Target;
 use crate::sip::{self, Method, UriBuf};
 
 impl FromIsup {

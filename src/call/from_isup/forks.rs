@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::step::Step;
+use crate::call::Step;
 use crate::map;
 use crate::sdp::{self, Direction};
 use crate::sip::{self, HeaderName, Status};

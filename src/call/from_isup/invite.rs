@@ -2,16 +2,13 @@
 
 use super::address;
 use super::state::FromIsup;
-use crate::call::outcome::{Outcome, Release};
 use crate::call::service::{InviteDraft, Service, Services};
-use crate::call::sip_i;
-use crate::call::step::Step;
+use crate::call::{Outcome, Release, Step, sip_i};
 use crate::event::CallFault;
 use crate::isup::{Cause, HopCounter};
 use crate::map;
 use crate::map::unrecognized::Node;
-use crate::model::leg::{Invite, SipAction};
-use crate::model::number::Number;
+use crate::model::{Invite, Number, SipAction};
 use crate::sip::{HeaderName, NameAddrBuf, UriBuf};
 
 impl FromIsup {

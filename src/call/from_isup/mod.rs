@@ -24,8 +24,7 @@ use crate::isup::{
     NatureOfConnectionIndicators,
 };
 use crate::map::{self, bearer::Bearer, identity::Caller};
-use crate::model::id::Target;
-use crate::model::leg::SipEvent;
+use crate::model::{SipEvent, Target};
 use crate::sdp::precondition::{StatusTable, Strength};
 use crate::sip::{self, Status};
 use crate::xml::Pstn;

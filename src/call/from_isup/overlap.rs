@@ -2,14 +2,12 @@
 //! dialog (TS 24.229 7.12.1.2; TS 186 001-1 IS_SP_08A to IS_SP_08C).
 
 use super::state::{FromIsup, Stage};
-use crate::call::outcome::{Outcome, Release};
 use crate::call::service::Services;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Release, Step, Timer};
 use crate::config::OverlapMethod;
 use crate::event::CallFault;
 use crate::map;
-use crate::model::leg::SipAction;
+use crate::model::SipAction;
 use crate::sip::{Content, Method};
 
 impl FromIsup {

@@ -1,11 +1,9 @@
 //! Responses as ACM, CPG, ANM and CON, and what the caller hears meanwhile (groups 303 to 306).
 
 use super::state::{Acm, FromIsup, Stage};
-use crate::call::outcome::{Outcome, Release};
 use crate::call::service::{BackwardDraft, Service, Services};
 use crate::call::sip_i::Reply;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Release, Step, Timer};
 use crate::isup::{
     self, CalledPartyStatus, EventIndicator, EventInformation, MessageType,
     OptionalBackwardCallIndicators, TransmissionMediumUsed, UserServiceInformation,

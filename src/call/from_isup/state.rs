@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::address::Address;
 use super::forks::Forks;
-use crate::call::attempt::Attempt;
-use crate::call::io::State;
+use crate::call::{Attempt, State};
 use crate::isup::{self, TransmissionMediumRequirement};
 use crate::sip::{self, Status};
 

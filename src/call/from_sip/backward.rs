@@ -2,11 +2,8 @@
 
 use super::incoming::Incoming;
 use super::outgoing::{Outgoing, Stage, Told};
-use crate::call::attempt::Attempt;
 use crate::call::service::{ResponseDraft, Service, Services};
-use crate::call::sip_i;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Attempt, Step, Timer, sip_i};
 use crate::isup::{
     AddressResponse, CallingPartyNumber, InformationIndicators, InformationRequestIndicators,
     Message, MessageType,

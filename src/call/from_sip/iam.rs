@@ -3,14 +3,10 @@
 use smallvec::SmallVec;
 
 use super::incoming::Incoming;
-use crate::call::attempt::Attempt;
 use crate::call::offer_answer::refusal;
-use crate::call::outcome::{Outcome, Release};
 use crate::call::service::{IamDraft, Service, Services};
 use crate::call::session::common_codecs;
-use crate::call::sip_i;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Attempt, Outcome, Release, Step, Timer, sip_i};
 use crate::event::CallFault;
 use crate::isup::{
     self, CalledPartyNumber, Cause, ContinuityCheck, Digits, MessageType,
@@ -18,7 +14,7 @@ use crate::isup::{
 };
 use crate::map::bearer::Bearer;
 use crate::map::{self, number::NumberError};
-use crate::model::number::Number;
+use crate::model::Number;
 use crate::sdp::precondition::StatusTable;
 use crate::sdp::{self, Encoding};
 use crate::sip::{self, HeaderName, Status};

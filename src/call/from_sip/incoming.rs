@@ -3,11 +3,11 @@
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
+use crate::call::Step;
 use crate::call::service::{Service, Services};
-use crate::call::step::Step;
 use crate::map::bearer::Laws;
 use crate::map::encapsulation::Body;
-use crate::model::leg::SipAction;
+use crate::model::SipAction;
 use crate::sip::{self, Content, HeaderName, Status};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -17,8 +17,7 @@ use super::service::Services;
 use super::sip_i;
 use super::step::Step;
 use crate::map::{identity::Caller, priority};
-use crate::model::id::Target;
-use crate::model::leg::SipEvent;
+use crate::model::{SipEvent, Target};
 use crate::{isup, sip};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

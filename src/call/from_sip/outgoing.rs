@@ -4,15 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::iam;
 use super::incoming::Incoming;
-use crate::call::io::{Action, Input, State};
-use crate::call::outcome::{Outcome, Release};
 use crate::call::service::Services;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Action, Input, Outcome, Release, State, Step, Timer};
 use crate::config::Continuity;
 use crate::isup::{self, ContinuityCheck, ContinuityIndicators, MessageType};
-use crate::model::leg::IsupEvent;
-use crate::model::media::MediaCommand;
+use crate::model::{IsupEvent, MediaCommand};
 use crate::sdp::Direction;
 use crate::sip::{Content, HeaderName, Status};
 

@@ -4,14 +4,11 @@
 use super::incoming::Incoming;
 use super::outgoing::Stage;
 use super::{FromSip, iam};
-use crate::call::outcome::{Outcome, Release};
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Release, Step, Timer};
 use crate::event::CallFault;
 use crate::isup::{self, Digits, MessageType, SubsequentNumber};
 use crate::map;
-use crate::model::leg::SipAction;
-use crate::model::number::Number;
+use crate::model::{Number, SipAction};
 use crate::sip::{self, Status};
 
 /// The name that the body had before it was registered.

@@ -6,8 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::event::Origin;
 use crate::isup::{self, CauseIndicators, CcnrPossibleIndicator, Ccss};
 use crate::map::call_completion::{self as rules, Mode};

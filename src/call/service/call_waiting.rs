@@ -2,7 +2,7 @@
 //! option is off by default. The mapping is unverified.
 
 use super::hooks::{BackwardDraft, ResponseDraft, Service};
-use crate::call::step::Step;
+use crate::call::Step;
 use crate::isup::{GenericNotificationIndicator, Notification};
 use crate::sip::{self, HeaderName, Status};
 

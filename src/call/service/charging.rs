@@ -3,8 +3,7 @@
 //! Our domain serves as the identifier of our network.
 
 use super::hooks::{InviteDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::sip::{self, Content, HeaderName, Param, Params, TokenOrQuoted};
 
 #[derive(Clone, Debug, Default)]

@@ -4,8 +4,7 @@
 //! goes on as an ordinary one, and any other is refused.
 
 use super::hooks::{IamDraft, InviteDraft, Service};
-use crate::call::outcome::{Outcome, Release};
-use crate::call::step::Step;
+use crate::call::{Outcome, Release, Step};
 use crate::event::{CallFault, SupplementaryService};
 use crate::isup::Cause;
 use crate::map::closed_user_group as rules;

@@ -8,8 +8,7 @@ use siphasher::sip::SipHasher13;
 use smallvec::SmallVec;
 
 use super::hooks::{BackwardDraft, IamDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::event::Origin;
 use crate::isup::Notification;
 use crate::map::conference::Presence;

@@ -4,15 +4,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Step, Timer};
 use crate::isup::{
     self, OptionalForwardCallIndicators, Presentation, RedirectionNumberRestriction,
 };
 use crate::map::connected::Connected;
 use crate::map::{identity, number};
-use crate::model::leg::SipAction;
+use crate::model::SipAction;
 use crate::sip::{self, Content, HeaderName, Method, NameAddrBuf, Privacy};
 
 const FROM_CHANGE: &str = "from-change";

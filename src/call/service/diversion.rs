@@ -4,8 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::isup::{
     self, CallDiversionInformation, MessageType, NotificationSubscription, Presentation,
     RedirectionNumber, RedirectionNumberRestriction,

@@ -4,9 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::hooks::Service;
-use crate::call::outcome::Outcome;
 use crate::call::session::HoldReason;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::event::Origin;
 use crate::isup::{self, GenericNotificationIndicator, MessageType, Notification};
 

@@ -1,11 +1,9 @@
 //! The points at which a service can take part in a call, and the drafts that it sees there.
 
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Step, Timer};
 use crate::isup;
 use crate::map::unrecognized::Node;
-use crate::model::number::Number;
+use crate::model::Number;
 use crate::sip::{self, Content, Status, UriBuf};
 
 /// The IAM that an INVITE is becoming.

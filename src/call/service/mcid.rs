@@ -1,9 +1,7 @@
 //! Malicious call identification (groups 507 and 614).
 
 use super::hooks::Service;
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Step, Timer};
 use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{self, McidResponseIndicators, MessageType};
 use crate::map;

@@ -2,8 +2,7 @@
 //! (RFC 4694 7).
 
 use super::hooks::{IamDraft, InviteDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::map::portability::Portability;
 
 #[derive(Clone, Debug, Default)]

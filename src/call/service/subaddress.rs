@@ -2,8 +2,7 @@
 //! connected line identity.
 
 use super::hooks::{IamDraft, InviteDraft, Service};
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::map::{progress, subaddress};
 use crate::q931::{CalledSubaddress, CallingSubaddress};
 

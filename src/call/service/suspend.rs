@@ -3,10 +3,8 @@
 //! That a user's SUS holds the SIP side, and the network's does not, is unverified.
 
 use super::hooks::Service;
-use crate::call::outcome::Outcome;
 use crate::call::session::HoldReason;
-use crate::call::step::Step;
-use crate::call::timer::Timer;
+use crate::call::{Outcome, Step, Timer};
 use crate::isup::{self, MessageType, SuspendResumeIndicators};
 
 /// Its state is which of T2 and T6 run. Either releases the call when it expires.

@@ -1,8 +1,7 @@
 //! The loop prevention of explicit call transfer (ECT; groups 512 and 611).
 
 use super::hooks::Service;
-use crate::call::outcome::Outcome;
-use crate::call::step::Step;
+use crate::call::{Outcome, Step};
 use crate::isup::{self, CallTransferReference, LoopPreventionIndicators, LoopResult, MessageType};
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -4,8 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::hooks::{BackwardDraft, IamDraft, InviteDraft, ResponseDraft, Service};
-use crate::call::outcome::{Outcome, Release};
-use crate::call::step::Step;
+use crate::call::{Outcome, Release, Step};
 use crate::event::{CallFault, Origin, SupplementaryService};
 use crate::isup::{
     self, Cause, CauseIndicators, FacilityIndicator, Location, MessageType, ParameterCode,

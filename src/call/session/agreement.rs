@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::config::Settings;
 use crate::map::bearer::Bearer;
-use crate::model::media::MediaCommand;
+use crate::model::MediaCommand;
 use crate::sdp::{
     Connection, Direction, Encoding, Format, MediaKind, Protocol, Session, Stream, T38,
 };

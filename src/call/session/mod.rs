@@ -16,7 +16,7 @@ use self::path::Path;
 use crate::config::{Law, Settings};
 use crate::event::CallFault;
 use crate::map::bearer::Bearer;
-use crate::model::media::MediaCommand;
+use crate::model::MediaCommand;
 use crate::sdp::precondition::{StatusTable, Strength};
 use crate::sdp::{self, Direction, Encoding};
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::agreement::Agreement;
-use crate::model::media::MediaCommand;
+use crate::model::MediaCommand;
 use crate::sdp::{Direction, Encoding};
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

@@ -3,8 +3,7 @@
 use super::bodies::Bodies;
 use super::{body, mid_call};
 use crate::call::service::{BackwardDraft, ResponseDraft};
-use crate::call::step::{Legs, Step};
-use crate::call::timer::Timer;
+use crate::call::{Legs, Step, Timer};
 use crate::config::Encapsulation;
 use crate::isup::MessageType;
 use crate::map;

@@ -1,6 +1,6 @@
 //! Reads and writes the ISUP message in a SIP message.
 
-use crate::call::step::Step;
+use crate::call::Step;
 use crate::event::CallFault;
 use crate::isup::{Message, MessageType};
 use crate::map::encapsulation::{self, Body};

@@ -2,8 +2,7 @@
 
 use super::bodies::Bodies;
 use super::body;
-use crate::call::outcome::{Outcome, Release};
-use crate::call::step::Step;
+use crate::call::{Outcome, Release, Step};
 use crate::config::Settings;
 use crate::event::{CallFault, SupplementaryService};
 use crate::isup::{Cause, Message, MessageType};

@@ -1,8 +1,7 @@
 //! The messages that pass from end to end without changing the state of the call.
 
 use super::body;
-use crate::call::step::{Legs, Step};
-use crate::call::timer::Timer;
+use crate::call::{Legs, Step, Timer};
 use crate::event::{CallFault, Origin};
 use crate::isup::{self, GenericNotificationIndicator, MessageType, Notification, Parameter};
 use crate::map::encapsulation::{self as rules, Body};

@@ -2,10 +2,10 @@
 
 use super::bodies::Bodies;
 use super::body;
-use crate::call::step::{Legs, Step};
+use crate::call::{Legs, Step};
 use crate::isup::{CauseIndicators, Message, MessageType};
 use crate::map::encapsulation::{self, Body, merge};
-use crate::model::leg::SipAction;
+use crate::model::SipAction;
 use crate::sip::{self, Content};
 
 /// Lays the REL in `ending` over ours. Returns its cause, if that is the one that now stands.

@@ -3,7 +3,7 @@
 use super::table::Table;
 use crate::isup::{Cause, CauseClass, Location};
 use crate::sip::{Message, Status};
-use crate::support::table::right_of;
+use crate::support::right_of;
 
 pub(super) const TABLE: Table = Table {
     tel_uris: false,

@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 
 use super::error::SnapshotFault;
 use super::upgrade::{self, DEEPEST, VERSION};
-use crate::support::table::Extent;
+use crate::support::Extent;
 
 const MAGIC: &[u8] = b"MGCF";
 const HEADER: usize = 27;

@@ -40,9 +40,8 @@ use super::reconfigure::Topology;
 use super::{Mgcf, calls};
 use crate::call::State;
 use crate::config::Config;
-use crate::model::id::PeerId;
-use crate::support::table::{Extent, Rows, Soundness, ensure, ensure_room};
-use crate::support::time::Time;
+use crate::model::PeerId;
+use crate::support::{Extent, Rows, Soundness, Time, ensure, ensure_room};
 use crate::{circuit, ua};
 
 /// No restored timer may run for longer than this or the longest configured one, which leaves

@@ -10,7 +10,7 @@ use crate::isup::{
 };
 use crate::map::number;
 use crate::map::party::Party;
-use crate::model::number::Number;
+use crate::model::Number;
 
 /// The reasons that stand in for those that an IAM does not give (TP609007, TP609011).
 const UNSTATED_FIRST: RedirectingReason = RedirectingReason::UNCONDITIONAL;
