@@ -156,8 +156,7 @@ impl Mgcf {
                     return Err(at_fault(SnapshotFault::OutOfOrder { sequence }));
                 }
             };
-            mgcf.load(envelope.read().map_err(at_fault)?, loaded);
-            mgcf.chain.latest = envelope.link;
+            mgcf.load(&envelope, loaded).map_err(at_fault)?;
         }
         let (mut mgcf, loaded) = restored.ok_or(RestoreError::Empty)?;
         let layout = loaded.layout.ok_or(RestoreError::Inconsistent("it names no trunks"))?;
@@ -197,8 +196,10 @@ impl Mgcf {
         Some(octets)
     }
 
-    fn load(&mut self, body: Body<'_>, loaded: &mut Loaded) {
-        let Body { taken, seed_mark, drawn, layout, calls, ua, circuits, peers, admission } = body;
+    /// The body is read here, or each caller of the generic `restore` would compile its reader.
+    fn load(&mut self, envelope: &Envelope<'_>, loaded: &mut Loaded) -> Result<(), SnapshotFault> {
+        let Body { taken, seed_mark, drawn, layout, calls, ua, circuits, peers, admission } =
+            envelope.read()?;
         (loaded.taken, loaded.seed_mark) = (taken, seed_mark);
         loaded.layout = loaded.layout.take().or(layout);
         loaded.circuits.merge(circuits);
@@ -207,6 +208,8 @@ impl Mgcf {
         self.ua.load(ua);
         self.peers.load(peers);
         self.admission = admission;
+        self.chain.latest = envelope.link;
+        Ok(())
     }
 
     /// Tells one seed from another, and reveals nothing of it.
