@@ -98,8 +98,8 @@ impl Mgcf {
             .filter(|route| !is_unavailable(route) || insists())
     }
 
-    /// Like [`Self::seize`], for a new call. It passes over a trunk that drains, and an ordinary
-    /// one also over a congested trunk that sheds it.
+    /// Seizes on the first of `trunks` that takes a new call. It passes over a trunk that drains,
+    /// and an ordinary call also over a congested trunk that sheds it.
     fn seize_unless_shed(
         &mut self,
         call: CallId,
@@ -116,7 +116,7 @@ impl Mgcf {
                 Capacity::Free if may_shed && self.admission.sheds(self.now, trunk) => {
                     refusal = Input::Congested;
                 }
-                Capacity::Free => return self.seize(call, [trunk]),
+                Capacity::Free => return self.seize(call, trunk),
                 Capacity::Full if matches!(refusal, Input::NoTrunk) => refusal = Input::NoCircuit,
                 Capacity::Full | Capacity::Down => {}
             }
@@ -127,19 +127,14 @@ impl Mgcf {
     /// Another circuit for the same attempt.
     pub(super) fn seize_again(&mut self, call: CallId) -> Input {
         match self.calls.get(call).and_then(|entry| entry.call.attempt()?.target) {
-            Some(Target::Trunk(trunk)) => self.seize(call, [trunk]),
+            Some(Target::Trunk(trunk)) => self.seize(call, trunk),
             _ => Input::NoCircuit,
         }
     }
 
-    /// Gives the call a circuit of the first trunk that has one free.
-    pub(super) fn seize(
-        &mut self,
-        call: CallId,
-        trunks: impl IntoIterator<Item = TrunkId>,
-    ) -> Input {
-        let circuit =
-            trunks.into_iter().find_map(|trunk| self.circuits.seize(&self.config, trunk, call));
+    /// Gives the call a circuit of `trunk`, if one is free.
+    fn seize(&mut self, call: CallId, trunk: TrunkId) -> Input {
+        let circuit = self.circuits.seize(&self.config, trunk, call);
         if circuit.is_none() {
             return Input::NoCircuit;
         }

@@ -149,9 +149,7 @@ impl Mgcf {
             }
             Action::Media(command) => return self.command_media(call, *ends, command),
             Action::Route(called) => return self.route(call, called),
-            Action::SeizeAnother => {
-                return Some(self.seize_again(call));
-            }
+            Action::SeizeAnother => return Some(self.seize_again(call)),
             Action::Fault(fault) => self.report(Event::Call { call, fault }),
             Action::Ended(mut record) => {
                 self.clock.convert(&mut record);
