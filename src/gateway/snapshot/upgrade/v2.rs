@@ -6,10 +6,13 @@ use super::edit::{Edit, map};
 use super::step::Step;
 
 pub(super) const STEPS: &[Step] = &[
-    Step::Rows("calls.rows", attempt),
-    Step::Rows("calls.rows", |entry| forks(entry.at("call")?)),
-    Step::Rows("calls.rows", |entry| bodies(entry.at("call")?)),
-    Step::Rows("calls.rows", |entry| phase(entry.at("call")?)),
+    Step::Rows("calls.rows", |entry| {
+        attempt(entry)?;
+        let call = entry.at("call")?;
+        forks(call)?;
+        bodies(call)?;
+        phase(call)
+    }),
     Step::Rows("ua.legs.rows", |leg| {
         leg.at("dialogs")?
             .items()?
